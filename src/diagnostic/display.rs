@@ -1,0 +1,70 @@
+//! Diagnostics as text.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::{Diagnostic, Error};
+
+/// How many steps are shown at each end of a long chain, such as that of an endless recursion.
+const TRACE_ENDS: usize = 5;
+
+impl Diagnostic {
+    pub(crate) fn show(&self, colored: bool) -> String {
+        let details = &self.0;
+        let level = if details.is_warning { Level::WARNING } else { Level::ERROR };
+        let mut group = Group::with_title(level.primary_title(&details.message));
+        if let Some(location) = &details.location {
+            let origin = Origin::path(&location.file);
+            group = match &location.point {
+                None => group.element(origin),
+                Some(point) => group.element(origin.line(point.line).char_column(point.column)).element(
+                    Snippet::source(&point.excerpt)
+                        .line_start(point.line)
+                        .annotation(AnnotationKind::Primary.span(point.marked.0..point.marked.1)),
+                ),
+            };
+        }
+        let hidden = TRACE_ENDS..details.trace.len().saturating_sub(TRACE_ENDS);
+        for (position, step) in details.trace.iter().enumerate() {
+            if !hidden.contains(&position) {
+                group = group.element(Level::NOTE.message(printable(step)));
+            } else if position == hidden.start {
+                group = group.element(Level::NOTE.message(format!("… {} more …", hidden.len())));
+            }
+        }
+        let hints = details.hints.iter().map(|hint| Level::HELP.message(printable(hint)));
+        let renderer = if colored { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group.elements(hints)])
+    }
+}
+
+/// Notes quote users' text, and the renderer would pass its terminal escapes through.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.show(false))
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown: Vec<_> = self.diagnostics.iter().map(Diagnostic::to_string).collect();
+        f.write_str(&shown.join("\n\n"))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

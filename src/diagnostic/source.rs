@@ -1,0 +1,129 @@
+//! Source text and places in it.
+
+use std::fmt;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+/// The decoded text of a file, under the name that messages give it.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+/// A place that no longer needs its source, so that it can be stored and shown later.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Location {
+    pub(super) file: String,
+    pub(super) point: Option<Point>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(super) struct Point {
+    pub line: usize,
+    pub column: usize,
+    /// The line, or the part of a long line around the place.
+    pub excerpt: String,
+    /// The bytes of `excerpt` to underline.
+    pub marked: (usize, usize),
+}
+
+/// How much of a line is kept on each side of a place. Minified files have only one line.
+const EXCERPT_REACH: usize = 160;
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { name: name.into(), text: text.into() }
+    }
+
+    /// Any span is accepted: one that is out of range or splits a character is moved.
+    pub fn locate(&self, span: Span) -> Location {
+        let text = self.text.as_str();
+        let start = text.floor_char_boundary(span.start as usize);
+        let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
+        let line_end = text[start..].find(['\r', '\n']).map_or(text.len(), |at| start + at);
+        let from = text.ceil_char_boundary(start.saturating_sub(EXCERPT_REACH).max(line_start));
+        let to = text.floor_char_boundary((start + EXCERPT_REACH).min(line_end));
+        let end = text.floor_char_boundary((span.end as usize).clamp(start, to));
+        let point = Point {
+            line: memchr::memchr_iter(b'\n', &text.as_bytes()[..line_start]).count() + 1,
+            column: text[line_start..start].chars().count() + 1,
+            excerpt: text[from..to].to_owned(),
+            marked: (start - from, end - from),
+        };
+        Location { file: self.name.clone(), point: Some(point) }
+    }
+
+    /// The text of line `number`, counted from 1, less its indentation.
+    pub fn line_span(&self, number: usize) -> Span {
+        let before = self.text.split_inclusive('\n').take(number.saturating_sub(1));
+        let start: usize = before.map(str::len).sum();
+        let line = self.text[start..].lines().next().unwrap_or_default();
+        (start + line.len() - line.trim_start().len()..start + line.len()).into()
+    }
+}
+
+impl Span {
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl From<Range<usize>> for Span {
+    fn from(range: Range<usize>) -> Self {
+        let narrow = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
+        Self { start: narrow(range.start), end: narrow(range.end) }
+    }
+}
+
+impl Location {
+    pub(super) fn whole_file(file: &str) -> Self {
+        Self { file: file.to_owned(), point: None }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.point {
+            Some(point) => write!(f, "{}:{}:{}", self.file, point.line, point.column),
+            None => f.write_str(&self.file),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters() {
+        let source = Source::new("a", "x\r\né漢 y\n");
+        assert_eq!(source.locate((9..10).into()).to_string(), "a:2:4");
+    }
+
+    #[test]
+    fn a_span_out_of_range_or_inside_a_character_is_moved() {
+        let source = Source::new("a", "é");
+        assert_eq!(source.locate((1..1).into()).to_string(), "a:1:1");
+        assert_eq!(source.locate((50..60).into()).to_string(), "a:1:2");
+    }
+
+    #[test]
+    fn a_long_line_is_cut_but_keeps_its_column() {
+        let source = Source::new("a", "x".repeat(100_000));
+        let point = source.locate((50_000..50_001).into()).point.unwrap();
+        assert_eq!((point.column, point.excerpt.len()), (50_001, 2 * EXCERPT_REACH));
+    }
+}

@@ -1,0 +1,8 @@
+//! gen turns a folder of templates, Markdown and data into a folder of files.
+
+mod diagnostic;
+mod limits;
+mod value;
+
+pub use diagnostic::{Diagnostic, Error, Severity};
+pub use value::Value;

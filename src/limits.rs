@@ -1,0 +1,37 @@
+//! Bounds on the work that one input may cause.
+
+use crate::diagnostic::Diagnostic;
+
+/// The settings under `[limits]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Limits {
+    /// Levels of nesting in a template, a value, a data file or a Markdown file.
+    pub nesting: usize,
+    /// Calls of templates, blocks and functions under way at once.
+    pub call_depth: usize,
+    /// Loop passes, calls and items that functions visit, per output.
+    pub steps: usize,
+    /// Bytes of one value or one output.
+    pub size: usize,
+    /// Values that the aliases of one YAML document may expand to.
+    pub yaml_aliases: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { nesting: 128, call_depth: 256, steps: 50_000_000, size: 128 << 20, yaml_aliases: 1_000_000 }
+    }
+}
+
+/// The error for passing the limit `name`, such as `exceeded("nesting", 128, "this list is nested too deeply")`.
+#[cold]
+pub(crate) fn exceeded(name: &str, limit: usize, what: &str) -> Diagnostic {
+    Diagnostic::error(format!("{what}: the limit `{name}` is {limit}"))
+        .hint(format!("if this is intended, raise `{name}` under [limits] in gen.toml"))
+}
+
+/// Runs one level of a recursion, on a new piece of stack if little is left.
+#[inline]
+pub(crate) fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, level)
+}

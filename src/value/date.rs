@@ -1,0 +1,240 @@
+//! Dates as their authors wrote them.
+
+use std::fmt;
+
+use jiff::civil::{self, DateTime, Time};
+use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
+use jiff::tz::{Offset, TimeZone};
+
+use crate::diagnostic::{Diagnostic, Result};
+
+/// A day, perhaps with a time and an offset. It is never moved to another zone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Date {
+    wall: DateTime,
+    /// Seconds east of UTC. It is 0 when `has_offset` is false.
+    offset: i32,
+    has_time: bool,
+    has_offset: bool,
+}
+
+impl Date {
+    /// Reads `2020-02-19`, `2020/2/9`, `2020-02-19 19:27`, RFC 3339, RFC 2822 and `Feb 19, 2020`.
+    pub fn parse(text: &str) -> Result<Date> {
+        let text = text.trim();
+        if let Some(date) = Self::parse_year_first(text).or_else(|| Self::parse_with_month_name(text)) {
+            return Ok(date);
+        }
+        let numbers = text.split(|c: char| !c.is_ascii_digit()).take(3);
+        let message = match numbers.map(str::parse).collect::<Result<Vec<u32>, _>>().as_deref() {
+            Ok([1..=31, 1..=31, _]) => format!("the date `{text}` is ambiguous: day or month may come first"),
+            _ => format!("cannot read `{text}` as a date"),
+        };
+        Err(Diagnostic::error(message).help("write the year first: 2020-02-19 or 2020-02-19 19:27:00 +02:00"))
+    }
+
+    fn parse_year_first(text: &str) -> Option<Date> {
+        let mut rest = Digits(text);
+        let year = rest.number(4, 4)?;
+        let separator = rest.symbol("-/.")?;
+        let month = rest.number(1, 2)?;
+        rest.symbol("-/.").filter(|second| *second == separator)?;
+        let day = civil::Date::new(year as i16, month as i8, rest.number(1, 2)? as i8).ok()?;
+        let mut date = Date { wall: day.into(), offset: 0, has_time: false, has_offset: false };
+        if rest.0.is_empty() {
+            return Some(date);
+        }
+        rest.symbol("Tt ")?;
+        (date.wall, date.has_time) = (day.to_datetime(rest.time()?), true);
+        if !rest.0.is_empty() {
+            (date.offset, date.has_offset) = (rest.offset()?, true);
+        }
+        Some(date)
+    }
+
+    fn parse_with_month_name(text: &str) -> Option<Date> {
+        if let Ok(zoned) = jiff::fmt::rfc2822::parse(text) {
+            return Some(Date {
+                wall: zoned.datetime(),
+                offset: zoned.offset().seconds(),
+                has_time: true,
+                has_offset: true,
+            });
+        }
+        let formats = ["%B %d, %Y", "%b %d, %Y", "%B %d %Y", "%b %d %Y", "%d %B %Y", "%d %b %Y"];
+        let day = formats.iter().find_map(|format| civil::Date::strptime(format, text).ok())?;
+        (day.year() >= 1000).then(|| Date { wall: day.into(), offset: 0, has_time: false, has_offset: false })
+    }
+
+    /// The moment `seconds` after the Unix epoch, as a clock in `zone` shows it.
+    pub fn from_epoch(seconds: i64, zone: &TimeZone) -> Result<Date> {
+        let moment = jiff::Timestamp::from_second(seconds).map_err(|_| {
+            Diagnostic::error(format!("{seconds} seconds after 1970 is out of range for a date"))
+        })?;
+        Ok(Date {
+            wall: zone.to_datetime(moment),
+            offset: zone.to_offset(moment).seconds(),
+            has_time: true,
+            has_offset: true,
+        })
+    }
+
+    /// Gives a date without an offset the one that `zone` had then.
+    pub fn assume_zone(self, zone: &TimeZone) -> Date {
+        match zone.to_zoned_datetime(self.wall) {
+            Ok(zoned) if !self.has_offset => {
+                Date { offset: zoned.offset().seconds(), has_offset: true, ..self }
+            }
+            _ => self,
+        }
+    }
+
+    /// The time since the Unix epoch. A date without an offset counts as UTC.
+    pub fn instant(self) -> jiff::SignedDuration {
+        let since_epoch = self.wall.duration_since(civil::date(1970, 1, 1).into());
+        since_epoch - jiff::SignedDuration::from_secs(self.offset.into())
+    }
+
+    /// Formats by a `strftime` pattern, with English names.
+    pub fn format(self, pattern: &str) -> Result<String> {
+        let mut parts = BrokenDownTime::from(self.wall);
+        parts.set_offset(Offset::from_seconds(self.offset).ok());
+        parts
+            .to_string_with_config(&Config::new().custom(PosixCustom::new()), pattern)
+            .map_err(|error| Diagnostic::error(format!("cannot format a date as `{pattern}`: {error}")))
+    }
+
+    pub(super) fn to_bytes(self) -> [u8; 16] {
+        let wall = self.wall;
+        let mut bytes = [0; 16];
+        bytes[..2].copy_from_slice(&wall.year().to_le_bytes());
+        bytes[2..7].copy_from_slice(
+            &[wall.month(), wall.day(), wall.hour(), wall.minute(), wall.second()].map(|n| n as u8),
+        );
+        bytes[7] = u8::from(self.has_time) | u8::from(self.has_offset) << 1;
+        bytes[8..12].copy_from_slice(&wall.subsec_nanosecond().to_le_bytes());
+        bytes[12..].copy_from_slice(&self.offset.to_le_bytes());
+        bytes
+    }
+
+    pub(super) fn from_bytes(bytes: [u8; 16]) -> Option<Date> {
+        let part = |at: usize| bytes[at] as i8;
+        let word = |at: usize| i32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]);
+        let year = i16::from_le_bytes([bytes[0], bytes[1]]);
+        let wall = DateTime::new(year, part(2), part(3), part(4), part(5), part(6), word(8)).ok()?;
+        Some(Date { wall, offset: word(12), has_time: bytes[7] & 1 != 0, has_offset: bytes[7] & 2 != 0 })
+    }
+}
+
+/// ISO 8601, with the parts that the date has.
+impl fmt::Display for Date {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.has_time {
+            return write!(f, "{}", self.wall.date());
+        }
+        write!(f, "{}", self.wall)?;
+        let (sign, minutes) = (if self.offset < 0 { '-' } else { '+' }, self.offset.unsigned_abs() / 60);
+        match (self.has_offset, self.offset) {
+            (false, _) => Ok(()),
+            (true, 0) => f.write_str("Z"),
+            (true, _) => write!(f, "{sign}{:02}:{:02}", minutes / 60, minutes % 60),
+        }
+    }
+}
+
+/// The unread rest of a date in digits.
+struct Digits<'a>(&'a str);
+
+impl Digits<'_> {
+    fn number(&mut self, fewest: usize, most: usize) -> Option<i32> {
+        let length = self.0.bytes().take(most).take_while(u8::is_ascii_digit).count();
+        let digits;
+        (digits, self.0) = self.0.split_at(length);
+        digits.parse().ok().filter(|_| length >= fewest)
+    }
+
+    fn symbol(&mut self, allowed: &str) -> Option<char> {
+        let symbol = self.0.chars().next().filter(|first| allowed.contains(*first))?;
+        self.0 = &self.0[symbol.len_utf8()..];
+        Some(symbol)
+    }
+
+    fn time(&mut self) -> Option<Time> {
+        self.0 = self.0.trim_start();
+        let mut hour = self.number(1, 2)?;
+        self.symbol(":")?;
+        let minute = self.number(2, 2)?;
+        let second = if self.symbol(":").is_some() { self.number(2, 2)? } else { 0 };
+        let mut nanoseconds = 0;
+        if self.symbol(".,").is_some() {
+            let before = self.0.len();
+            nanoseconds = self.number(1, 9)? * 10_i32.pow((9 - (before - self.0.len())) as u32);
+        }
+        self.0 = self.0.trim_start();
+        for (half, first_hour) in [("am", 0), ("pm", 12)] {
+            if self.0.get(..2).is_some_and(|word| word.eq_ignore_ascii_case(half)) && (1..=12).contains(&hour)
+            {
+                (hour, self.0) = (hour % 12 + first_hour, self.0[2..].trim_start());
+            }
+        }
+        // A leap second shows as the second before it.
+        Time::new(hour as i8, minute as i8, if second == 60 { 59 } else { second as i8 }, nanoseconds).ok()
+    }
+
+    fn offset(&mut self) -> Option<i32> {
+        if ["Z", "z", "UTC", "GMT"].contains(&self.0) {
+            return Some(0);
+        }
+        let sign = if self.symbol("+-")? == '-' { -1 } else { 1 };
+        let hours = self.number(1, 2)?;
+        let minutes = if self.symbol(":").is_some() || self.0.starts_with(|c: char| c.is_ascii_digit()) {
+            self.number(2, 2)?
+        } else {
+            0
+        };
+        // Go, and so Hugo, adds the zone's name after the offset.
+        let only_a_name_is_left = self.0.trim_start().bytes().all(|byte| byte.is_ascii_uppercase());
+        (only_a_name_is_left && hours < 24 && minutes < 60).then_some(sign * (hours * 3600 + minutes * 60))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dates_read_as_people_write_them() {
+        for (written, shown) in [
+            ("2020-02-19", "2020-02-19"),
+            ("2020/2/9", "2020-02-09"),
+            ("2020-2-9", "2020-02-09"),
+            ("2020-02-19 19:27", "2020-02-19T19:27:00"),
+            ("2020-02-19 7:27 PM", "2020-02-19T19:27:00"),
+            ("2020-02-19 02:12:52 +0200", "2020-02-19T02:12:52+02:00"),
+            ("2020-02-19 02:12:52 -0330 NST", "2020-02-19T02:12:52-03:30"),
+            ("2020-02-19T02:12:52.25Z", "2020-02-19T02:12:52.25Z"),
+            ("Wed, 19 Feb 2020 02:12:52 +0100", "2020-02-19T02:12:52+01:00"),
+            ("February 9, 2020", "2020-02-09"),
+            ("9 Feb 2020", "2020-02-09"),
+        ] {
+            assert_eq!(Date::parse(written).unwrap().to_string(), shown);
+        }
+    }
+
+    #[test]
+    fn unclear_dates_are_refused() {
+        assert!(Date::parse("03/04/2020").unwrap_err().message().contains("ambiguous"));
+        for text in ["2020-02-30", "2020-02-19 25:00", "2020-02", "soon", "", "2020-02-19x", "Feb 9, 20"] {
+            assert!(Date::parse(text).unwrap_err().message().contains("cannot read"), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_zone_orders_a_date_but_does_not_move_it() {
+        let written = Date::parse("2020-07-01 00:30").unwrap();
+        let in_berlin = written.assume_zone(&TimeZone::get("Europe/Berlin").unwrap());
+        assert_eq!(in_berlin.format("%d %H:%M %:z").unwrap(), "01 00:30 +02:00");
+        assert_eq!(in_berlin.format("%s").unwrap(), "1593556200");
+        assert!(in_berlin.instant() < written.instant());
+    }
+}

@@ -1,0 +1,102 @@
+//! Map keys and names.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Deref;
+
+use ecow::EcoString;
+use serde::{Deserialize, Serialize};
+
+/// Text that carries its hash, so that a lookup at run time hashes nothing.
+///
+/// Short keys are stored inline and long ones are shared, which gives the speed of interning
+/// without a table that threads would contend for and that could only grow.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(from = "EcoString", into = "EcoString")]
+pub(crate) struct Key {
+    hash: u64,
+    text: EcoString,
+}
+
+impl Key {
+    pub fn new(text: &str) -> Self {
+        EcoString::from(text).into()
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    pub(super) fn hash_of(text: &str) -> u64 {
+        foldhash::fast::FixedState::default().hash_one(text)
+    }
+
+    pub(super) fn hash_code(&self) -> u64 {
+        self.hash
+    }
+}
+
+impl From<EcoString> for Key {
+    fn from(text: EcoString) -> Self {
+        Self { hash: Self::hash_of(&text), text }
+    }
+}
+
+impl From<&str> for Key {
+    fn from(text: &str) -> Self {
+        Self::new(text)
+    }
+}
+
+impl From<String> for Key {
+    fn from(text: String) -> Self {
+        Self::new(&text)
+    }
+}
+
+impl From<Key> for EcoString {
+    fn from(key: Key) -> Self {
+        key.text
+    }
+}
+
+impl PartialEq for Key {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.hash == other.hash && self.text == other.text
+    }
+}
+
+impl Eq for Key {}
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
+    }
+}
+
+impl Deref for Key {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.text
+    }
+}
+
+impl AsRef<str> for Key {
+    fn as_ref(&self) -> &str {
+        &self.text
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl fmt::Debug for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.text.fmt(f)
+    }
+}

@@ -1,0 +1,108 @@
+//! Values as text.
+
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+
+use super::{Repr, Value};
+use crate::diagnostic::{Diagnostic, Result};
+
+impl Value {
+    /// Appends the value as `{{ value }}` prints it, unescaped.
+    #[inline]
+    pub(crate) fn write(&self, out: &mut String) -> Result<()> {
+        match &self.0 {
+            Repr::Text(text) | Repr::Safe(text) => out.push_str(text),
+            Repr::Int(number) => out.push_str(itoa::Buffer::new().format(*number)),
+            _ => return self.write_other(out),
+        }
+        Ok(())
+    }
+
+    fn write_other(&self, out: &mut String) -> Result<()> {
+        match &self.0 {
+            Repr::Undefined | Repr::Null => {}
+            Repr::Bool(flag) => out.push_str(if *flag { "true" } else { "false" }),
+            Repr::Float(number) => write_float(out, *number),
+            Repr::Date(date) => out.push_str(&date.to_string()),
+            Repr::Function(_) => {
+                return Err(Diagnostic::error("cannot print a function").help("call it by adding `()`"));
+            }
+            _ => {
+                let json = serde_json::to_string(&self.to_plain()?);
+                out.push_str(&json.map_err(|error| Diagnostic::error(error.to_string()))?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends the value, escaped for HTML unless it is safe.
+    #[inline]
+    pub(crate) fn write_html(&self, out: &mut String) -> Result<()> {
+        match &self.0 {
+            Repr::Text(text) => escape_html(out, text),
+            Repr::List(_) | Repr::Map(_) | Repr::Object(_) => escape_html(out, &self.to_text()?),
+            _ => return self.write(out),
+        }
+        Ok(())
+    }
+
+    /// The value as `{{ value }}` prints it, unescaped.
+    pub(crate) fn to_text(&self) -> Result<Cow<'_, str>> {
+        if let Some(text) = self.as_str() {
+            return Ok(text.into());
+        }
+        let mut text = String::new();
+        self.write(&mut text)?;
+        Ok(text.into())
+    }
+}
+
+/// Appends the shortest form that reads back as the same float.
+pub(crate) fn write_float(out: &mut String, number: f64) {
+    let _ = write!(out, "{number:?}");
+}
+
+/// Appends `text` with `& < > " '` as entities.
+#[inline]
+pub(crate) fn escape_html(out: &mut String, text: &str) {
+    const ENTITIES: [&str; 6] = ["", "&amp;", "&lt;", "&gt;", "&quot;", "&#39;"];
+    const ENTITY_OF: [u8; 256] = {
+        let mut table = [0; 256];
+        table[b'&' as usize] = 1;
+        table[b'<' as usize] = 2;
+        table[b'>' as usize] = 3;
+        table[b'"' as usize] = 4;
+        table[b'\'' as usize] = 5;
+        table
+    };
+    let mut copied = 0;
+    for (at, byte) in text.bytes().enumerate() {
+        let entity = ENTITY_OF[usize::from(byte)];
+        if entity != 0 {
+            out.push_str(&text[copied..at]);
+            out.push_str(ENTITIES[usize::from(entity)]);
+            copied = at + 1;
+        }
+    }
+    out.push_str(&text[copied..]);
+}
+
+/// Shows the value as a template prints it.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.to_text() {
+            Ok(text) => f.pad(&text),
+            Err(_) => write!(f, "<{}>", self.kind().name()),
+        }
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Repr::Undefined | Repr::Null => f.write_str(self.kind().name()),
+            Repr::Text(text) | Repr::Safe(text) => text.fmt(f),
+            _ => fmt::Display::fmt(self, f),
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! Recorded reads.
+//!
+//! A render sees two values: its *model*, and the *world*, which holds the globals, the templates,
+//! files, the environment and the clock. While it runs, every list or map reached from either is
+//! wrapped in a [`Tracked`], which notes the path of each access. The paths form a [`Shape`].
+//! Following a shape over a value gives a hash of all that was seen, and a render is a pure function
+//! of that: if the hash is the same in a later build, so is the output.
+
+mod recorder;
+mod replay;
+mod shape;
+mod tracked;
+mod trie;
+
+pub(crate) use recorder::{
+    Reads, collect_warnings, graft, is_recording, mark_volatile, note, record, warn, world,
+};
+pub(crate) use replay::{Derive, Observation, Replayer};
+pub(crate) use shape::{Shape, ShapeTable, Step};
+pub(crate) use tracked::{Tracked, derive};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,162 @@
+//! The recording under way on this thread.
+//!
+//! It is thread-local so that no path can read a value without it: not a built-in function, and not
+//! another template engine, whose callbacks carry no context of ours.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::shape::{Shape, Step};
+use super::tracked::track;
+use super::trie::{NodeId, Trie};
+use crate::diagnostic::Diagnostic;
+use crate::value::{Key, Repr, Value};
+
+/// All that a render observed, and what it reported.
+#[derive(Clone)]
+pub(crate) struct Reads {
+    pub model: Arc<Shape>,
+    pub world: Arc<Shape>,
+    pub warnings: Vec<Diagnostic>,
+    /// Whether it saw something that cannot be checked later, such as a random number.
+    pub volatile: bool,
+}
+
+#[derive(Default)]
+struct Recorder {
+    trie: Trie,
+    /// A call that may be reused is recorded on its own, inside the recording of its caller.
+    frames: Vec<Frame>,
+}
+
+#[derive(Default)]
+struct Frame {
+    /// `None` in a frame that only collects warnings.
+    world: Option<NodeId>,
+    warnings: Vec<Diagnostic>,
+    volatile: bool,
+}
+
+thread_local! {
+    static RECORDER: RefCell<Recorder> = RefCell::default();
+}
+
+pub(super) fn with_trie<T>(action: impl FnOnce(&mut Trie) -> T) -> T {
+    RECORDER.with_borrow_mut(|recorder| action(&mut recorder.trie))
+}
+
+fn with_frame<T>(action: impl FnOnce(&mut Frame, &mut Trie) -> T) -> Option<T> {
+    RECORDER.with_borrow_mut(|recorder| Some(action(recorder.frames.last_mut()?, &mut recorder.trie)))
+}
+
+/// Runs `work` in a frame of its own, which is closed even if `work` panics.
+fn in_frame<T>(world: Option<NodeId>, work: impl FnOnce() -> T) -> (T, Frame) {
+    struct Close;
+    impl Drop for Close {
+        fn drop(&mut self) {
+            RECORDER.with_borrow_mut(|recorder| recorder.frames.pop());
+        }
+    }
+    RECORDER.with_borrow_mut(|recorder| recorder.frames.push(Frame { world, ..Frame::default() }));
+    let _close = Close;
+    let result = work();
+    (result, with_frame(|frame, _| std::mem::take(frame)).unwrap_or_default())
+}
+
+/// Runs `render` on a tracked `model` and returns what it read. No tracked value may outlive it.
+///
+/// Inside another recording, the reads count for that one too.
+pub(crate) fn record<T>(model: &Value, render: impl FnOnce(&Value) -> T) -> (T, Reads) {
+    let (model_root, world_root) = RECORDER.with_borrow_mut(|recorder| {
+        if recorder.frames.iter().all(|frame| frame.world.is_none()) {
+            recorder.trie.clear();
+        }
+        (recorder.trie.add_root(), recorder.trie.add_root())
+    });
+    let (result, frame) = in_frame(Some(world_root), || render(&track(model.clone(), model_root)));
+    let (model, world) = with_trie(|trie| (trie.freeze(model_root), trie.freeze(world_root)));
+    let reads = Reads { model, world, warnings: frame.warnings, volatile: frame.volatile };
+    pass_up(&reads);
+    (result, reads)
+}
+
+/// Runs `work` with no reads recorded, and returns its warnings.
+pub(crate) fn collect_warnings<T>(work: impl FnOnce() -> T) -> (T, Vec<Diagnostic>) {
+    let (result, frame) = in_frame(None, work);
+    (result, frame.warnings)
+}
+
+/// Adds the reads of an earlier call to this recording, as if that call ran again on `model`.
+pub(crate) fn graft(reads: &Reads, model: &Value) {
+    graft_shape(&reads.model, model);
+    pass_up(reads);
+}
+
+fn pass_up(reads: &Reads) {
+    with_frame(|frame, trie| {
+        if let Some(world) = frame.world {
+            trie.attach(world, &reads.world);
+        }
+        frame.warnings.extend_from_slice(&reads.warnings);
+        frame.volatile |= reads.volatile;
+    });
+}
+
+fn graft_shape(shape: &Arc<Shape>, value: &Value) {
+    if !value.extent().has_tracked {
+        return;
+    }
+    if let Repr::Object(object) = &value.0
+        && let Some(tracked) = object.tracked()
+    {
+        with_trie(|trie| trie.attach(tracked.node(), shape));
+        return graft_shape(shape, tracked.inner());
+    }
+    // A plain list or map that the template built around tracked values.
+    for (step, part) in &shape.parts {
+        let descend =
+            |inner: Result<Value, Diagnostic>| inner.iter().for_each(|inner| graft_shape(part, inner));
+        match step {
+            Step::Field(key) => descend(value.field(key)),
+            Step::Items(start, end) => {
+                (*start..*end).for_each(|position| descend(value.item(position as usize)))
+            }
+            Step::Derived(_) => drop(value.to_plain()),
+            Step::Same => graft_shape(part, value),
+        }
+    }
+}
+
+pub(crate) fn is_recording() -> bool {
+    with_frame(|frame, _| frame.world.is_some()).unwrap_or(false)
+}
+
+/// `value`, which is the world's field `name`, with its reads recorded.
+pub(crate) fn world(name: &Key, value: Value) -> Value {
+    match with_frame(|frame, trie| Some(trie.field(frame.world?, name))).flatten() {
+        Some(node) => track(value, node),
+        None => value,
+    }
+}
+
+/// `value`, which is the field `key` of the world's field `area`, with its reads recorded.
+pub(crate) fn note(area: &Key, key: &Key, value: Value) -> Value {
+    let node = with_frame(|frame, trie| {
+        let area = trie.field(frame.world?, area);
+        Some(trie.field(area, key))
+    });
+    match node.flatten() {
+        Some(node) => track(value, node),
+        None => value,
+    }
+}
+
+/// Reports a warning, which is repeated whenever the output is reused.
+pub(crate) fn warn(warning: Diagnostic) {
+    with_frame(|frame, _| frame.warnings.push(warning));
+}
+
+/// Keeps the current render from ever being reused.
+pub(crate) fn mark_volatile() {
+    with_frame(|frame, _| frame.volatile = true);
+}

@@ -1,0 +1,203 @@
+//! The growing tree of the paths that a render has read so far.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::shape::{Shape, Step};
+use crate::value::{Digest, Key};
+
+pub(super) type NodeId = u32;
+
+/// Ends a chain of siblings. Node 0 is a root, so it is nobody's child.
+const NONE: NodeId = 0;
+/// Children past this many are found by hash.
+const LONGEST_CHAIN: u32 = 12;
+/// Bounds the memory of a thread that lives long, as in `gen serve`.
+const MOST_KNOWN_SHAPES: usize = 100_000;
+
+#[derive(Default)]
+pub(super) struct Trie {
+    nodes: Vec<Node>,
+    many_children: HashMap<(NodeId, Step), NodeId>,
+    /// Shapes met in earlier renders. Most renders repeat one, and so allocate nothing for it.
+    known: HashMap<Digest, Arc<Shape>>,
+    scratch: Vec<u8>,
+}
+
+#[derive(Clone)]
+struct Node {
+    step: Step,
+    asked: u8,
+    depth: u16,
+    child_count: u32,
+    last_child: NodeId,
+    previous_sibling: NodeId,
+    /// One node for each item, once the whole list or map has been walked.
+    items: Range<NodeId>,
+    /// The frozen reads of a reused call, which this node stands for.
+    attached: Option<Arc<Shape>>,
+    id: Digest,
+}
+
+impl Node {
+    fn new(step: Step, depth: u16) -> Self {
+        Self {
+            step,
+            asked: 0,
+            depth,
+            child_count: 0,
+            last_child: NONE,
+            previous_sibling: NONE,
+            items: 0..0,
+            attached: None,
+            id: Digest::default(),
+        }
+    }
+}
+
+impl Trie {
+    pub fn clear(&mut self) {
+        self.nodes.clear();
+        if !self.many_children.is_empty() {
+            self.many_children = HashMap::default();
+        }
+        if self.known.len() > MOST_KNOWN_SHAPES {
+            self.known.clear();
+        }
+    }
+
+    pub fn add_root(&mut self) -> NodeId {
+        self.nodes.push(Node::new(Step::Same, 0));
+        self.nodes.len() as NodeId - 1
+    }
+
+    pub fn ask(&mut self, node: NodeId, asked: u8) {
+        self.nodes[node as usize].asked |= asked;
+    }
+
+    pub fn depth(&self, node: NodeId) -> u16 {
+        self.nodes[node as usize].depth
+    }
+
+    pub fn field(&mut self, parent: NodeId, key: &Key) -> NodeId {
+        self.child(parent, Step::Field(key.clone()))
+    }
+
+    pub fn item(&mut self, parent: NodeId, position: usize) -> NodeId {
+        let position = u32::try_from(position).unwrap_or(u32::MAX).min(u32::MAX - 1);
+        let walked = self.nodes[parent as usize].items.clone().nth(position as usize);
+        walked.unwrap_or_else(|| self.child(parent, Step::Items(position, position + 1)))
+    }
+
+    pub fn all_items(&mut self, parent: NodeId, count: usize) -> Range<NodeId> {
+        if self.nodes[parent as usize].items.is_empty() {
+            let start = self.nodes.len();
+            self.nodes.resize(start + count, Node::new(Step::Same, self.depth(parent) + 1));
+            self.nodes[parent as usize].items = start as NodeId..self.nodes.len() as NodeId;
+        }
+        self.nodes[parent as usize].items.clone()
+    }
+
+    pub fn child(&mut self, parent: NodeId, step: Step) -> NodeId {
+        let count = self.nodes[parent as usize].child_count;
+        let found = if count > LONGEST_CHAIN {
+            self.many_children.get(&(parent, step.clone())).copied()
+        } else {
+            self.children(parent).find(|&child| self.nodes[child as usize].step == step)
+        };
+        found.unwrap_or_else(|| self.add_child(parent, step))
+    }
+
+    pub fn attach(&mut self, parent: NodeId, shape: &Arc<Shape>) {
+        let is_same = |child: NodeId| {
+            self.nodes[child as usize].attached.as_ref().is_some_and(|old| old.id == shape.id)
+        };
+        // A call in a loop attaches the same shape again and again. A repeat that is missed is harmless.
+        if !self.children(parent).take(LONGEST_CHAIN as usize).any(is_same) {
+            let child = self.add_child(parent, Step::Same);
+            self.nodes[child as usize].attached = Some(shape.clone());
+        }
+    }
+
+    fn add_child(&mut self, parent: NodeId, step: Step) -> NodeId {
+        let child = self.nodes.len() as NodeId;
+        let above = &mut self.nodes[parent as usize];
+        let node = Node { previous_sibling: above.last_child, ..Node::new(step, above.depth + 1) };
+        above.last_child = child;
+        above.child_count += 1;
+        let count = above.child_count;
+        self.nodes.push(node);
+        if count > LONGEST_CHAIN {
+            let unindexed = if count == LONGEST_CHAIN + 1 { count } else { 1 };
+            for child in self.children(parent).take(unindexed as usize).collect::<Vec<_>>() {
+                self.many_children.insert((parent, self.nodes[child as usize].step.clone()), child);
+            }
+        }
+        child
+    }
+
+    /// Newest first.
+    fn children(&self, parent: NodeId) -> impl Iterator<Item = NodeId> {
+        let link = |node: NodeId| (node != NONE).then_some(node);
+        let last = link(self.nodes[parent as usize].last_child);
+        std::iter::successors(last, move |&child| link(self.nodes[child as usize].previous_sibling))
+    }
+
+    /// The parts of a node whose children have their ids, with equal neighbours joined into ranges.
+    fn parts(&self, parent: NodeId) -> impl Iterator<Item = (Step, NodeId)> {
+        let items = self.nodes[parent as usize].items.clone();
+        let runs = self.nodes[items.start as usize..items.end as usize].chunk_by(|a, b| a.id == b.id);
+        let runs = runs.scan(0, move |position, run| {
+            let start = *position;
+            *position += run.len() as u32;
+            Some((Step::Items(start, *position), items.start + start))
+        });
+        self.children(parent).map(|child| (self.nodes[child as usize].step.clone(), child)).chain(runs)
+    }
+
+    pub fn freeze(&mut self, root: NodeId) -> Arc<Shape> {
+        self.identify(root);
+        self.shape(root)
+    }
+
+    fn identify(&mut self, node: NodeId) {
+        let Node { asked, last_child, ref items, ref attached, .. } = self.nodes[node as usize];
+        let id = match attached {
+            Some(shape) => shape.id,
+            // Most nodes are leaves, and need no hashing to be told apart.
+            None if last_child == NONE && items.is_empty() => Digest([asked; 16]),
+            None => {
+                items.clone().for_each(|item| self.identify(item));
+                let mut child = last_child;
+                while child != NONE {
+                    self.identify(child);
+                    child = self.nodes[child as usize].previous_sibling;
+                }
+                let mut bytes = std::mem::take(&mut self.scratch);
+                bytes.clear();
+                bytes.push(asked);
+                for (step, part) in self.parts(node) {
+                    step.encode(&mut bytes);
+                    bytes.extend_from_slice(&self.nodes[part as usize].id.0);
+                }
+                self.scratch = bytes;
+                Digest::of(&self.scratch)
+            }
+        };
+        self.nodes[node as usize].id = id;
+    }
+
+    fn shape(&mut self, node: NodeId) -> Arc<Shape> {
+        let Node { id, asked, ref attached, .. } = self.nodes[node as usize];
+        if let Some(shape) = attached.as_ref().or_else(|| self.known.get(&id)) {
+            return shape.clone();
+        }
+        let parts: Vec<_> = self.parts(node).collect();
+        let parts = parts.into_iter().map(|(step, part)| (step, self.shape(part))).collect();
+        let shape = Arc::new(Shape::new(id, asked, parts));
+        self.known.insert(id, shape.clone());
+        shape
+    }
+}
