@@ -2,6 +2,7 @@
 
 mod diagnostic;
 mod limits;
+mod markdown;
 mod value;
 
 pub use diagnostic::{Diagnostic, Error, Severity};

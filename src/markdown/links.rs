@@ -1,0 +1,89 @@
+//! Offers local destinations to the caller, in Markdown links and in raw HTML.
+
+use std::ops::Range;
+
+use super::Links;
+use super::raw::{Attribute, Scanner, Token};
+use super::source::Source;
+use crate::value::escape_html;
+
+pub(super) struct Resolver<'a> {
+    source: &'a Source<'a>,
+    links: Links<'a>,
+    scanner: Scanner,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(source: &'a Source, links: Links<'a>) -> Self {
+        Self { source, links, scanner: Scanner::default() }
+    }
+
+    /// What replaces the destination of the link at `range`, if anything.
+    pub fn resolve(&mut self, destination: &str, range: &Range<usize>) -> Option<String> {
+        if has_scheme(destination) || destination.starts_with("//") {
+            return None;
+        }
+        (self.links)(destination, self.source.original(range.clone()))
+    }
+
+    /// Appends the raw HTML at `range`, as written but for the destinations that are replaced.
+    pub fn write_raw(&mut self, out: &mut String, html: &str, range: &Range<usize>) {
+        let mut scanner = std::mem::take(&mut self.scanner);
+        let mut unsearched = range.clone();
+        let mut copied = 0;
+        for (token, _) in scanner.tokens(html) {
+            let Token::Open(element) = token else { continue };
+            for attribute in element.attributes() {
+                if !["href", "src", "srcset", "poster"].iter().any(|name| attribute.is(name)) {
+                    continue;
+                }
+                let place = self.locate(&html[attribute.range.clone()], &mut unsearched);
+                if let Some(value) = self.resolve_attribute(&attribute, &place) {
+                    out.extend([&html[copied..attribute.range.start], attribute.name, "=\""]);
+                    escape_html(out, &value);
+                    out.push('"');
+                    copied = attribute.range.end;
+                }
+            }
+        }
+        out.push_str(&html[copied..]);
+        self.scanner = scanner;
+    }
+
+    /// Offsets in a fragment are not offsets in the source, as its lines have lost their `>` or their
+    /// indentation. So an attribute is looked up by its first line.
+    fn locate(&self, attribute: &str, unsearched: &mut Range<usize>) -> Range<usize> {
+        let line = attribute.lines().next().unwrap_or(attribute);
+        let Some(offset) = self.source.text[unsearched.clone()].find(line) else { return unsearched.clone() };
+        let start = unsearched.start + offset;
+        unsearched.start = start + line.len();
+        start..unsearched.start
+    }
+
+    fn resolve_attribute(&mut self, attribute: &Attribute, place: &Range<usize>) -> Option<String> {
+        let text = attribute.text();
+        if !attribute.is("srcset") {
+            return self.resolve(text.trim_ascii(), place);
+        }
+        // A list such as `a.png 1x, b.png 2x`. A comma inside a URL is part of it.
+        let (mut list, mut rest, mut is_changed) = (String::new(), &*text, false);
+        loop {
+            let candidate = rest.trim_start_matches(|c: char| c.is_ascii_whitespace() || c == ',');
+            list.push_str(&rest[..rest.len() - candidate.len()]);
+            let Some(word) = candidate.split_ascii_whitespace().next() else { break };
+            let url = word.trim_end_matches(',');
+            let replacement = self.resolve(url, place).map(|url| url.replace(' ', "%20"));
+            is_changed |= replacement.is_some();
+            let after = &candidate[url.len()..];
+            let (size, next) = after.split_at(after.find(',').unwrap_or(after.len()));
+            list.extend([replacement.as_deref().unwrap_or(url), size]);
+            rest = next;
+        }
+        is_changed.then_some(list)
+    }
+}
+
+fn has_scheme(destination: &str) -> bool {
+    let end = destination.bytes().find(|byte| !byte.is_ascii_alphanumeric() && !b"+-.".contains(byte));
+    end == Some(b':') && destination.starts_with(|c: char| c.is_ascii_alphabetic())
+}

@@ -1,0 +1,149 @@
+//! The text that a reader sees, and how much of it there is.
+
+use std::borrow::Cow;
+
+use pulldown_cmark::{Event, TagEnd};
+
+use super::document::Spanned;
+use super::raw::{Scanner, Token};
+
+const WORDS_PER_MINUTE: usize = 200;
+const CHARACTERS_PER_MINUTE: usize = 400;
+
+/// HTML elements that may stand inside a word.
+const INLINE_ELEMENTS: [&str; 25] = [
+    "a", "abbr", "b", "bdi", "cite", "code", "del", "dfn", "em", "font", "i", "ins", "kbd", "mark", "q", "s",
+    "samp", "small", "span", "strong", "sub", "sup", "tt", "u", "wbr",
+];
+
+/// Hands `visit` the visible text in pieces, with a line break wherever markup parts two words.
+fn visit_text(events: &[Spanned], mut visit: impl FnMut(&str)) {
+    let mut scanner = Scanner::default();
+    let mut events = events.iter();
+    while let Some((event, _)) = events.next() {
+        let tag = match event {
+            Event::Start(tag) => tag.to_end(),
+            Event::End(tag) => *tag,
+            Event::Text(text) | Event::Code(text) if !scanner.is_in_hidden_text() => {
+                visit(text);
+                continue;
+            }
+            Event::Html(html) | Event::InlineHtml(html) => {
+                scanner.tokens(html).for_each(|(token, _)| visit(&visible_text(&token)));
+                continue;
+            }
+            Event::SoftBreak | Event::HardBreak | Event::Rule => TagEnd::Paragraph,
+            _ => continue,
+        };
+        match tag {
+            TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Link => {}
+            TagEnd::Image => _ = events.nth(1),
+            _ => visit("\n"),
+        }
+    }
+}
+
+fn visible_text<'h>(token: &Token<'h>) -> Cow<'h, str> {
+    let name = match token {
+        Token::Text(text) => return htmlize::unescape(*text),
+        Token::Open(element) => element.name,
+        Token::Close(name) => name,
+        _ => return "".into(),
+    };
+    if INLINE_ELEMENTS.iter().any(|inline| inline.eq_ignore_ascii_case(name)) { "" } else { "\n" }.into()
+}
+
+pub(super) fn text_of<'e>(events: &'e [Spanned]) -> Cow<'e, str> {
+    if let [(Event::Text(text), _)] = events {
+        return Cow::Borrowed(text);
+    }
+    let mut text = String::new();
+    visit_text(events, |piece| text.push_str(piece));
+    text.into()
+}
+
+pub(super) fn has_text(events: &[Spanned]) -> bool {
+    let mut found = false;
+    visit_text(events, |piece| found = found || !piece.trim_start().is_empty());
+    found
+}
+
+/// The text with one space for each run of white space, and none at the ends.
+pub(super) fn one_line(text: &str) -> String {
+    let mut line = String::with_capacity(text.len());
+    for word in text.split_whitespace() {
+        line.push_str(word);
+        line.push(' ');
+    }
+    line.pop();
+    line
+}
+
+#[derive(Default)]
+pub(super) struct Count {
+    /// Runs between white space that have a letter or a digit.
+    words: usize,
+    /// Chinese and Japanese characters, which are written without spaces.
+    characters: usize,
+    in_word: bool,
+}
+
+impl Count {
+    pub fn of(events: &[Spanned]) -> Self {
+        let mut count = Self::default();
+        visit_text(events, |piece| count.add(piece));
+        count
+    }
+
+    pub fn total(&self) -> usize {
+        self.words + self.characters
+    }
+
+    pub fn reading_minutes(&self) -> usize {
+        (self.words * CHARACTERS_PER_MINUTE + self.characters * WORDS_PER_MINUTE)
+            .div_ceil(WORDS_PER_MINUTE * CHARACTERS_PER_MINUTE)
+    }
+
+    fn add(&mut self, text: &str) {
+        if text.is_ascii() {
+            return self.add_ascii(text.as_bytes());
+        }
+        for c in text.chars() {
+            if c.is_ascii() {
+                self.step(c.is_ascii_alphanumeric(), c <= ' ');
+            } else if is_written_without_spaces(c) {
+                self.characters += usize::from(c.is_alphanumeric());
+                self.in_word = false;
+            } else {
+                self.step(c.is_alphanumeric(), c.is_whitespace() || matches!(c, '—' | '，' | '；' | '：'));
+            }
+        }
+    }
+
+    fn add_ascii(&mut self, text: &[u8]) {
+        const IS_LETTER: [bool; 256] = {
+            let mut table = [false; 256];
+            let mut byte = 0u8;
+            while byte.is_ascii() {
+                table[byte as usize] = byte.is_ascii_alphanumeric();
+                byte += 1;
+            }
+            table
+        };
+        text.iter().for_each(|&byte| self.step(IS_LETTER[usize::from(byte)], byte <= b' '));
+    }
+
+    /// Has no branch, since the ends of words cannot be predicted.
+    #[inline]
+    fn step(&mut self, is_letter: bool, is_gap: bool) {
+        self.words += usize::from(is_letter & !self.in_word);
+        self.in_word = (self.in_word | is_letter) & !is_gap;
+    }
+}
+
+/// Han, kana and bopomofo, and the punctuation that goes with them.
+fn is_written_without_spaces(c: char) -> bool {
+    matches!(c,
+        '\u{3000}'..='\u{312f}' | '\u{31a0}'..='\u{31ff}' | '\u{3400}'..='\u{9fff}'
+        | '\u{f900}'..='\u{faff}' | '\u{ff61}'..='\u{ff9f}' | '\u{20000}'..='\u{3ffff}')
+}
