@@ -1,5 +1,6 @@
 //! gen turns a folder of templates, Markdown and data into a folder of files.
 
+mod data;
 mod diagnostic;
 mod limits;
 mod markdown;

@@ -1,0 +1,74 @@
+//! Bytes to text, and text to values: encodings, TOML, JSON, YAML, CSV and front matter.
+
+mod csv;
+mod encoding;
+mod format;
+mod front_matter;
+mod input;
+mod json;
+mod sniff;
+#[cfg(test)]
+mod tests;
+mod toml;
+mod write_toml;
+mod write_yaml;
+mod yaml;
+mod yaml_scalar;
+
+use std::ops::Range;
+
+use encoding_rs::Encoding;
+
+use crate::diagnostic::{Diagnostic, Result, Source, Span};
+use crate::limits::Limits;
+use crate::value::Value;
+use input::Input;
+
+pub(crate) use encoding::{decode, encoding_named};
+pub(crate) use format::Format;
+pub(crate) use front_matter::{FrontMatter, page_front_matter, template_front_matter};
+pub(crate) use sniff::is_binary;
+pub(crate) use write_toml::to_toml;
+pub(crate) use write_yaml::to_yaml;
+
+/// The settings that decide how a file is read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Options {
+    /// The encoding of files that are not Unicode.
+    pub encoding: Option<&'static Encoding>,
+    pub limits: Limits,
+}
+
+/// Reads a whole data file.
+pub(crate) fn parse(
+    format: Format,
+    source: &Source,
+    options: &Options,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Value> {
+    let input = Input::new(source, 0..source.text.len(), options.limits);
+    let value = read(format, &input);
+    warnings.extend(input.into_warnings());
+    value
+}
+
+fn read(format: Format, input: &Input) -> Result<Value> {
+    match format {
+        Format::Toml => toml::read(input),
+        Format::Json => json::read(input),
+        Format::Yaml => yaml::read(input, yaml::Plain::Typed),
+        Format::Csv => csv::read(input),
+    }
+}
+
+/// Where the key at `path` is written inside `range`, else the nearest key that encloses it,
+/// else the start of `range`. Positions in a list are "0", "1" and so on. This parses again.
+pub(crate) fn key_span(format: Format, source: &Source, range: Range<usize>, path: &[&str]) -> Span {
+    let input = Input::new(source, range, Limits::default());
+    let found = match format {
+        Format::Toml => toml::find_key(input.text(), path),
+        Format::Yaml | Format::Json => yaml::find_key(input.text(), path),
+        Format::Csv => None,
+    };
+    input.span(found.unwrap_or_default())
+}
