@@ -15,6 +15,8 @@ const SAMPLE: usize = 100;
 /// A row that holds some text.
 struct Row {
     cells: csv::StringRecord,
+    /// The number of cells up to the last that holds text.
+    width: usize,
     range: Range<usize>,
     follows_empty_row: bool,
 }
@@ -35,13 +37,19 @@ pub(super) fn read(input: &Input) -> Result<Value> {
     if let Err(error) = rows.iter().try_for_each(|row| check_quotes(input, row)) {
         // Many programs that write tabs never quote, and then a quote is a character like any other.
         rows = split(text, Dialect { quoting: false, ..dialect }).collect();
-        if dialect.separator != b'\t' || rows.is_empty() {
+        if dialect.separator != b'\t' {
             return Err(error);
+        }
+        if rows.iter().flat_map(|row| &row.cells).any(|cell| unquote(cell).is_some()) {
+            input.warn(Doubt::Quotes, 0..0, || {
+                error.into_warning().help("all quotes in this file are read as text")
+            });
         }
     }
     let (titles, table) = rows.split_at(header_position(&rows));
     let Some((header, body)) = table.split_first() else { return Ok(Vec::new().into()) };
-    if !titles.is_empty() && !(header.follows_empty_row && titles.iter().all(|row| row.width() == 1)) {
+    let is_plain_title = header.follows_empty_row && titles.iter().all(|row| row.width == 1);
+    if !titles.is_empty() && !is_plain_title {
         input.warn(Doubt::Title, header.range.clone(), || {
             Diagnostic::warning("this row is read as the header, and what is above it as a title")
                 .help("if that is right, remove the title, or keep it to one cell with an empty row below")
@@ -69,11 +77,12 @@ fn detect_dialect(text: &str, is_tsv: bool) -> Dialect {
         let table = &rows[header_position(&rows)..];
         let header = table.first().filter(|header| header.cells.len() > 1)?;
         let fitting = table.iter().filter(|row| header.fits(row)).count();
-        Some((is_tsv && separator == b'\t', fitting, header.width()))
+        let is_named = is_tsv && separator == b'\t';
+        // One column of a TSV file may hold commas, so only a flawless table overrules the name.
+        (!is_tsv || is_named || fitting == rows.len()).then_some((is_named, fitting, header.width))
     };
     let scored = SEPARATORS.into_iter().filter_map(|separator| Some((separator, score(separator)?)));
-    // One column of a TSV file may hold commas.
-    let best = scored.max_by_key(|(_, score)| *score).filter(|_| !is_tsv || text.contains('\t'));
+    let best = scored.max_by_key(|(_, score)| *score);
     dialect(best.map_or(if is_tsv { b'\t' } else { b',' }, |(separator, _)| separator))
 }
 
@@ -92,8 +101,9 @@ fn split(text: &str, dialect: Dialect) -> impl Iterator<Item = Row> {
             let start = text.len() - text[end..].trim_start_matches('\n').len();
             end = dialect.start + reader.position().byte() as usize;
             let has_open_quote = || text[start..end].matches('"').count() % 2 == 1;
-            if !cells.iter().all(is_blank) || has_open_quote() {
-                return Some(Row { cells, range: start..end, follows_empty_row: start > last_end });
+            let width = cells.len() - cells.iter().rev().take_while(|cell| is_blank(cell)).count();
+            if width > 0 || has_open_quote() {
+                return Some(Row { cells, width, range: start..end, follows_empty_row: start > last_end });
             }
         }
         None
@@ -105,14 +115,9 @@ fn is_blank(cell: &str) -> bool {
 }
 
 impl Row {
-    /// The number of cells up to the last that holds text.
-    fn width(&self) -> usize {
-        self.cells.len() - self.cells.iter().rev().take_while(|cell| is_blank(cell)).count()
-    }
-
     /// Whether `row` has a cell for each name of this header, and no text beyond.
     fn fits(&self, row: &Row) -> bool {
-        row.cells.len() >= self.width() && row.width() <= self.width()
+        row.cells.len() >= self.width && row.width <= self.width
     }
 
     /// The cells, each with where it is written if its quotes are in order.
@@ -135,7 +140,7 @@ fn header_position(rows: &[Row]) -> usize {
     let mut widest_title = 0;
     let mut position = 0;
     for (at, row) in rows.iter().enumerate() {
-        if at > 0 && row.width() > widest_title && (widest_title == 1 || row.follows_empty_row) {
+        if at > 0 && row.width > widest_title && (widest_title == 1 || row.follows_empty_row) {
             let fitting = rows[at..].iter().filter(|below| row.fits(below)).count();
             let has_table = fitting > 1 && fitting * 2 > rows.len() - at;
             let is_certain = row.follows_empty_row && widest_title == 1;
@@ -143,7 +148,7 @@ fn header_position(rows: &[Row]) -> usize {
                 position = at;
             }
         }
-        widest_title = widest_title.max(row.width());
+        widest_title = widest_title.max(row.width);
     }
     position
 }
@@ -186,17 +191,27 @@ fn column_names(input: &Input, header: &Row, body: &[Row]) -> Result<Vec<Option<
 /// Drops the blank after a separator, and the quotes that it hid from the `csv` crate.
 fn unpad(cell: &str) -> &str {
     let Some(cell) = cell.strip_prefix(' ').map(|cell| cell.trim_start_matches(' ')) else { return cell };
-    let unquoted = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
-    unquoted.filter(|inner| !inner.contains('"')).unwrap_or(cell)
+    unquote(cell).unwrap_or(cell)
+}
+
+fn unquote(cell: &str) -> Option<&str> {
+    cell.strip_prefix('"')?.strip_suffix('"').filter(|inner| !inner.contains('"'))
 }
 
 fn records(input: &Input, header: &Row, body: &[Row]) -> Result<Value> {
     let names = column_names(input, header, body)?;
-    let width = header.width();
+    let width = header.width;
     // A separator at the end of every row is a habit. At the end of one, a cell has moved.
     let is_even = body.iter().all(|row| row.cells.len() == body[0].cells.len());
-    let is_padded = |row: &Row| row.cells.iter().skip(1).all(|cell| cell.is_empty() || cell.starts_with(' '));
-    let has_padding = width > 1 && is_padded(header) && body.iter().all(is_padded);
+    let is_bare = |range: &Range<usize>| input.text().as_bytes().get(range.start) != Some(&b'"');
+    let is_padded = |row: &Row| {
+        let mut bare =
+            row.placed(input.text()).skip(1).filter(|(cell, range)| !cell.is_empty() && is_bare(range));
+        bare.all(|(cell, _)| cell.starts_with(' '))
+    };
+    let has_padding = header.cells.get(1).is_some_and(|name| name.starts_with(' '))
+        && is_padded(header)
+        && body.iter().all(is_padded);
     let record = |row: &Row| {
         if !header.fits(row) && row.cells.len() != names.len() || row.cells.len() > names.len() && !is_even {
             return Err(ragged(input, row, width));
@@ -204,7 +219,8 @@ fn records(input: &Input, header: &Row, body: &[Row]) -> Result<Value> {
         let mut map = Map::with_capacity(width);
         for (name, (cell, range)) in names.iter().zip(row.placed(input.text())) {
             match name {
-                Some(name) => _ = map.insert(name.clone(), if has_padding { unpad(cell) } else { cell }),
+                Some(name) if has_padding && is_bare(&range) => _ = map.insert(name.clone(), unpad(cell)),
+                Some(name) => _ = map.insert(name.clone(), cell),
                 None if is_blank(cell) => {}
                 None => return Err(input.error("the header has no name for the column of this cell", range)),
             }

@@ -26,6 +26,7 @@ pub(super) enum Doubt {
     LargeInteger,
     UnknownTag,
     Title,
+    Quotes,
 }
 
 impl<'a> Input<'a> {
@@ -63,6 +64,19 @@ impl<'a> Input<'a> {
 
     pub fn error(&self, message: impl Into<String>, range: Range<usize>) -> Diagnostic {
         self.place(Diagnostic::error(message), range)
+    }
+
+    /// A parser's complaint. An odd space is hard to see, and YAML trips over one a line later.
+    pub fn invalid(&self, format: &str, cause: &str, range: Range<usize>) -> Diagnostic {
+        let (before, after) = self.text.split_at(self.text.floor_char_boundary(range.start));
+        let mut near = before.rsplit('\n').take(2).chain(after.lines().next()).flat_map(str::chars);
+        let hint = near.find(|c| is_odd_space(*c)).map(|space| {
+            format!(
+                "this line or the one above holds U+{:04X}, which only looks like a space",
+                u32::from(space)
+            )
+        });
+        self.error(format!("invalid {format}: {cause}"), range).hint(hint)
     }
 
     pub fn duplicate_key(&self, key: &str, range: Range<usize>) -> Diagnostic {
@@ -112,4 +126,9 @@ impl<'a> Input<'a> {
     pub fn into_warnings(self) -> impl Iterator<Item = Diagnostic> {
         self.warnings.into_inner().into_iter().map(|(_, warning)| warning)
     }
+}
+
+/// A no-break space or the like, as text copied from a web page has. No format takes it for a space.
+pub(super) fn is_odd_space(c: char) -> bool {
+    c.is_whitespace() && !c.is_ascii()
 }

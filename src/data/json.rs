@@ -147,6 +147,7 @@ fn explain(input: &Input, error: &serde_json::Error, fault: Option<Fault>) -> Di
     let cause = message.split(" at line ").next().unwrap_or_default();
     let hint = match text[start..].chars().next() {
         None if start == 0 => Some("the file is empty; write {} or []"),
+        Some('N' | 'I') => Some("JSON has no NaN, Infinity or None; write null"),
         Some('/' | '#') => Some("JSON has no comments"),
         Some('\'' | '“' | '”') => Some("JSON strings take straight double quotes"),
         Some('{' | '[') if cause == "trailing characters" => {
@@ -154,7 +155,7 @@ fn explain(input: &Input, error: &serde_json::Error, fault: Option<Fault>) -> Di
         }
         _ => None,
     };
-    input.error(format!("invalid JSON: {cause}"), start..end.max(start)).hint(hint.map(str::to_owned))
+    input.invalid("JSON", cause, start..end.max(start)).hint(hint.map(str::to_owned))
 }
 
 /// serde_json hands over a large integer as a float, so only the text tells the two apart.

@@ -94,7 +94,7 @@ fn explain(input: &Input, error: &Error) -> Diagnostic {
     let range = error.span().unwrap_or_default();
     match input.text().get(range.clone()) {
         Some(key) if cause == "duplicate key" => input.duplicate_key(key.trim_matches(['"', '\'']), range),
-        _ => input.error(format!("invalid TOML: {cause}"), range),
+        _ => input.invalid("TOML", cause, range),
     }
 }
 

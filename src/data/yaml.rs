@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 use granit_parser::{ErrorKind, Event, Parser, ScanError, Span, StrInput, Tag};
 
-use super::input::{Doubt, Input};
+use super::input::{Doubt, Input, is_odd_space};
 use super::yaml_scalar;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limits, exceeded};
@@ -115,6 +115,13 @@ impl Builder<'_> {
                         self.count += 1;
                         return self.add(value);
                     }
+                }
+                if is_plain && text.starts_with(is_odd_space) {
+                    return Err(self.input.invalid(
+                        "YAML",
+                        "this key is not indented with plain spaces",
+                        range,
+                    ));
                 }
                 let is_merge = text == "<<" && (is_plain || tag == Some("merge"));
                 self.key(Key::new(&text), is_merge, range)
@@ -289,7 +296,7 @@ fn explain(input: &Input, error: &ScanError) -> Diagnostic {
         }
         _ => None,
     };
-    input.error(format!("invalid YAML: {}", error.info()), at..at).hint(hint.map(str::to_owned))
+    input.invalid("YAML", &error.info(), at..at).hint(hint.map(str::to_owned))
 }
 
 pub(super) fn find_key(text: &str, path: &[&str]) -> Option<Range<usize>> {

@@ -18,6 +18,7 @@ fn every_way_to_save_a_table_gives_the_same_rows() {
         "\n\nname;kg\n\nRex;1,5\n;\n  \nTom;007\n;\n\n",
         " name\u{a0}; kg \nRex;1,5\nTom;007\n",
         "name; \"kg\"\nRex; \"1,5\"\nTom; 007\n",
+        "name, kg\nRex,\"1,5\"\nTom, 007\n",
         "name;kg;;\nRex;1,5;;\nTom;007\n",
         "name;kg\nRex;1,5;\nTom;007;\n",
         ";name;kg\n;Rex;1,5\n;Tom;007\n",
@@ -42,6 +43,8 @@ fn cells_stay_as_written() {
     check(
         "a.TSV",
         &[
+            ("a;b\n1;2\n", r#"[{"a":"1","b":"2"}]"#),
+            ("a\tb\n\"x\"\t\"y\n", r#"[{"a":"\"x\"","b":"\"y"}] warning 2:5 this quote is not closed…"#),
             ("a\nx,y\nz,w\n", r#"[{"a":"x,y"},{"a":"z,w"}]"#),
             ("a\tb\n\"x\" y\t1\n", r#"[{"a":"\"x\" y","b":"1"}]"#),
         ],

@@ -1,10 +1,6 @@
 use super::*;
 use crate::value::Kind;
 
-fn value_of(format: Format, text: &str) -> Value {
-    parse(format, &Source::new("a", text), &Options::default(), &mut Vec::new()).unwrap()
-}
-
 #[test]
 fn json() {
     check(
@@ -116,12 +112,23 @@ fn yaml_structure() {
             ("<<: {}\n<<: {}", "error 2:1 duplicate key `<<`"),
             ("é: 1\nb:\n  1: x\n  '1': y", "error 4:3 duplicate key `1`"),
             ("a: &a [*a]", "error 1:8 this alias is inside the value that it names"),
+            ("a:\n\u{a0}\u{a0}b: 1", "error 2:1 invalid YAML: this key is not indented with plain spaces"),
             ("a: *b", "error 1:4 invalid YAML: …"),
             ("a: {{ b }}", "error 1:5 a key must be text…"),
             ("é: 1\nb: c: d", "error 2:5 invalid YAML: …"),
             ("a:\n\tb: 1", "error 2:…"),
         ],
     );
+}
+
+#[test]
+fn a_no_break_space_is_named() {
+    for (format, text) in
+        [(Format::Json, "[\u{a0}1]"), (Format::Toml, "a =\u{a0}1"), (Format::Yaml, "a:\u{a0}1\nb: 2")]
+    {
+        let error = parse(format, &Source::new("a", text), &Options::default(), &mut Vec::new()).unwrap_err();
+        assert!(error.hints()[0].contains("U+00A0"), "{error}");
+    }
 }
 
 #[test]

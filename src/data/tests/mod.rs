@@ -19,6 +19,10 @@ fn outcome(result: Result<String>, warnings: &[Diagnostic]) -> String {
     warnings.iter().fold(first, |all, warning| format!("{all} warning {}", brief(warning)))
 }
 
+fn value_of(format: Format, text: &str) -> Value {
+    parse(format, &Source::new("a", text), &Options::default(), &mut Vec::new()).unwrap()
+}
+
 fn read_with(name: &str, text: &str, limits: Limits) -> String {
     let (options, mut warnings) = (Options { encoding: None, limits }, Vec::new());
     let value = parse(Format::of_path(name).unwrap(), &Source::new(name, text), &options, &mut warnings);

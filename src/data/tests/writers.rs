@@ -3,10 +3,6 @@ use std::sync::Arc;
 use super::*;
 use crate::value::Repr;
 
-fn value_of(format: Format, text: &str) -> Value {
-    parse(format, &Source::new("a", text), &Options::default(), &mut Vec::new()).unwrap()
-}
-
 #[test]
 fn yaml_is_in_block_style() {
     let cases = [
