@@ -40,38 +40,38 @@ impl<'s> Document<'s> {
         let (mut has_raw_html, mut has_footnotes) = (false, false);
         let mut parser = parser(source);
         while let Some(spanned) = parser.next() {
-            match &spanned.0 {
-                Event::Start(Tag::HtmlBlock) => {
+            // An event is large, and is copied least often if it is stored before it is looked at.
+            let at = events.len();
+            events.push(spanned);
+            match &events[at] {
+                (Event::Start(Tag::HtmlBlock), _) => {
                     has_raw_html = true;
-                    events.push((Event::Html(html_block(&mut parser)), spanned.1));
-                    continue;
+                    events[at].0 = Event::Html(html_block(&mut parser));
                 }
-                Event::Start(Tag::Image { .. }) => {
-                    let range = spanned.1.clone();
-                    let description = (Event::Text(description(&mut parser)), range.clone());
-                    events.extend([spanned, description, (Event::End(TagEnd::Image), range)]);
+                (Event::Start(Tag::Image { .. }), range) => {
+                    let rest = [Event::Text(description(&mut parser)), Event::End(TagEnd::Image)];
+                    events.extend(rest.map(|event| (event, range.clone())));
                     deepest = deepest.max(depth + 1);
-                    continue;
                 }
-                Event::Start(tag) => {
+                (Event::Start(tag), _) => {
                     depth += 1;
                     deepest = deepest.max(depth);
                     match tag {
-                        Tag::Heading { .. } => heading_start = events.len(),
+                        Tag::Heading { .. } => heading_start = at,
                         Tag::FootnoteDefinition(_) => has_footnotes = true,
                         _ => {}
                     }
                 }
-                Event::End(tag) => {
+                (Event::End(TagEnd::Heading(_)), _) => {
                     depth -= 1;
-                    if matches!(tag, TagEnd::Heading(_)) {
-                        headings::take_attributes(&mut events, heading_start, text);
-                    }
+                    let end = events.pop();
+                    headings::take_attributes(&mut events, heading_start, text);
+                    events.extend(end);
                 }
-                Event::InlineHtml(_) => has_raw_html = true,
+                (Event::End(_), _) => depth -= 1,
+                (Event::InlineHtml(_), _) => has_raw_html = true,
                 _ => {}
             }
-            events.push(spanned);
         }
         if bare_links::may_occur(&events, text) {
             events = bare_links::link(events, text);

@@ -29,9 +29,15 @@ pub(crate) fn slugify(text: &str) -> String {
 
 /// The id that GitHub gives a heading: each space becomes a `-`, and other punctuation is dropped.
 pub(super) fn heading_id(text: &str) -> String {
-    let mut id = composed(text).to_lowercase();
-    id.retain(|c| c == ' ' || c == '-' || is_word_character(c));
-    if id.is_empty() { "section".to_owned() } else { into_composed(id.replace(' ', "-")) }
+    let mut id = String::with_capacity(text.len());
+    for c in composed(text).to_lowercase().chars() {
+        if c == ' ' || c == '-' {
+            id.push('-');
+        } else if is_word_character(c) {
+            id.push(c);
+        }
+    }
+    if id.is_empty() { "section".to_owned() } else { into_composed(id) }
 }
 
 #[inline]

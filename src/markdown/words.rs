@@ -70,13 +70,19 @@ pub(super) fn has_text(events: &[Spanned]) -> bool {
 
 /// The text with one space for each run of white space, and none at the ends.
 pub(super) fn one_line(text: &str) -> String {
+    let text = text.trim();
     let mut line = String::with_capacity(text.len());
-    for word in text.split_whitespace() {
-        line.push_str(word);
-        line.push(' ');
+    let (mut copied, mut previous) = (0, 0);
+    for (at, byte) in text.bytes().enumerate() {
+        // A single space, by far the most common gap, is copied with the words around it.
+        let may_be_gap = !(b' '..0xc2).contains(&byte) | ((byte == b' ') & (previous == b' '));
+        previous = byte;
+        if may_be_gap && at >= copied && text[at..].starts_with(char::is_whitespace) {
+            line.extend([text[copied..at].trim_end(), " "]);
+            copied = text.len() - text[at..].trim_start().len();
+        }
     }
-    line.pop();
-    line
+    line + &text[copied..]
 }
 
 #[derive(Default)]

@@ -94,8 +94,10 @@ impl Spans {
         if text.bytes().all(|byte| byte.is_ascii_whitespace()) {
             return self.gap.push_str(text);
         }
-        self.switch_to(class);
+        let (indent, text) = text.split_at(text.len() - text.trim_ascii_start().len());
         let visible = if class == Class::Prompt { text } else { text.trim_ascii_end() };
+        self.gap.push_str(indent);
+        self.switch_to(class);
         escape_text(&mut self.html, visible);
         self.gap.push_str(&text[visible.len()..]);
     }

@@ -3,14 +3,12 @@
 use syntect::parsing::{BasicScopeStackOp, ParseState, Scope, ScopeStack, SyntaxSet};
 
 use super::classes::{Class, Spans};
+use super::languages::lead_in;
 
 /// The first prefix that fits a scope decides. A scope that none fits has the class of the one around it.
 const RULES: &[(&str, Class)] = &[
     ("comment", Class::Comment),
-    ("string.unquoted.plain", Class::String),
-    ("string.unquoted.argument", Class::Plain),
     ("string", Class::String),
-    ("constant.character.escape", Class::Constant),
     ("constant", Class::Constant),
     ("keyword.operator.word", Class::Keyword),
     ("keyword.operator.new", Class::Keyword),
@@ -21,6 +19,7 @@ const RULES: &[(&str, Class)] = &[
     ("keyword.other.unit", Class::Constant),
     ("keyword", Class::Keyword),
     ("storage.type.numeric", Class::Constant),
+    ("storage.type.go", Class::Type),
     ("storage", Class::Keyword),
     ("entity.name.function", Class::Function),
     ("entity.name.tag.toml", Class::Attribute),
@@ -95,8 +94,9 @@ impl Grammars {
         let mut scopes = ScopeStack::new();
         let mut styles = Vec::new();
         let innermost = |styles: &[Style]| styles.last().copied().unwrap_or(PLAIN);
-        for line in code.split_inclusive('\n') {
-            let mut painted = 0;
+        let unseen = lead_in(grammar).map(|line| (line, line.len()));
+        for (line, mut painted) in unseen.into_iter().chain(code.split_inclusive('\n').map(|line| (line, 0)))
+        {
             for (at, change) in parser.parse_line(line, &self.set).ok()? {
                 if at > painted {
                     spans.push(innermost(&styles).class, line.get(painted..at)?);

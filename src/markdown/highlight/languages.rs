@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 pub(super) const SHELL: &str = "Bourne Again Shell (bash)";
+const DOCKERFILE: &str = "Dockerfile (with bash)";
 const SESSION_NAMES: &str = "console shell-session shellsession sh-session bash-session terminal";
 
 /// Each grammar, and the names that a fence may call it by.
@@ -34,7 +35,7 @@ pub(super) const GRAMMARS: &[(&str, &str)] = &[
     ("D", "d dlang"),
     ("Dart", "dart"),
     ("Diff", "diff patch udiff"),
-    ("Dockerfile", "dockerfile docker containerfile"),
+    (DOCKERFILE, "dockerfile docker containerfile"),
     ("DotENV", "dotenv env"),
     ("Elixir", "elixir ex exs"),
     ("Elm", "elm"),
@@ -47,21 +48,24 @@ pub(super) const GRAMMARS: &[(&str, &str)] = &[
     ("Git Ignore", "gitignore dockerignore"),
     ("GLSL", "glsl"),
     ("Go", "go golang"),
+    ("Gomod", "gomod go.mod"),
     ("GraphQL", "graphql gql"),
     ("Graphviz (DOT)", "dot graphviz"),
     ("Groovy", "groovy gradle jenkinsfile"),
     ("Haskell", "haskell hs"),
     ("HTML", "html htm xhtml"),
-    ("HTML (Jinja2)", "jinja jinja2 j2 django twig nunjucks njk tera liquid"),
+    ("HTML (EEx)", "eex heex"),
+    ("HTML (Jinja2)", "jinja jinja2 j2 django nunjucks njk tera liquid"),
     ("HTML (Rails)", "erb"),
+    ("HTML (Twig)", "twig"),
     ("HTTP Request and Response", "http"),
     ("Idris", "idris"),
     ("INI", "ini cfg dosini editorconfig systemd"),
     ("Java", "java"),
     ("Java Properties", "properties"),
-    ("JavaScript", "javascript js mjs cjs node"),
     ("JQ", "jq"),
     ("JSON", "json jsonc json5 jsonl ndjson"),
+    ("jsonnet", "jsonnet"),
     ("Julia", "julia jl"),
     ("Kotlin", "kotlin kt kts"),
     ("LaTeX", "latex tex"),
@@ -111,7 +115,8 @@ pub(super) const GRAMMARS: &[(&str, &str)] = &[
     ("Terraform", "terraform tf hcl"),
     ("TOML", "toml"),
     ("TypeScript", "typescript ts mts cts"),
-    ("TypeScriptReact", "tsx jsx"),
+    // It also reads JavaScript, and unlike that grammar it knows JSX.
+    ("TypeScriptReact", "tsx javascript js jsx mjs cjs node"),
     ("Typst", "typst typ"),
     ("Verilog", "verilog"),
     ("VHDL", "vhdl"),
@@ -154,6 +159,11 @@ impl Language {
 /// PHP is quoted both with and without the page around it, and each form has its own grammar.
 pub(super) fn grammar_for(name: &'static str, code: &str) -> &'static str {
     if name == "PHP Source" && (code.contains("<?php") || code.contains("<?=")) { "PHP" } else { name }
+}
+
+/// A line that the grammar must see before it will colour an excerpt.
+pub(super) fn lead_in(grammar: &str) -> Option<&'static str> {
+    (grammar == DOCKERFILE).then_some("FROM scratch\n")
 }
 
 /// The language, in lower case, of a fence such as `rust,ignore`, `js{1,3}` or `{#id .rust}`.

@@ -19,8 +19,9 @@ use languages::Language;
 pub(crate) use classes::highlight_stylesheet;
 pub(super) use languages::language_of_fence;
 
-/// A grammar's cost can grow with the square of a line's length, so a block with a longer line stays plain.
+// A pattern's cost can grow with the square of a line's length, and the cube of a run of blanks.
 const LONGEST_LINE: usize = 2000;
+const LONGEST_GAP: usize = 160;
 const LARGEST_BLOCK: usize = 256 << 10;
 
 type Stored = Box<dyn Fn() -> Option<Vec<u8>> + Send + Sync>;
@@ -47,10 +48,7 @@ impl Highlighter {
     /// The HTML of `code`, or `None` if it is to stay plain.
     pub(super) fn highlight(&self, language: &str, code: &str) -> Option<Arc<str>> {
         let language = Language::named(language)?;
-        if code.is_empty()
-            || code.len() > LARGEST_BLOCK
-            || code.split('\n').any(|line| line.len() > LONGEST_LINE)
-        {
+        if code.is_empty() || is_too_large(code) {
             return None;
         }
         let key = Digest::of([language.name(), "\0", code].concat().as_bytes());
@@ -74,4 +72,13 @@ impl Highlighter {
         let load = || Mutex::new(Cache::new(cache::CAPACITY, (self.stored)().as_deref()));
         self.cache.get_or_init(load).lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+fn is_too_large(code: &str) -> bool {
+    let has_long_gap =
+        |line: &str| line.split(|c: char| !c.is_whitespace()).any(|gap| gap.len() > LONGEST_GAP);
+    code.len() > LARGEST_BLOCK
+        || code
+            .split('\n')
+            .any(|line| line.len() > LONGEST_LINE || line.len() > LONGEST_GAP && has_long_gap(line))
 }

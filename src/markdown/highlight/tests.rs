@@ -37,10 +37,12 @@ fn common_languages_get_their_classes() {
         ("toml", "[a]\nb = \"c\"\n", "[gh(a)]\nna(b) = s(\"c\")\n"),
         ("ts", "let a: B = 1;\n", "k(let) a: nc(B) = m(1);\n"),
         ("tsx", "<a b=\"c\" />\n", "&lt;nt(a) na(b)=s(\"c\") /&gt;\n"),
+        ("js", "a = <b>it's</b>;\n", "a = &lt;nt(b)&gt;it's&lt;/nt(b)&gt;;\n"),
         ("json", "{\"a\": \"b\", \"c\": null}\n", "{na(\"a\"): s(\"b\"), na(\"c\"): m(null)}\n"),
         ("yaml", "a: b # c\n", "na(a): s(b) c(# c)\n"),
         ("diff", "-a\n+b\n c\n", "gd(-a)\ngi(+b)\n c\n"),
-        ("dockerfile", "# a\n", "c(# a)\n"),
+        ("dockerfile", "RUN a\n", "k(RUN) nf(a)\n"),
+        ("dockerfile", "ARG a\nFROM b\nRUN c\n", "k(ARG) a\nk(FROM) b\nk(RUN) nf(c)\n"),
         ("sh", "ls -l $HOME\n", "nf(ls) na(-l) nv($HOME)\n"),
         ("php", "echo $a;\n", "nf(echo) nv($a);\n"),
         ("php", "<b><?php echo 1 ?>\n", "&lt;nt(b)&gt;&lt;?php nf(echo) m(1) ?&gt;\n"),
@@ -55,7 +57,7 @@ fn a_session_has_prompts_commands_and_plain_output() {
     for (code, expected) in [
         (
             "$ ls \\\n  -l\nit's 100% done\n$ ls\n",
-            "gp($ )nf(ls) \\\nna(  -l)\nit's 100% done\ngp($ )nf(ls)\n",
+            "gp($ )nf(ls) \\\n  na(-l)\nit's 100% done\ngp($ )nf(ls)\n",
         ),
         ("# why\n$ ls\n> out\n", "c(# why)\ngp($ )nf(ls)\n&gt; out\n"),
         ("# ls\n", "gp(# )nf(ls)\n"),
@@ -86,6 +88,7 @@ fn unknown_languages_and_huge_blocks_start_nothing() {
     assert_eq!(highlighter.highlight("mermaid", "a\n"), None);
     assert_eq!(highlighter.highlight("js", &"(".repeat(1 << 20)), None);
     assert_eq!(highlighter.highlight("js", &"a\n".repeat(1 << 20)), None);
+    assert_eq!(highlighter.highlight("ini", &" ".repeat(1000)), None);
     assert_eq!(highlighter.export(), None);
     assert!(highlighter.grammars.get().is_none());
 }

@@ -68,6 +68,7 @@ fn reading_time_rounds_up() {
 fn plain_text_is_one_line() {
     let text = "# A\n\nb*c* `<d>`\ne ![no](f)\n\n|g|h|\n|-|-|\n\n```\ni\n  j\n```\n<p>k&amp;<b>l</b></p><style>no</style><!-- no -->m";
     assert_eq!(plain_text(text), "A bc <d> e g h i j k&l m");
+    assert_eq!(plain_text("a  b \u{a0} é\u{3000}c\t d"), "a b é c d");
 }
 
 #[test]
