@@ -4,7 +4,9 @@ mod data;
 mod diagnostic;
 mod limits;
 mod markdown;
+mod template;
 mod value;
 
 pub use diagnostic::{Diagnostic, Error, Severity};
+pub use template::Engine;
 pub use value::Value;

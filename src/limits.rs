@@ -23,6 +23,20 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// Each limit with its name and the highest value that is safe for it.
+    pub fn fields(&mut self) -> [(&'static str, &mut usize, usize); 5] {
+        [
+            // Dropping a value or a tree recurses, and cannot move to a new stack.
+            ("nesting", &mut self.nesting, 2_000),
+            ("call_depth", &mut self.call_depth, 100_000),
+            ("steps", &mut self.steps, usize::MAX),
+            ("size", &mut self.size, usize::MAX / 2),
+            ("yaml_aliases", &mut self.yaml_aliases, usize::MAX),
+        ]
+    }
+}
+
 /// The error for passing the limit `name`, such as `exceeded("nesting", 128, "this list is nested too deeply")`.
 #[cold]
 pub(crate) fn exceeded(name: &str, limit: usize, what: &str) -> Diagnostic {

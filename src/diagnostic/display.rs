@@ -35,7 +35,12 @@ impl Diagnostic {
         }
         let hints = details.hints.iter().map(|hint| Level::HELP.message(printable(hint)));
         let renderer = if colored { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group.elements(hints)])
+        let shown = renderer.render(&[group.elements(hints)]);
+        // The origin is given apart, since the excerpt of a long line would shift its column. The
+        // renderer then adds an empty origin for the snippet.
+        let is_empty_origin =
+            |line: &&str| line.contains(":::") && !line.contains(['|', '=']) && line.len() < 40;
+        shown.lines().filter(|line| !is_empty_origin(line)).collect::<Vec<_>>().join("\n")
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod display;
 mod source;
+pub(crate) mod stored;
 mod suggest;
 
 use std::fmt;
@@ -25,11 +26,11 @@ pub enum Severity {
 
 /// One error or warning. Its `Display` form has the source line, a caret and the hints.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Diagnostic(pub(crate) Box<Details>);
+pub struct Diagnostic(Box<Details>);
 
 // The order of the fields is the order in which diagnostics are reported.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) struct Details {
+struct Details {
     location: Option<Location>,
     is_warning: bool,
     message: String,
@@ -81,6 +82,22 @@ impl Diagnostic {
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.0.location.get_or_insert_with(|| Location::whole_file(file));
         self
+    }
+
+    /// Takes away the place if it is in `file`, so that a better one can be given.
+    pub(crate) fn not_in(mut self, file: &str) -> Self {
+        self.0.location.take_if(|location| location.file == file);
+        self
+    }
+
+    /// Points where `other` does, unless the diagnostic has a place already.
+    pub(crate) fn at_place_of(mut self, other: &Diagnostic) -> Self {
+        self.0.location = self.0.location.or_else(|| other.0.location.clone());
+        self
+    }
+
+    pub(crate) fn has_place(&self) -> bool {
+        self.0.location.is_some()
     }
 
     pub(crate) fn hint(mut self, hint: impl Into<Option<String>>) -> Self {

@@ -62,6 +62,13 @@ impl Value {
         }
     }
 
+    /// The names that a misspelled field may have meant.
+    pub(crate) fn known_fields(&self) -> Vec<Key> {
+        let unlisted =
+            if let Repr::Object(object) = &self.untracked().0 { object.unlisted_keys() } else { &[] };
+        self.untracked().keys().into_iter().chain(unlisted.iter().map(|name| Key::new(name))).collect()
+    }
+
     /// The items of a list. They may be lazy themselves.
     pub(crate) fn to_list(&self) -> Result<Arc<List>> {
         match &self.0 {

@@ -67,6 +67,11 @@ pub(crate) fn encode_count(out: &mut Vec<u8>, mut count: usize) {
     out.push(count as u8);
 }
 
+/// Has serde write a slice in one piece, and not byte by byte.
+pub(crate) fn as_bytes<S: serde::Serializer>(bytes: &&[u8], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bytes(bytes)
+}
+
 /// Takes one value off the front of `input`.
 pub(crate) fn decode(input: &mut &[u8]) -> Option<Value> {
     Some(match *input.split_off_first()? {

@@ -16,6 +16,7 @@ pub(crate) struct Extent {
     pub has_lazy: bool,
     /// Whether a value whose reads are recorded is somewhere inside.
     pub has_tracked: bool,
+    pub has_function: bool,
 }
 
 impl Extent {
@@ -25,6 +26,7 @@ impl Extent {
         self.depth = self.depth.max(inner.depth + 1);
         self.has_lazy |= inner.has_lazy;
         self.has_tracked |= inner.has_tracked;
+        self.has_function |= inner.has_function;
     }
 }
 
@@ -37,9 +39,11 @@ impl Value {
             Repr::List(list) => list.extent,
             Repr::Map(map) => map.extent,
             Repr::Object(object) => {
-                Extent { has_lazy: true, has_tracked: object.tracked().is_some(), ..empty }
+                let inner = object.tracked().map(|tracked| tracked.inner().extent());
+                let has_function = inner.is_some_and(|inner| inner.has_function);
+                Extent { has_lazy: true, has_tracked: inner.is_some(), has_function, ..empty }
             }
-            Repr::Function(_) => Extent { has_lazy: true, ..empty },
+            Repr::Function(_) => Extent { has_lazy: true, has_function: true, ..empty },
             _ => empty,
         }
     }

@@ -6,7 +6,7 @@ use ecow::EcoString;
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 
-use super::{Date, Key, Kind, List, Map, Repr, Value};
+use super::{Date, Digest, Key, Kind, List, Map, Repr, Value};
 use crate::diagnostic::Error;
 use crate::limits::with_stack;
 
@@ -72,6 +72,7 @@ value_from! {
     &str => |text| Repr::Text(text.into()),
     String => |text| Repr::Text(text.into()),
     Key => |key| Repr::Text(key.into()),
+    Digest => |digest| Repr::Text(digest.to_hex().into()),
     Date => |date| Repr::Date(date),
     Vec<Value> => |items| Repr::List(Arc::new(items.into())),
     List => |list| Repr::List(Arc::new(list)),

@@ -17,12 +17,22 @@ impl Digest {
     pub fn of_stream(mut reader: impl std::io::Read) -> std::io::Result<Self> {
         let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
         std::io::copy(&mut reader, &mut hasher)?;
-        Ok(Self(hasher.digest128().to_be_bytes()))
+        Ok(Self::from_hasher(&hasher))
+    }
+
+    pub fn from_hasher(hasher: &xxhash_rust::xxh3::Xxh3Default) -> Self {
+        Self(hasher.digest128().to_be_bytes())
     }
 
     pub fn from_hex(hex: &str) -> Option<Self> {
         let is_hex = hex.len() == 32 && !hex.starts_with('+');
         u128::from_str_radix(hex, 16).ok().filter(|_| is_hex).map(|number| Self(number.to_be_bytes()))
+    }
+
+    pub fn to_hex(self) -> String {
+        let mut hex = String::with_capacity(32);
+        self.write_hex(&mut hex);
+        hex
     }
 
     pub fn write_hex(self, out: &mut String) {

@@ -28,6 +28,11 @@ pub(crate) trait Object: Send + Sync + 'static {
         Vec::new()
     }
 
+    /// Fields that `keys` leaves out, for suggestions.
+    fn unlisted_keys(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     fn len(&self) -> usize {
         self.keys().len()
     }
@@ -54,6 +59,11 @@ pub(crate) trait Object: Send + Sync + 'static {
     fn to_map(&self) -> Result<Arc<Map>> {
         let entries = self.keys().into_iter().map(|key| self.field(&key).map(|value| (key, value)));
         entries.collect::<Result<Map>>().map(Arc::new)
+    }
+
+    /// The same for objects that stand for the same thing, for as long as one of them lives.
+    fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
     }
 
     fn tracked(&self) -> Option<&Tracked> {

@@ -10,7 +10,7 @@ use crate::diagnostic::Result;
 use crate::value::{Digest, Key, Kind, Repr, Value, codec};
 
 /// Applies the function that a [`Step::Derived`] names.
-pub(crate) type Derive = fn(&Key, &Value) -> Result<Value>;
+pub(crate) type Derive = Arc<dyn Fn(&Key, &Value) -> Result<Value> + Send + Sync>;
 
 /// A part that costs more than this to replay is remembered, so that N outputs that each read one
 /// list of N titles cost N and not N².
@@ -178,7 +178,7 @@ fn address(value: &Value) -> Option<usize> {
     match &value.0 {
         Repr::List(list) => Some(Arc::as_ptr(list).addr()),
         Repr::Map(map) => Some(Arc::as_ptr(map).addr()),
-        Repr::Object(object) => Some(Arc::as_ptr(object).addr()),
+        Repr::Object(object) => Some(object.address()),
         _ => None,
     }
 }

@@ -65,10 +65,6 @@ impl Shape {
         self.id
     }
 
-    pub fn weight(&self) -> usize {
-        self.weight
-    }
-
     /// The path of everything that was read.
     pub fn paths(&self) -> Vec<Vec<&Step>> {
         let mut paths = Vec::new();

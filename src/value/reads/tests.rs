@@ -8,7 +8,7 @@ fn value(json: serde_json::Value) -> Value {
 }
 
 fn replayer() -> Replayer {
-    Replayer::new(|_, value| Ok(value.len().map(Value::count).into()))
+    Replayer::new(std::sync::Arc::new(|_, value| Ok(value.len().map(Value::count).into())))
 }
 
 /// Whether `render`, having run on `before`, could be reused for `after`.

@@ -22,7 +22,8 @@ pub(super) fn track(value: Value, node: NodeId) -> Value {
     if !matches!(value.0, Repr::List(_) | Repr::Map(_) | Repr::Object(_)) {
         return value;
     }
-    if with_trie(|trie| trie.depth(node)) >= LONGEST_PATH {
+    // A function has no hash, and the VM asks whether a model holds one without recording it.
+    if value.extent().has_function || with_trie(|trie| trie.depth(node)) >= LONGEST_PATH {
         mark_volatile();
         return value;
     }

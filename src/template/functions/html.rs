@@ -1,0 +1,73 @@
+//! Functions that make or take apart HTML.
+
+use super::{Builtin, Call, builtin};
+use crate::diagnostic::Result;
+use crate::markdown;
+use crate::value::{Value, escape_html};
+
+pub(super) const ALL: &[Builtin] = &[
+    builtin("safe", &["value"], |call| Ok(Value::safe(&call.value(0).to_text()?))),
+    builtin("escape", &["value"], |call| Ok(Value::safe(&escaped(&call.value(0).to_text()?)))),
+    builtin("strip_html", &["html"], |call| Ok(strip_html(&call.text(0)?).into())),
+    builtin("markdown", &["text"], render_markdown),
+    builtin("highlight_css", &["scheme"], |call| match &*call.text(0)? {
+        scheme @ ("light" | "dark") => Ok(Value::safe(markdown::highlight_stylesheet(scheme == "dark"))),
+        _ => Err(call.bad_argument(0, "\"light\" or \"dark\"")),
+    }),
+];
+
+pub(super) fn escaped(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    escape_html(&mut out, text);
+    out
+}
+
+fn render_markdown(call: &mut Call) -> Result<Value> {
+    let text = call.text(0)?;
+    let options =
+        markdown::Options { highlighter: call.vm.host.highlighter(), limits: &call.vm.settings.limits };
+    let html = markdown::render(&text, options, &mut |_, _| None).map_err(|fault| fault.error)?;
+    Ok(Value::safe(&html))
+}
+
+/// The text of `html`: no tags, comments, scripts or styles, and entities decoded.
+fn strip_html(html: &str) -> String {
+    let (mut text, mut rest) = (String::new(), html);
+    while let Some(start) = rest.find('<') {
+        let length = markup_length(&rest[start..]);
+        text.push_str(&htmlize::unescape(&rest[..start + usize::from(length == 0)]));
+        rest = &rest[start + length.max(1)..];
+    }
+    text + &htmlize::unescape(rest)
+}
+
+/// The length of the comment, tag, script or style at the start of `html`; 0 for a stray `<`.
+fn markup_length(html: &str) -> usize {
+    if html.starts_with("<!--") {
+        return html.find("-->").map_or(html.len(), |end| end + 3);
+    }
+    if !html[1..].starts_with(|c: char| c.is_ascii_alphabetic() || "/!?".contains(c)) {
+        return 0;
+    }
+    let has_name = |at: usize, name: &str| {
+        html.get(at..at + name.len()).is_some_and(|found| found.eq_ignore_ascii_case(name))
+            && !html[at + name.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '-')
+    };
+    let last_tag = match ["script", "style"].into_iter().find(|name| has_name(1, name)) {
+        Some(name) => {
+            html.match_indices("</").map(|(at, _)| at).find(|at| has_name(at + 2, name)).unwrap_or(html.len())
+        }
+        None => 0,
+    };
+    let (mut quote, mut follows_equals) = (None, false);
+    for (at, byte) in html.bytes().enumerate().skip(last_tag) {
+        match (quote, byte) {
+            (None, b'>') => return at + 1,
+            (None, b'"' | b'\'') if follows_equals => quote = Some(byte),
+            (Some(open), _) if open == byte => quote = None,
+            _ => {}
+        }
+        follows_equals = byte == b'=' || (follows_equals && byte.is_ascii_whitespace());
+    }
+    html.len()
+}

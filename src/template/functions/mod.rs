@@ -1,0 +1,60 @@
+//! The built-in functions.
+
+mod call;
+mod code;
+mod html;
+mod lists;
+mod ordering;
+mod project;
+mod text;
+mod values;
+
+pub(super) use call::Call;
+
+use crate::diagnostic::Result;
+use crate::value::Value;
+
+pub(super) struct Builtin {
+    pub name: &'static str,
+    /// A name that ends in `?` may be left out, and one that ends in `...` may be given any number of times.
+    parameters: &'static [&'static str],
+    function: fn(&mut Call) -> Result<Value>,
+}
+
+const fn builtin(
+    name: &'static str,
+    parameters: &'static [&'static str],
+    function: fn(&mut Call) -> Result<Value>,
+) -> Builtin {
+    Builtin { name, parameters, function }
+}
+
+fn all(is_alioth: bool) -> impl Iterator<Item = &'static Builtin> {
+    let extra = if is_alioth { code::ALIOTH } else { &[] };
+    [text::ALL, html::ALL, code::ALL, lists::ALL, ordering::ALL, values::ALL, project::ALL, extra]
+        .into_iter()
+        .flatten()
+}
+
+pub(super) fn find(name: &str, is_alioth: bool) -> Option<&'static Builtin> {
+    all(is_alioth).find(|builtin| builtin.name == name)
+}
+
+pub(super) fn names(is_alioth: bool) -> impl Iterator<Item = &'static str> {
+    all(is_alioth).map(|builtin| builtin.name)
+}
+
+impl Builtin {
+    /// Whether its first argument may be undefined.
+    pub fn tests_its_value(&self) -> bool {
+        matches!(self.name, "default" | "defined")
+    }
+
+    pub fn parameter_names(&self) -> Vec<&'static str> {
+        self.parameters.iter().map(|name| name.trim_end_matches(['?', '.'])).collect()
+    }
+
+    fn signature(&self) -> String {
+        format!("{}({})", self.name, self.parameters.join(", "))
+    }
+}

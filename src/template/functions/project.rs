@@ -1,0 +1,29 @@
+//! Functions that the host answers.
+
+use super::{Builtin, Call, builtin};
+use crate::diagnostic::Result;
+use crate::template::{Query, Site};
+use crate::value::Value;
+
+pub(super) const ALL: &[Builtin] = &[
+    builtin("url", &["path", "absolute?"], |call| {
+        ask(call, if call.value(1).is_true() { Query::Permalink } else { Query::Url })
+    }),
+    builtin("asset", &["path"], |call| ask(call, Query::Asset)),
+    builtin("taxonomy", &["name"], |call| ask(call, Query::Taxonomy)),
+    builtin("read", &["path"], |call| ask(call, Query::Read)),
+    builtin("load", &["path"], |call| ask(call, Query::Load)),
+    builtin("env", &["name", "fallback?"], |call| {
+        let value = ask(call, Query::Env)?;
+        Ok(if value.is_null() && call.has(1) { call.value(1).clone() } else { value })
+    }),
+    builtin("now", &["format?"], |call| {
+        let format = call.has(0).then(|| call.text(0)).transpose()?;
+        call.vm.host.now(format.as_deref())
+    }),
+];
+
+fn ask(call: &mut Call, query: Query) -> Result<Value> {
+    let argument = call.text(0)?;
+    call.vm.host.query(query, &argument, Site { template: call.scope.template, span: call.span })
+}

@@ -1,0 +1,197 @@
+//! Functions on text. Lengths and cuts count characters.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use regex::Regex;
+
+use super::{Builtin, Call, builtin};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::template::vm::indent_later_lines;
+use crate::value::{Kind, List, Value};
+
+pub(super) const ALL: &[Builtin] = &[
+    builtin("lowercase", &["text"], |call| Ok(call.text(0)?.to_lowercase().into())),
+    builtin("uppercase", &["text"], |call| Ok(call.text(0)?.to_uppercase().into())),
+    builtin("capitalize", &["text"], capitalize),
+    builtin("trim", &["text", "characters?"], trim),
+    builtin("remove_prefix", &["text", "prefix"], |call| {
+        let text = call.text(0)?;
+        Ok(text.strip_prefix(&*call.text(1)?).unwrap_or(&text).into())
+    }),
+    builtin("remove_suffix", &["text", "suffix"], |call| {
+        let text = call.text(0)?;
+        Ok(text.strip_suffix(&*call.text(1)?).unwrap_or(&text).into())
+    }),
+    builtin("starts_with", &["text", "prefix"], |call| Ok(call.text(0)?.starts_with(&*call.text(1)?).into())),
+    builtin("ends_with", &["text", "suffix"], |call| Ok(call.text(0)?.ends_with(&*call.text(1)?).into())),
+    builtin("replace", &["text", "old", "new"], replace),
+    builtin("split", &["text", "separator?"], split),
+    builtin("lines", &["text"], |call| {
+        let text = call.text(0)?;
+        collect(call, text.lines())
+    }),
+    builtin("truncate", &["text", "length", "end?"], truncate),
+    builtin("indent", &["text", "width?", "first?"], indent),
+    builtin("wrap", &["text", "width?"], wrap),
+    builtin("pad_left", &["text", "width", "fill?"], |call| Ok((padding(call)? + &call.text(0)?).into())),
+    builtin("pad_right", &["text", "width", "fill?"], |call| {
+        Ok((call.text(0)?.into_owned() + &padding(call)?).into())
+    }),
+    builtin("repeat", &["text", "count"], |call| {
+        let (text, count) = (call.text(0)?, call.count(1)?);
+        Ok(call.like_input(&repeated(call, &text, count)?))
+    }),
+    builtin("slugify", &["text"], |call| Ok(crate::markdown::slugify(&call.text(0)?).into())),
+    builtin("matches", &["text", "pattern"], |call| Ok(regex(call, 1)?.is_match(&call.text(0)?).into())),
+    builtin("regex_replace", &["text", "pattern", "new"], regex_replace),
+    builtin("url_encode", &["value"], url_encode),
+];
+
+pub(super) fn capitalize(call: &mut Call) -> Result<Value> {
+    let text = call.text(0)?;
+    let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
+    Ok((first.to_uppercase() + &rest.to_lowercase()).into())
+}
+
+fn trim(call: &mut Call) -> Result<Value> {
+    let (text, characters) = (call.text(0)?, call.text(1)?);
+    Ok(call.like_input(if call.has(1) { text.trim_matches(|c| characters.contains(c)) } else { text.trim() }))
+}
+
+fn replace(call: &mut Call) -> Result<Value> {
+    let (text, old, mut new) = (call.text(0)?, call.text(1)?, call.text(2)?);
+    if call.value(0).is_safe() && call.scope.escapes {
+        let mut escaped = String::new();
+        call.value(2).write_html(&mut escaped)?;
+        new = escaped.into();
+    }
+    if new.len() > old.len() {
+        let growth = text.matches(&*old).count().saturating_mul(new.len() - old.len());
+        call.vm.check_size(text.len().saturating_add(growth))?;
+    }
+    Ok(call.like_input(&text.replace(&*old, &new)))
+}
+
+fn collect<'t>(call: &mut Call, parts: impl Iterator<Item = &'t str>) -> Result<Value> {
+    let mut list = List::default();
+    for part in parts {
+        list.push(part.into());
+        call.vm.check_size(list.extent().size)?;
+    }
+    call.vm.charge(list.len())?;
+    Ok(list.into())
+}
+
+fn split(call: &mut Call) -> Result<Value> {
+    let (text, separator) = (call.text(0)?, call.text(1)?);
+    match &*separator {
+        _ if !call.has(1) => collect(call, text.split_whitespace()),
+        "" => collect(call, text.split_inclusive(|_| true)),
+        separator => collect(call, text.split(separator)),
+    }
+}
+
+/// The result, with its `end`, is never longer than `length`.
+fn truncate(call: &mut Call) -> Result<Value> {
+    let (text, length, end) = (call.text(0)?, call.count(1)?, call.text_or(2, "…")?);
+    if text.chars().nth(length).is_none() {
+        return Ok((*text).into());
+    }
+    let (kept, end) = length.checked_sub(end.chars().count()).map_or((length, ""), |kept| (kept, &end));
+    Ok(text.chars().take(kept).chain(end.chars()).collect::<String>().into())
+}
+
+fn repeated(call: &Call, text: &str, count: usize) -> Result<String> {
+    call.vm.check_size(text.len().saturating_mul(count))?;
+    Ok(text.repeat(count))
+}
+
+fn indent(call: &mut Call) -> Result<Value> {
+    let text = call.text(0)?;
+    let prefix = match call.value(1).as_str() {
+        Some(prefix) if call.value(0).is_safe() && call.scope.escapes => super::html::escaped(prefix),
+        Some(prefix) => prefix.to_owned(),
+        None => repeated(call, " ", call.count_or(1, 4)?)?,
+    };
+    call.vm.check_size(text.len().saturating_add(text.lines().count().saturating_mul(prefix.len())))?;
+    let mut out = String::new();
+    if call.value(2).is_true() && text.lines().next().is_some_and(|first| !first.is_empty()) {
+        out.push_str(&prefix);
+    }
+    indent_later_lines(&mut out, &text, &prefix);
+    Ok(call.like_input(&out))
+}
+
+/// Breaks only at blanks, so a URL or a name stays whole.
+fn wrap(call: &mut Call) -> Result<Value> {
+    let (text, width) = (call.text(0)?, call.count_or(1, 80)?);
+    let line_ending =
+        if text.contains("\r\n") { textwrap::LineEnding::CRLF } else { textwrap::LineEnding::LF };
+    let options = textwrap::Options::new(width)
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .line_ending(line_ending);
+    Ok(textwrap::fill(&text, options).into())
+}
+
+fn padding(call: &mut Call) -> Result<String> {
+    let fill = call.text_or(2, " ")?;
+    if fill.chars().count() != 1 {
+        return Err(Diagnostic::error(format!("`fill` must be one character, not {fill:?}")));
+    }
+    let missing = call.count(1)?.saturating_sub(call.text(0)?.chars().count());
+    repeated(call, &fill, missing)
+}
+
+fn regex(call: &mut Call, position: usize) -> Result<Rc<Regex>> {
+    const MOST_KEPT: usize = 128;
+    const STEPS_TO_COMPILE: usize = 20;
+    thread_local! {
+        static COMPILED: RefCell<HashMap<String, Rc<Regex>>> = RefCell::default();
+    }
+    let pattern = call.text(position)?;
+    // Charged on every call, so that the count does not depend on what this thread did before.
+    call.vm.charge(STEPS_TO_COMPILE)?;
+    COMPILED.with_borrow_mut(|compiled| {
+        if let Some(regex) = compiled.get(&*pattern) {
+            return Ok(regex.clone());
+        }
+        let regex = Regex::new(&pattern).map_err(|error| {
+            let cause = error.to_string();
+            let cause = cause.lines().last().unwrap_or_default().trim_start_matches("error: ");
+            Diagnostic::error(format!("`{pattern}` is no valid regular expression: {cause}"))
+        })?;
+        if compiled.len() >= MOST_KEPT {
+            compiled.clear();
+        }
+        Ok(compiled.entry(pattern.into_owned()).or_insert(Rc::new(regex)).clone())
+    })
+}
+
+fn regex_replace(call: &mut Call) -> Result<Value> {
+    let (text, regex, new) = (call.text(0)?, regex(call, 1)?, call.text(2)?);
+    let (mut out, mut copied, groups) = (String::new(), 0, new.matches('$').count());
+    for captures in regex.captures_iter(&text) {
+        let found = captures.get_match();
+        call.vm.check_size(out.len().saturating_add(groups.saturating_mul(found.len())))?;
+        out.push_str(&text[copied..found.start()]);
+        captures.expand(&new, &mut out);
+        copied = found.end();
+    }
+    Ok((out + &text[copied..]).into())
+}
+
+/// A map becomes a query string.
+fn url_encode(call: &mut Call) -> Result<Value> {
+    const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+    let encode = |text: &str| utf8_percent_encode(text, RESERVED).to_string();
+    if call.value(0).kind() != Kind::Map {
+        return Ok(encode(&call.text(0)?).into());
+    }
+    let map = call.plain(0)?.to_map()?;
+    let pairs = map.iter().map(|(key, value)| Ok(format!("{}={}", encode(key), encode(&value.to_text()?))));
+    Ok(pairs.collect::<Result<Vec<_>>>()?.join("&").into())
+}

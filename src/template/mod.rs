@@ -1,0 +1,195 @@
+//! The template languages: parser, compiler, VM and built-in functions.
+//!
+//! Nothing here touches a file. Templates, globals and the rest come from a [`Host`].
+
+mod compile;
+mod engine;
+mod foreign;
+mod functions;
+mod host;
+mod options;
+pub(crate) mod paths;
+mod syntax;
+mod tree;
+mod vm;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use engine::Engine;
+pub(crate) use host::{Host, Query, Request, Settings, Site, formatted};
+pub(crate) use options::{Options, Syntax, Target};
+pub(crate) use tree::{Link, Reference};
+pub(crate) use vm::{Entries, cycle_error};
+
+use crate::data::{self, FrontMatter};
+use crate::diagnostic::{Diagnostic, Result, Source, Span};
+use crate::limits::{Limits, exceeded};
+use crate::value::{Key, Value};
+use foreign::Foreign;
+use tree::Program;
+
+/// The text of a template with all that decides how it is read.
+#[derive(Clone)]
+pub(crate) struct Unparsed {
+    /// The path from which the template's own paths resolve. Messages use the source's name.
+    pub name: String,
+    pub source: Arc<Source>,
+    /// Where the template starts, after any front matter.
+    pub start: usize,
+    pub options: Options,
+    /// Ranges of the source, in order, in which there are no tags.
+    pub verbatim: Vec<Range<usize>>,
+}
+
+/// A compiled template. It is shared between threads.
+pub(crate) struct Template {
+    name: String,
+    source: Arc<Source>,
+    syntax: Syntax,
+    escape: Option<bool>,
+    program: Program,
+    /// If it is set, `program` holds nothing but the references.
+    foreign: Option<Box<dyn Foreign>>,
+    memo: vm::Memo,
+}
+
+impl Unparsed {
+    pub fn new(name: &str, source: Source) -> Self {
+        Self {
+            name: name.to_owned(),
+            source: Arc::new(source),
+            start: 0,
+            options: Options::default(),
+            verbatim: Vec::new(),
+        }
+    }
+
+    /// Skips the front matter, applies the [`Options`] in it, and returns it.
+    pub fn read_front_matter(&mut self, options: &data::Options) -> Result<Option<FrontMatter>> {
+        let Some(front) = data::template_front_matter(&self.source, options)? else { return Ok(None) };
+        self.start = front.body_start;
+        for (key, value) in front.values.to_map()?.iter() {
+            self.options.set(key, value).map_err(|error| {
+                error
+                    .at(&self.source, data::key_span(front.format, &self.source, front.range.clone(), &[key]))
+            })?;
+        }
+        Ok(Some(front))
+    }
+
+    /// The language that the settings or the suffix pick.
+    pub fn syntax(&self) -> Syntax {
+        self.options.syntax.or(Syntax::split_suffix(&self.name).1).unwrap_or_default()
+    }
+
+    /// Whether it could hold anything but plain text.
+    pub fn may_have_tags(&self) -> bool {
+        self.source.text.contains(&self.options.delimiters.open)
+    }
+
+    /// Compiles for one kind of output. `syntax` is the language of a template that extends this one.
+    pub fn compile(&self, syntax: Option<Syntax>, target: Target, limits: &Limits) -> Result<Arc<Template>> {
+        let syntax = syntax.unwrap_or_else(|| self.syntax());
+        let input = self.input(syntax, target, limits)?;
+        let (program, foreign) = match syntax {
+            Syntax::Gen | Syntax::Alioth => (syntax::parse(&input)?, None),
+        };
+        self.finish(syntax, program, foreign)
+    }
+
+    /// Compiles a source that is one expression, for [`Template::evaluate`].
+    pub fn compile_expression(&self, limits: &Limits) -> Result<Arc<Template>> {
+        self.finish(
+            Syntax::Gen,
+            syntax::parse_expression(&self.input(Syntax::Gen, Target::Text, limits)?)?,
+            None,
+        )
+    }
+
+    /// Compiles `value, key, index in container` to the names and the container's expression.
+    pub fn compile_loop_head(&self, limits: &Limits) -> Result<(Vec<Key>, Arc<Template>)> {
+        let (names, program) = syntax::parse_loop_head(&self.input(Syntax::Gen, Target::Text, limits)?)?;
+        Ok((names, self.finish(Syntax::Gen, program, None)?))
+    }
+
+    fn input(&self, syntax: Syntax, target: Target, limits: &Limits) -> Result<syntax::Input<'_>> {
+        // Spans are 32 bits wide.
+        let largest = limits.size.min(u32::MAX as usize);
+        if self.source.text.len() > largest {
+            return Err(exceeded("size", largest, "this template is too large").in_file(&self.source.name));
+        }
+        Ok(syntax::Input {
+            source: &self.source,
+            start: self.start,
+            verbatim: &self.verbatim,
+            delimiters: &self.options.delimiters,
+            is_alioth: syntax == Syntax::Alioth,
+            is_yaml: target == Target::Yaml,
+            nesting_limit: limits.nesting,
+        })
+    }
+
+    fn finish(
+        &self,
+        syntax: Syntax,
+        parsed: Program,
+        foreign: Option<Box<dyn Foreign>>,
+    ) -> Result<Arc<Template>> {
+        Ok(Arc::new(Template {
+            name: self.name.clone(),
+            source: self.source.clone(),
+            syntax,
+            escape: self.options.escape,
+            program: compile::compile(parsed, &self.source, syntax == Syntax::Alioth)?,
+            foreign,
+            memo: vm::Memo::default(),
+        }))
+    }
+}
+
+impl Template {
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    pub fn references(&self) -> &[Reference] {
+        &self.program.references
+    }
+
+    /// What this template asks of its host for a tag of this kind.
+    pub fn request<'a>(&'a self, link: Link, path: &'a str, target: Target) -> Request<'a> {
+        Request { from: &self.name, path, syntax: (link == Link::Extends).then_some(self.syntax), target }
+    }
+
+    /// Appends the rendered template to `out`.
+    pub fn render(
+        self: &Arc<Self>,
+        model: &Value,
+        host: &dyn Host,
+        target: Target,
+        out: &mut String,
+    ) -> Result<()> {
+        vm::render(self, model, host, target, out)
+    }
+
+    /// The value of a template that was compiled from one expression.
+    /// With `is_test`, an undefined result is no error.
+    pub fn evaluate(self: &Arc<Self>, model: &Value, host: &dyn Host, is_test: bool) -> Result<Value> {
+        vm::evaluate(self, model, host, is_test)
+    }
+
+    /// Points `error` at `span`, unless it has a place already.
+    #[cold]
+    fn locate(&self, error: Diagnostic, span: Span) -> Diagnostic {
+        let follows_dollar =
+            self.program.dollar_tags.iter().any(|tag| tag.range().contains(&(span.start as usize)));
+        let error =
+            if follows_dollar && !error.has_place() { syntax::with_dollar_hint(error) } else { error };
+        error.at(&self.source, span)
+    }
+}

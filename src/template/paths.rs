@@ -1,0 +1,79 @@
+//! Where a template's path may lead. Names are paths with `/`, in one tree.
+
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+
+/// Starts a name that skips the project and goes straight to its theme.
+pub(crate) const THEME_PREFIX: &str = "theme:";
+
+/// The names to try, in order, for `path` as written in the template `from`.
+/// One that starts with `../` has left the tree.
+pub(crate) fn candidates(from: &str, path: &str) -> Result<Vec<String>> {
+    check_relative(path)?;
+    if let Some(name) = path.strip_prefix(THEME_PREFIX) {
+        return Ok(vec![format!("{THEME_PREFIX}{}", join("layouts", name))]);
+    }
+    let mut names = vec![beside(from, path)];
+    if !is_explicitly_relative(path) {
+        names.push(join("layouts", path));
+        names.dedup();
+    }
+    Ok(names)
+}
+
+/// The name of the file that `read` or `load` means: beside the template if the path starts with
+/// `./` or `../`, else from the root.
+pub(crate) fn file_name(from: &str, path: &str) -> Result<String> {
+    check_relative(path)?;
+    Ok(if is_explicitly_relative(path) { beside(from, path) } else { join("", path) })
+}
+
+fn check_relative(path: &str) -> Result<()> {
+    let fault = if path.is_empty() {
+        "the path is empty".to_owned()
+    } else if path.starts_with('/') || path.as_bytes().get(1) == Some(&b':') {
+        format!("the path `{path}` is absolute, and so leads outside the project")
+    } else if path.contains(['\\', '\0']) {
+        format!("the path `{}` must be written with `/`", path.replace('\0', "\\0"))
+    } else {
+        return Ok(());
+    };
+    Err(Diagnostic::error(fault))
+}
+
+fn is_explicitly_relative(path: &str) -> bool {
+    path.starts_with("./") || path.starts_with("../")
+}
+
+pub(crate) fn beside(file: &str, path: &str) -> String {
+    join(file.rfind('/').map_or("", |slash| &file[..=slash]), path)
+}
+
+/// Joins two paths and works out each `.` and `..`.
+pub(crate) fn join(folder: &str, path: &str) -> String {
+    let mut parts: Vec<&str> = Vec::new();
+    for part in folder.split('/').chain(path.split('/')) {
+        match part {
+            "" | "." => {}
+            ".." if parts.pop_if(|last| *last != "..").is_some() => {}
+            _ => parts.push(part),
+        }
+    }
+    let root = if folder.starts_with('/') { "/" } else { "" };
+    format!("{root}{}", parts.join("/"))
+}
+
+pub(crate) fn leaves_tree(name: &str) -> bool {
+    let name = name.strip_prefix(THEME_PREFIX).unwrap_or(name);
+    name == ".." || name.starts_with("../")
+}
+
+/// The error for a path whose candidates all failed. `known` are the names that do exist.
+pub(crate) fn not_found(path: &str, tried: &[String], known: &[&str]) -> Diagnostic {
+    let hint = tried.iter().find_map(|name| {
+        let (folder, file) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));
+        did_you_mean(file, known.iter().filter_map(|known| known.strip_prefix(folder)))
+    });
+    Diagnostic::error(format!("cannot find the template `{path}`"))
+        .note(format!("looked for {}", tried.join(" and ")))
+        .hint(hint)
+}

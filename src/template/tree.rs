@@ -1,0 +1,268 @@
+//! A template as a tree. A parser builds it with names; the compiler turns the names into slots.
+
+use std::sync::Arc;
+
+use super::functions::Builtin;
+use crate::diagnostic::Span;
+use crate::value::{Key, Value};
+
+/// A compiled template.
+#[derive(Default)]
+pub(super) struct Program {
+    pub body: Body,
+    pub frame_size: usize,
+    pub extends: bool,
+    pub overwrites: Vec<Overwrite>,
+    /// The names of all blocks, those inside overwrites too.
+    pub block_names: Vec<Key>,
+    /// The variables of the top level, which `import` and inheritance hand on.
+    pub exports: Vec<(Key, usize)>,
+    /// The names of all variables, for suggestions.
+    pub variable_names: Vec<Key>,
+    /// Whether there is any `set`. If not, variables can be captured by value.
+    pub assigns: bool,
+    pub references: Vec<Reference>,
+    /// The tags that follow a `$`, and so were perhaps meant for another tool.
+    pub dollar_tags: Vec<Span>,
+}
+
+/// A use of another template.
+#[derive(Clone)]
+pub(crate) struct Reference {
+    pub kind: Link,
+    /// `None` if the path is computed.
+    pub path: Option<String>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Link {
+    Extends,
+    Call,
+    Import,
+}
+
+impl Link {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Link::Extends => "extends",
+            Link::Call => "call",
+            Link::Import => "import",
+        }
+    }
+
+    /// How a step of this kind reads in the chain under an error.
+    pub fn step(self) -> &'static str {
+        match self {
+            Link::Extends => "extended by",
+            Link::Call => "called from",
+            Link::Import => "imported from",
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Body {
+    pub nodes: Vec<Node>,
+    pub trim: Trim,
+}
+
+/// Which ends of some output lose their white space.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Trim {
+    pub start: bool,
+    pub end: bool,
+}
+
+pub(super) enum Node {
+    Text(Box<str>),
+    Print(Expr, Placement),
+    Call(Box<Call>),
+    If(Vec<(Expr, Body)>, Body),
+    For(Box<Loop>),
+    Block(Box<Block>),
+    Let(Binding, Expr),
+    /// Becomes a `Let` at the start of its body and a `Set` here, so that functions can call each other.
+    Define(Key, Expr),
+    Set(Variable, Span, Expr),
+    Extends(Expr),
+    /// The compiler moves these to [`Program::overwrites`].
+    Overwrite(Box<Overwrite>),
+    Break(Span),
+    Continue(Span),
+}
+
+/// How a tag's output is fitted into its line.
+#[derive(Clone, Default)]
+pub(super) enum Placement {
+    #[default]
+    Inline,
+    /// The tag is the first thing on its line, after this indentation.
+    First(Box<str>),
+    /// The output replaces the tag's line, whose indentation and line break are no longer in the text.
+    Alone {
+        indent: Box<str>,
+        line_break: &'static str,
+    },
+    Trimmed(Trim),
+}
+
+pub(super) struct Call {
+    pub path: Expr,
+    pub model: Option<Expr>,
+    pub placement: Placement,
+    pub span: Span,
+}
+
+pub(super) struct Loop {
+    pub value: Binding,
+    pub key: Option<Binding>,
+    pub index: Option<Binding>,
+    /// The hidden variables of a label: the position and the length.
+    pub label: Option<(Binding, Binding)>,
+    pub container: Expr,
+    pub body: Body,
+    pub otherwise: Body,
+}
+
+pub(super) struct Block {
+    pub name: Key,
+    pub body: Body,
+    pub placement: Placement,
+    /// The variables that an overwrite sees here, innermost first.
+    pub visible: Vec<(Key, usize)>,
+    /// How many of `visible` are not of the template's top level.
+    pub inner_count: usize,
+    pub span: Span,
+}
+
+pub(super) struct Overwrite {
+    pub name: Key,
+    pub body: Body,
+    pub frame_size: usize,
+    pub span: Span,
+}
+
+/// A new variable.
+pub(super) struct Binding {
+    pub name: Key,
+    pub slot: usize,
+}
+
+impl From<Key> for Binding {
+    fn from(name: Key) -> Self {
+        Self { name, slot: 0 }
+    }
+}
+
+/// A use of a name.
+pub(super) struct Variable {
+    pub name: Key,
+    pub home: Home,
+}
+
+impl From<Key> for Variable {
+    fn from(name: Key) -> Self {
+        Self { name, home: Home::Outside }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Home {
+    /// A slot of the running frame.
+    Local(usize),
+    /// One of the captures of the running function.
+    Captured(usize),
+    /// Found at run time: among inherited variables, in the model or in the globals.
+    Outside,
+}
+
+pub(super) struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+pub(super) enum ExprKind {
+    Constant(Value),
+    Variable(Variable),
+    Field(Box<Expr>, Key),
+    Index(Box<[Expr; 2]>),
+    List(Vec<Expr>),
+    Map(Vec<(Key, Expr)>),
+    Not(Box<Expr>),
+    Negate(Box<Expr>),
+    Binary(Operator, Box<[Expr; 2]>),
+    And(Box<[Expr; 2]>),
+    Or(Box<[Expr; 2]>),
+    Coalesce(Box<[Expr; 2]>),
+    Concat(Vec<Expr>),
+    /// The condition, the value if it holds, and the value if not.
+    Choose(Box<[Expr; 3]>),
+    Apply(Box<Application>),
+    Function(Arc<Function>),
+    /// A fact about a labelled loop, from its position and length.
+    Label(LoopFact, Box<[Variable; 2]>),
+    Capture(Box<Body>),
+    Import(Box<Expr>),
+    Super,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    FloorDivide,
+    Remainder,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    In,
+    NotIn,
+}
+
+impl Operator {
+    pub fn is_arithmetic(self) -> bool {
+        use Operator::*;
+        matches!(self, Add | Subtract | Multiply | Divide | FloorDivide | Remainder)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum LoopFact {
+    First,
+    Last,
+    NonFirst,
+    NonLast,
+    Index,
+    Length,
+}
+
+/// The names of a label's hidden variables. No template can spell them.
+pub(super) fn label_variables(label: &str) -> [Key; 2] {
+    [format!("@{label}").into(), format!("#{label}").into()]
+}
+
+/// A call of a function.
+pub(super) struct Application {
+    pub callee: Expr,
+    /// The built-in function of the callee's name, for when no function of the user's has it.
+    pub builtin: Option<&'static Builtin>,
+    pub arguments: Vec<Expr>,
+    pub named: Vec<(Key, Expr)>,
+}
+
+pub(super) struct Function {
+    /// `None` for a lambda.
+    pub name: Option<Key>,
+    /// Each with its default. They take the first slots of the frame.
+    pub parameters: Vec<(Key, Option<Expr>)>,
+    pub result: Expr,
+    /// Where each captured variable lives when the function is made.
+    pub captures: Vec<Home>,
+    pub frame_size: usize,
+}

@@ -1,0 +1,66 @@
+//! `call` and `import`: reaching other templates.
+
+use std::sync::Arc;
+
+use super::{Scope, Vm};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::template::tree::{Call, Expr, ExprKind, Node};
+use crate::template::{Link, Template};
+use crate::value::Value;
+
+/// Past this many, a scan of the resolved tags would cost more than asking the host.
+const MOST_RESOLVED: usize = 64;
+
+impl Vm<'_> {
+    pub(super) fn resolve(&mut self, link: Link, path: &Expr, scope: &Scope) -> Result<Arc<Template>> {
+        let address = std::ptr::from_ref(path).addr();
+        if let Some((_, template)) = self.resolved.iter().find(|(known, _)| *known == address) {
+            return Ok(template.clone());
+        }
+        let value = self.eval(path, scope)?;
+        let Some(text) = value.as_str() else {
+            let error =
+                Diagnostic::error(format!("a template's path must be a string, not {}", value.kind().noun()));
+            return Err(scope.fail(path.span, error));
+        };
+        let template = self.host.template(scope.template.request(link, text, self.target));
+        let template = template.map_err(|error| scope.trace(link.step(), path.span, error))?;
+        if link != Link::Extends
+            && matches!(path.kind, ExprKind::Constant(_))
+            && self.resolved.len() < MOST_RESOLVED
+        {
+            self.resolved.push((address, template.clone()));
+        }
+        Ok(template)
+    }
+
+    pub(super) fn run_call(&mut self, call: &Call, scope: &Scope) -> Result<()> {
+        let template = self.resolve(Link::Call, &call.path, scope)?;
+        let own_model = call.model.as_ref().map(|model| self.eval(model, scope)).transpose()?;
+        let start = self.out.len();
+        self.deeper(|vm| vm.run_once(&template, own_model.as_ref().unwrap_or(scope.model)))
+            .and_then(|()| self.place(start, &call.placement))
+            .map_err(|error| scope.trace(Link::Call.step(), call.span, error))
+    }
+
+    /// Runs only the definitions of a template, and returns its functions.
+    pub(super) fn import(&mut self, path: &Expr, scope: &Scope) -> Result<Value> {
+        let template = self.resolve(Link::Import, path, scope)?;
+        let functions = self.deeper(|vm| {
+            let inner = vm.scope(&template, scope.model, template.program.frame_size);
+            for node in template
+                .program
+                .body
+                .nodes
+                .iter()
+                .filter(|node| matches!(node, Node::Let(..) | Node::Set(..)))
+            {
+                vm.run_statement(node, &inner)?;
+            }
+            let functions = vm.exported_functions(&inner);
+            vm.stack.close(inner.base);
+            Ok(functions)
+        });
+        functions.map_err(|error| scope.trace(Link::Import.step(), path.span, error))
+    }
+}

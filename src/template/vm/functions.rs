@@ -1,0 +1,267 @@
+//! Making and calling functions.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::stack::Slot;
+use super::{Inherited, Scope, Vm};
+use crate::diagnostic::{Diagnostic, Result, Span, did_you_mean};
+use crate::template::Template;
+use crate::template::functions::{Builtin, Call};
+use crate::template::tree::{Application, ExprKind, Function, Home, Variable};
+use crate::value::{Key, Kind, Repr, Value};
+
+pub(crate) type Arguments = SmallVec<[Value; 4]>;
+
+/// A function that a library user registered.
+pub(crate) struct Native(pub Box<NativeFn>);
+type NativeFn = dyn Fn(&[Value]) -> Result<Value> + Send + Sync;
+
+/// A lambda or a `define`, with what it can see.
+struct Closure {
+    function: Arc<Function>,
+    template: Arc<Template>,
+    model: Value,
+    captured: Vec<Slot>,
+    inherited: Inherited,
+    /// The render whose cells `captured` and `inherited` refer to.
+    render: u64,
+}
+
+impl Vm<'_> {
+    pub(super) fn close_over(&mut self, function: &Arc<Function>, scope: &Scope) -> Value {
+        let captured = function.captures.iter().filter_map(|home| match *home {
+            Home::Local(slot) => Some(self.stack.share(scope.base + slot, scope.template.program.assigns)),
+            Home::Captured(position) => Some(scope.captured[position].clone()),
+            Home::Outside => None,
+        });
+        Value(Repr::Function(Arc::new(Closure {
+            captured: captured.collect(),
+            function: function.clone(),
+            template: scope.template.clone(),
+            model: scope.model.clone(),
+            inherited: scope.inherited.clone(),
+            render: self.stack.render_id(),
+        })))
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        application: &Application,
+        span: Span,
+        scope: &Scope,
+        is_test: bool,
+    ) -> Result<Value> {
+        let callee = &application.callee;
+        let function = match &callee.kind {
+            ExprKind::Variable(variable) => {
+                match (self.function_named(variable, scope)?, application.builtin) {
+                    (Some(function), _) => function,
+                    (None, Some(builtin)) => return self.apply_builtin(builtin, application, span, scope),
+                    (None, None) => {
+                        let value = self.eval_as(callee, scope, true)?;
+                        let error = match (value.kind(), variable.home) {
+                            (Kind::Undefined, Home::Outside) => self.unknown_function(&variable.name, scope),
+                            (Kind::Undefined, _) => self.unknown_name(variable, scope),
+                            (kind, _) => Diagnostic::error(format!(
+                                "`{}` is {}, not a function",
+                                variable.name,
+                                kind.noun()
+                            )),
+                        };
+                        return Err(scope.fail(callee.span, error));
+                    }
+                }
+            }
+            _ => self.eval(callee, scope)?,
+        };
+        let mut arguments = self.eval_all(&application.arguments, scope)?;
+        if !application.named.is_empty() {
+            let names: Vec<_> = closure(&function)
+                .iter()
+                .flat_map(|c| &c.function.parameters)
+                .map(|(name, _)| name.as_str())
+                .collect();
+            self.add_named(&mut arguments, &names, application, scope)?;
+        }
+        self.call(&function, arguments, is_test).map_err(|error| scope.trace("called from", span, error))
+    }
+
+    /// The user's own function of this name. A value that is no function hides nothing.
+    fn function_named(&self, variable: &Variable, scope: &Scope) -> Result<Option<Value>> {
+        let is_function = |value: &&Value| matches!(value.0, Repr::Function(_));
+        if let Some(function) = self.stack.get(variable, scope).filter(is_function) {
+            return Ok(Some(function.clone()));
+        }
+        if scope.model.extent().has_function {
+            let field = scope.model.field(&variable.name)?;
+            if is_function(&&field) {
+                return Ok(Some(field));
+            }
+        }
+        Ok(self.host.function(&variable.name).cloned())
+    }
+
+    fn apply_builtin(
+        &mut self,
+        builtin: &'static Builtin,
+        application: &Application,
+        span: Span,
+        scope: &Scope,
+    ) -> Result<Value> {
+        let span =
+            if application.callee.span.start > span.start { application.callee.span.to(span) } else { span };
+        let failed = |error| scope.fail(span, error);
+        if let Some(text) = self.formatted_now(builtin, application, scope).map_err(failed)? {
+            return Ok(text);
+        }
+        let mut arguments = Arguments::new();
+        for (position, argument) in application.arguments.iter().enumerate() {
+            arguments.push(self.eval_as(argument, scope, position == 0 && builtin.tests_its_value())?);
+        }
+        if !application.named.is_empty() {
+            self.add_named(&mut arguments, &builtin.parameter_names(), application, scope)?;
+        }
+        let mut call = Call { vm: self, scope, builtin, arguments: &arguments, span };
+        call.run().and_then(|result| self.admit(result)).map_err(failed)
+    }
+
+    /// Runs `now() | date(format)` as `now(format)`, which changes only when that text does.
+    fn formatted_now(
+        &mut self,
+        builtin: &Builtin,
+        application: &Application,
+        scope: &Scope,
+    ) -> Result<Option<Value>> {
+        if let [date, format] = &application.arguments[..]
+            && let ExprKind::Apply(inner) = &date.kind
+            && let (Some(source), ExprKind::Variable(name)) = (inner.builtin, &inner.callee.kind)
+            && (builtin.name, source.name) == ("date", "now")
+            && inner.arguments.len() + inner.named.len() + application.named.len() == 0
+            && self.function_named(name, scope)?.is_none()
+        {
+            let format = self.eval(format, scope)?;
+            return self.host.now(Some(&format.to_text()?)).map(Some);
+        }
+        Ok(None)
+    }
+
+    /// Puts each named argument at its parameter's position. Gaps stay undefined.
+    fn add_named(
+        &mut self,
+        arguments: &mut Arguments,
+        parameters: &[&str],
+        application: &Application,
+        scope: &Scope,
+    ) -> Result<()> {
+        for (name, expr) in &application.named {
+            let failed = |message: String| scope.fail(expr.span, Diagnostic::error(message));
+            let Some(position) = parameters.iter().position(|parameter| *parameter == name.as_str()) else {
+                return Err(failed(format!("this function has no parameter `{name}`"))
+                    .hint(did_you_mean(name, parameters)));
+            };
+            arguments.resize(arguments.len().max(position + 1), Value::UNDEFINED);
+            if arguments[position].is_defined() {
+                return Err(failed(format!("`{name}` is given twice")));
+            }
+            arguments[position] = self.eval(expr, scope)?;
+        }
+        Ok(())
+    }
+
+    /// Calls a function for a built-in such as `map`, with the item's key too if it takes two arguments.
+    pub fn call_on_item(
+        &mut self,
+        function: &Value,
+        item: &Value,
+        key: impl FnOnce() -> Value,
+        is_test: bool,
+    ) -> Result<Value> {
+        let mut arguments = Arguments::from_iter([item.clone()]);
+        if closure(function)
+            .is_some_and(|closure| matches!(closure.function.parameters.get(1), Some((_, None))))
+        {
+            arguments.push(key());
+        }
+        self.call(function, arguments, is_test)
+    }
+
+    fn call(&mut self, function: &Value, arguments: Arguments, is_test: bool) -> Result<Value> {
+        if let Some(closure) = closure(function) {
+            return self.deeper(|vm| vm.run_closure(closure, arguments, is_test));
+        }
+        match &function.0 {
+            Repr::Function(any) if let Some(Native(native)) = any.downcast_ref() => {
+                self.admit(native(&arguments)?)
+            }
+            _ => Err(Diagnostic::error(format!("cannot call {}", function.kind().noun()))),
+        }
+    }
+
+    fn run_closure(&mut self, closure: &Closure, arguments: Arguments, is_test: bool) -> Result<Value> {
+        let function = &*closure.function;
+        let described =
+            || function.name.as_ref().map_or("this function".to_owned(), |name| format!("`{name}`"));
+        let shares_cells = || {
+            closure
+                .captured
+                .iter()
+                .chain(closure.inherited.iter().flat_map(|all| all.iter().map(|(_, slot)| slot)))
+                .any(|slot| matches!(slot, Slot::Shared(_)))
+        };
+        if closure.render != self.stack.render_id() && shares_cells() {
+            return Err(Diagnostic::error(format!("{} belongs to a render that has ended", described())));
+        }
+        if arguments.len() > function.parameters.len() {
+            let (most, given) = (function.parameters.len(), arguments.len());
+            return Err(Diagnostic::error(format!(
+                "too many arguments: {} takes {most}, and was given {given}",
+                described()
+            )));
+        }
+        let scope = self.scope(&closure.template, &closure.model, function.frame_size);
+        let scope = Scope { captured: &closure.captured, inherited: &closure.inherited, ..scope };
+        let mut arguments = arguments.into_iter();
+        for (slot, (name, default)) in function.parameters.iter().enumerate() {
+            let value = match (arguments.next().filter(Value::is_defined), default) {
+                (Some(value), _) => value,
+                (None, Some(default)) => self.eval(default, &scope)?,
+                (None, None) => {
+                    return Err(Diagnostic::error(format!("{} needs the argument `{name}`", described())));
+                }
+            };
+            self.stack.bind(scope.base + slot, value);
+        }
+        let result = match &function.result.kind {
+            ExprKind::Capture(body) => {
+                let start = self.out.len();
+                self.run(body, &scope)?;
+                let text = &self.out[start..];
+                let kept = text
+                    .strip_suffix('\n')
+                    .map_or(text, |line| line.strip_suffix('\r').unwrap_or(line))
+                    .len();
+                self.out.truncate(start + kept);
+                self.cut(start)
+            }
+            _ => self.eval_as(&function.result, &scope, is_test),
+        };
+        self.stack.close(scope.base);
+        result
+    }
+
+    /// The functions among the top-level variables of a template that has just run in `scope`.
+    pub(super) fn exported_functions(&mut self, scope: &Scope) -> Value {
+        let exports = scope.template.program.exports.iter().rev().filter_map(|(name, slot)| {
+            let variable = Variable { name: Key::clone(name), home: Home::Local(*slot) };
+            let value = self.stack.get(&variable, scope).filter(|value| value.kind() == Kind::Function)?;
+            Some((name, value.clone()))
+        });
+        exports.collect()
+    }
+}
+
+fn closure(value: &Value) -> Option<&Closure> {
+    if let Repr::Function(any) = &value.0 { any.downcast_ref() } else { None }
+}

@@ -1,0 +1,140 @@
+//! Running a `call` once for all the outputs on which it reads the same.
+//!
+//! A costly call is recorded on its own. The world is the same throughout a build, so its text can
+//! be used again wherever the model gives the same answers to what the call read of it.
+
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use foldhash::HashMap;
+
+use super::Vm;
+use crate::diagnostic::Result;
+use crate::template::{Target, Template};
+use crate::value::reads::{self, Reads, Replayer, Shape};
+use crate::value::{Digest, Value};
+
+/// A call of fewer steps runs faster than it is looked up.
+const FEWEST_STEPS: usize = 40;
+/// How far misses may outrun hits before a template is taken to differ on every call.
+const SPARE_MISSES: usize = 32;
+const MOST_SHAPES: usize = 8;
+const MOST_BYTES: usize = 16 << 20;
+
+/// The states of [`Memo::mode`].
+const RECORD: u8 = 0;
+const CHEAP: u8 = 1;
+const NEVER_THE_SAME: u8 = 2;
+
+/// The results of one template's calls in one build.
+#[derive(Default)]
+pub(crate) struct Memo {
+    mode: AtomicU8,
+    /// Held during the first run, so that other threads wait for its result.
+    has_run: Mutex<bool>,
+    results: Mutex<Results>,
+}
+
+#[derive(Default)]
+struct Results {
+    replayer: Option<Replayer>,
+    /// The different ways in which calls have read their models.
+    shapes: Vec<Arc<Shape>>,
+    by_reads: HashMap<(Digest, Digest, Setting), Arc<Outcome>>,
+    hits: usize,
+    misses: usize,
+    bytes: usize,
+}
+
+/// What a call depends on besides its reads: the kind of output, and whether values are escaped.
+type Setting = (Target, bool);
+
+struct Outcome {
+    text: String,
+    reads: Reads,
+    steps: usize,
+}
+
+impl Vm<'_> {
+    /// Renders a called template, or copies the text of an equal call.
+    pub(super) fn run_once(&mut self, template: &Arc<Template>, model: &Value) -> Result<()> {
+        let (memo, address) = (&template.memo, Arc::as_ptr(template).addr());
+        let mode = memo.mode.load(Ordering::Relaxed);
+        if mode != RECORD
+            || model.extent().has_function
+            || self.memoizing.contains(&address)
+            || !reads::is_recording()
+        {
+            let steps_before = self.steps_left;
+            self.run_template(template, model)?;
+            if mode == CHEAP && steps_before - self.steps_left >= FEWEST_STEPS {
+                memo.mode.store(RECORD, Ordering::Relaxed);
+            }
+            return Ok(());
+        }
+        // Only a thread that holds no such lock may wait for one, so none can deadlock.
+        let first_run = self.memoizing.is_empty().then(|| lock(&memo.has_run)).filter(|has_run| !**has_run);
+        let setting = (self.target, self.escapes);
+        let found = lock(&memo.results).find(model, setting);
+        if let Some(outcome) = found {
+            drop(first_run);
+            reads::graft(&outcome.reads, model);
+            self.out.push_str(&outcome.text);
+            return self.charge(outcome.steps);
+        }
+
+        let (start, steps_before) = (self.out.len(), self.steps_left);
+        // The call must ask the host for each template itself, or those reads would not be its own.
+        let resolved = std::mem::take(&mut self.resolved);
+        self.memoizing.push(address);
+        let (result, reads) = reads::record(model, |model| self.run_template(template, model));
+        self.memoizing.pop();
+        self.resolved = resolved;
+        result?;
+
+        let steps = steps_before - self.steps_left;
+        let mut results = lock(&memo.results);
+        if steps < FEWEST_STEPS && results.by_reads.is_empty() {
+            memo.mode.store(CHEAP, Ordering::Relaxed);
+        } else if results.misses > SPARE_MISSES + 2 * results.hits {
+            memo.mode.store(NEVER_THE_SAME, Ordering::Relaxed);
+            *results = Results::default();
+        } else if !reads.volatile {
+            results.replayer = results.replayer.take().or_else(|| self.host.replayer());
+            results.add(model, setting, Outcome { text: self.out[start..].to_owned(), reads, steps });
+        }
+        first_run.into_iter().for_each(|mut has_run| *has_run = true);
+        Ok(())
+    }
+}
+
+impl Results {
+    fn find(&mut self, model: &Value, setting: Setting) -> Option<Arc<Outcome>> {
+        let found = self.shapes.iter().find_map(|shape| {
+            let digest = self.replayer.as_mut()?.digest(shape, model)?;
+            self.by_reads.get(&(shape.id(), digest, setting))
+        });
+        *(if found.is_some() { &mut self.hits } else { &mut self.misses }) += 1;
+        found.cloned()
+    }
+
+    fn add(&mut self, model: &Value, setting: Setting, outcome: Outcome) {
+        let shape = outcome.reads.model.clone();
+        let Some(digest) = self.replayer.as_mut().and_then(|replayer| replayer.digest(&shape, model)) else {
+            return;
+        };
+        // Pages that share a result are rendered close together, so the oldest results go first.
+        if self.bytes > MOST_BYTES {
+            (self.by_reads, self.bytes) = Default::default();
+        }
+        self.bytes += outcome.text.len();
+        self.by_reads.insert((shape.id(), digest, setting), Arc::new(outcome));
+        self.shapes.retain(|known| known.id() != shape.id());
+        self.shapes.insert(0, shape);
+        self.shapes.truncate(MOST_SHAPES);
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,201 @@
+//! Runs compiled templates.
+//!
+//! The VM walks the compiled tree. One render has one stack of slots and one output buffer: a call,
+//! a block or a capture writes in place, and is then indented, trimmed or cut out.
+
+mod calls;
+mod expressions;
+mod functions;
+mod inheritance;
+mod memo;
+mod operators;
+mod output;
+mod stack;
+mod statements;
+mod undefined;
+
+use std::sync::Arc;
+
+pub(super) use functions::Native;
+pub(crate) use inheritance::cycle_error;
+pub(super) use memo::Memo;
+pub(super) use operators::{arithmetic, negate};
+pub(super) use output::indent_later_lines;
+pub(crate) use statements::Entries;
+
+use super::tree::Node;
+use super::{Host, Settings, Syntax, Target, Template};
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::limits::{exceeded, with_stack};
+use crate::value::{Key, Value};
+use inheritance::{ActiveBlock, Level};
+use stack::{Slot, Stack};
+
+/// Making this many bytes of text counts as one step, so that the step limit bounds memory too.
+const BYTES_PER_STEP: usize = 32;
+
+pub(super) struct Vm<'h> {
+    pub host: &'h dyn Host,
+    pub settings: &'h Settings,
+    target: Target,
+    /// Whether values are escaped, unless a template says otherwise for itself.
+    escapes: bool,
+    out: String,
+    stack: Stack,
+    steps_left: usize,
+    depth: usize,
+    /// The templates that tags with constant paths have led to, by the address of the path.
+    resolved: Vec<(usize, Arc<Template>)>,
+    /// The templates whose calls are being recorded for reuse, by address.
+    memoizing: Vec<usize>,
+}
+
+/// Variables that a template sees besides its own, such as those around the block of an overwrite.
+type Inherited = Option<Arc<[(Key, Slot)]>>;
+
+/// Where the running code stands.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub template: &'a Arc<Template>,
+    pub model: &'a Value,
+    pub escapes: bool,
+    pub strict: bool,
+    /// The first slot of the running frame.
+    base: usize,
+    captured: &'a [Slot],
+    inherited: &'a Inherited,
+    /// The templates of the inheritance being rendered, most derived first.
+    chain: &'a [Level],
+    /// The innermost block that is being overwritten.
+    block: Option<&'a ActiveBlock<'a>>,
+}
+
+pub(super) fn render(
+    template: &Arc<Template>,
+    model: &Value,
+    host: &dyn Host,
+    target: Target,
+    out: &mut String,
+) -> Result<()> {
+    let mut vm = Vm::new(host, target, template.escape);
+    vm.out = std::mem::take(out);
+    let result = vm.run_template(template, model).map_err(|error| error.in_file(&template.source.name));
+    *out = vm.out;
+    result
+}
+
+pub(super) fn evaluate(
+    template: &Arc<Template>,
+    model: &Value,
+    host: &dyn Host,
+    is_test: bool,
+) -> Result<Value> {
+    let Some(Node::Print(expr, _)) = template.program.body.nodes.first() else { return Ok(Value::NULL) };
+    let mut vm = Vm::new(host, Target::Text, None);
+    let scope = vm.scope(template, model, 0);
+    vm.eval_as(expr, &scope, is_test)
+}
+
+impl<'h> Vm<'h> {
+    fn new(host: &'h dyn Host, target: Target, escape: Option<bool>) -> Self {
+        let settings = host.settings();
+        Self {
+            host,
+            settings,
+            target,
+            escapes: escape.unwrap_or(target == Target::Markup),
+            out: String::new(),
+            stack: Stack::default(),
+            steps_left: settings.limits.steps,
+            depth: 0,
+            resolved: Vec::new(),
+            memoizing: Vec::new(),
+        }
+    }
+
+    /// Opens a frame of `size` slots. The caller closes it with `stack.close(scope.base)`.
+    fn scope<'a>(&mut self, template: &'a Arc<Template>, model: &'a Value, size: usize) -> Scope<'a> {
+        let is_gen = template.syntax == Syntax::Gen;
+        Scope {
+            template,
+            model,
+            escapes: is_gen && template.escape.unwrap_or(self.escapes),
+            strict: is_gen && self.settings.strict,
+            base: self.stack.open(size),
+            captured: &[],
+            inherited: &None,
+            chain: &[],
+            block: None,
+        }
+    }
+
+    /// Counts work against the limit.
+    #[inline]
+    pub fn charge(&mut self, steps: usize) -> Result<()> {
+        let limit = self.settings.limits.steps;
+        self.steps_left = self
+            .steps_left
+            .checked_sub(steps)
+            .ok_or_else(|| exceeded("steps", limit, "this output takes too many steps"))?;
+        Ok(())
+    }
+
+    /// Counts the work of reading through this many bytes, which is cheaper than making them.
+    #[inline]
+    pub fn charge_scan(&mut self, bytes: usize) -> Result<()> {
+        self.charge(bytes / (BYTES_PER_STEP * 8))
+    }
+
+    /// Refuses to make a value or an output of this many bytes, if that is past the limit.
+    #[inline]
+    pub fn check_size(&self, bytes: usize) -> Result<()> {
+        let limit = self.settings.limits.size;
+        if bytes > limit {
+            Err(exceeded("size", limit, "this makes too large a value or output"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn check_extent(&self, value: &Value) -> Result<()> {
+        let (extent, limit) = (value.extent(), self.settings.limits.nesting);
+        if extent.depth as usize > limit {
+            return Err(exceeded("nesting", limit, "this value is nested too deeply"));
+        }
+        self.check_size(extent.size)
+    }
+
+    /// Checks a value that was just made against the limits.
+    fn admit(&mut self, value: Value) -> Result<Value> {
+        self.check_extent(&value)?;
+        self.charge(value.as_str().map_or(0, str::len) / BYTES_PER_STEP)?;
+        Ok(value)
+    }
+
+    /// Runs a template, block or function, one level deeper.
+    #[inline]
+    fn deeper<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let limit = self.settings.limits.call_depth;
+        if self.depth >= limit {
+            return Err(exceeded("call_depth", limit, "calls are nested too deeply, perhaps without end"));
+        }
+        self.charge(1)?;
+        self.depth += 1;
+        let result = with_stack(|| run(self));
+        self.depth -= 1;
+        result
+    }
+}
+
+impl Scope<'_> {
+    #[cold]
+    fn fail(&self, span: Span, error: Diagnostic) -> Diagnostic {
+        self.template.locate(error, span)
+    }
+
+    /// Adds this place to the chain under an error from further in.
+    #[cold]
+    fn trace(&self, step: &str, span: Span, error: Diagnostic) -> Diagnostic {
+        error.via(step, &self.template.source, span)
+    }
+}
