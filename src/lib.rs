@@ -1,12 +1,30 @@
-//! gen turns a folder of templates, Markdown and data into a folder of files.
+//! gen turns a folder of templates, Markdown and data into a folder of files: a website, a client
+//! library, CI manifests.
+//!
+//! - [`Builder`] builds a project, as `gen build` does.
+//! - [`Engine`] renders templates on their own, with any data that serde can write.
+//!
+//! ```
+//! let engine = gen_build::Engine::new();
+//! let text = engine.render_source("list.txt", r#"{{ model() | sort | join(", ") }}"#, &[3, 1, 2])?;
+//! assert_eq!(text, "1, 2, 3");
+//! # Ok::<(), gen_build::Error>(())
+//! ```
 
+mod build;
+mod cli;
 mod data;
 mod diagnostic;
 mod limits;
 mod markdown;
+mod project;
 mod template;
 mod value;
 
+pub use build::{Builder, Report};
+/// The `gen` binary's entry point. It is no part of the library's API.
+#[doc(hidden)]
+pub use cli::main as __main;
 pub use diagnostic::{Diagnostic, Error, Severity};
 pub use template::Engine;
 pub use value::Value;

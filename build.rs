@@ -1,0 +1,46 @@
+//! Embeds the built-in themes, and gives this build of gen an id that its caches carry.
+
+use std::fmt::Write;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+const EMBEDDED: [&str; 1] = ["themes"];
+
+fn main() -> io::Result<()> {
+    let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let mut id = DefaultHasher::new();
+    let mut features: Vec<_> = env::vars_os().map(|(name, _)| name).collect();
+    features.retain(|name| name.to_string_lossy().starts_with("CARGO_FEATURE_"));
+    features.sort();
+    features.hash(&mut id);
+
+    let mut table = String::from("&[\n");
+    for top in
+        EMBEDDED.into_iter().chain(["src", "Cargo.toml", "Cargo.lock"]).filter(|top| root.join(top).exists())
+    {
+        println!("cargo::rerun-if-changed={top}");
+        for name in files_under(&root, top)? {
+            let path = root.join(&name);
+            (&name, fs::read(&path)?).hash(&mut id);
+            if EMBEDDED.contains(&top) {
+                let _ = writeln!(table, "({name:?}, include_bytes!({path:?})),");
+            }
+        }
+    }
+    println!("cargo::rustc-env=GEN_BUILD_ID={:016x}", id.finish());
+    fs::write(Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("embedded.rs"), table + "]")
+}
+
+/// The sorted names, with `/`, of the file `name` or the files below it.
+fn files_under(root: &Path, name: &str) -> io::Result<Vec<String>> {
+    if !root.join(name).is_dir() {
+        return Ok(vec![name.to_owned()]);
+    }
+    let mut names = Vec::new();
+    for entry in fs::read_dir(root.join(name))? {
+        names.extend(files_under(root, &format!("{name}/{}", entry?.file_name().to_string_lossy()))?);
+    }
+    names.sort();
+    Ok(names)
+}

@@ -1,0 +1,226 @@
+//! `.gen/`: what the last build knew. It only saves time, so on any doubt it is dropped.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+
+use super::output::{Entry, lock_folder};
+use super::render::Record;
+use crate::diagnostic::{Diagnostic, stored};
+use crate::project::stamp::Stamp;
+use crate::project::{CACHE_FOLDER, Question, Remembered, Settings};
+use crate::value::reads::{Observation, Shape, ShapeTable};
+use crate::value::{Digest, codec};
+
+/// Any change to gen may change what it renders, so a cache is good for one build of gen only.
+const HEADER: &str = concat!("gen cache ", env!("GEN_BUILD_ID"), "\n");
+
+/// It borrows from the file's bytes, so that a build with nothing to do copies next to nothing.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Cache<'a> {
+    /// The settings under which the notes about the inputs were made.
+    pub reading: Digest,
+    /// The hash of all settings and inputs; `None` if some output can never be reused.
+    pub inputs_digest: Option<Digest>,
+    pub manifest: Digest,
+    pub outside: Vec<(Question, Digest)>,
+    #[serde(with = "stored")]
+    pub warnings: Vec<Diagnostic>,
+    #[serde(borrow)]
+    pub inputs: Vec<Remembered<'a>>,
+    /// Sorted by path.
+    #[serde(borrow)]
+    pub outputs: Vec<Row<'a>>,
+    /// The encoded [`Tables`], which only a build with work to do needs.
+    #[serde(serialize_with = "codec::as_bytes")]
+    pub tables: &'a [u8],
+}
+
+/// What is known about one output.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Row<'a> {
+    pub path: &'a str,
+    pub recipe: Digest,
+    pub entry: Entry,
+    /// The hash of the file's bytes, less the bodies of its keep regions.
+    pub exact: Digest,
+    pub mode: u32,
+    pub stamp: Stamp,
+    /// `None` for a copy, and for a render that cannot be reused.
+    #[serde(borrow)]
+    pub reads: Option<StoredReads<'a>>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StoredReads<'a> {
+    pub model_shape: u32,
+    pub model_digest: Digest,
+    #[serde(serialize_with = "codec::as_bytes")]
+    pub model_marks: &'a [u8],
+    /// Outputs that read the same of the world share one observation of it.
+    pub world: u32,
+    #[serde(with = "stored")]
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What the rows' reads point into.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Tables {
+    shapes: ShapeTable,
+    worlds: Vec<(u32, Digest, Vec<u8>)>,
+    #[serde(skip)]
+    world_of: HashMap<Digest, u32>,
+}
+
+/// [`Tables`], ready for use.
+#[derive(Default)]
+pub(super) struct Observations {
+    pub shapes: Vec<Arc<Shape>>,
+    pub worlds: Vec<Observation>,
+}
+
+impl<'a> Cache<'a> {
+    /// An empty cache if `bytes` are none.
+    pub fn decode(bytes: &'a [u8]) -> Cache<'a> {
+        postcard::from_bytes(bytes).unwrap_or_default()
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        let expected = 200 * (self.inputs.len() + self.outputs.len()) + self.tables.len();
+        postcard::to_extend(self, Vec::with_capacity(expected)).unwrap_or_default()
+    }
+
+    pub fn row(&self, path: &str) -> Option<&Row<'a>> {
+        self.outputs.binary_search_by(|row| row.path.cmp(path)).ok().map(|position| &self.outputs[position])
+    }
+
+    /// The row of each of `paths`, which are sorted.
+    pub fn rows_for<'p>(&self, paths: impl Iterator<Item = &'p str>) -> Vec<Option<&Row<'a>>> {
+        let mut rows = self.outputs.iter().peekable();
+        let matched = paths.map(|path| {
+            while rows.next_if(|row| row.path < path).is_some() {}
+            rows.next_if(|row| row.path == path)
+        });
+        matched.collect()
+    }
+
+    /// The notes about the inputs, if they were made under these settings.
+    pub fn remembered(&self, settings: &Settings) -> &[Remembered<'a>] {
+        if self.reading == settings.reading_digest() { &self.inputs } else { &[] }
+    }
+
+    pub fn observations(&self) -> Observations {
+        let decoded = || {
+            let tables: Tables = postcard::from_bytes(self.tables).ok()?;
+            let shapes = tables.shapes.into_shapes()?;
+            let worlds = tables.worlds.into_iter().map(|(shape, digest, marks)| {
+                Some(Observation { shape: shapes.get(shape as usize)?.clone(), digest, marks: marks.into() })
+            });
+            Some(Observations { worlds: worlds.collect::<Option<_>>()?, shapes })
+        };
+        decoded().unwrap_or_default()
+    }
+}
+
+impl Tables {
+    pub fn store<'a>(&mut self, record: &'a Record) -> StoredReads<'a> {
+        StoredReads {
+            model_shape: self.shapes.add(&record.model.shape),
+            model_digest: record.model.digest,
+            model_marks: &record.model.marks,
+            world: self.add_world(&record.world),
+            warnings: record.warnings.clone(),
+        }
+    }
+
+    /// Moves the reads of a reused output from the old tables to these.
+    pub fn carry<'a>(&mut self, reads: &StoredReads<'a>, old: &Observations) -> Option<StoredReads<'a>> {
+        let (shape, world) = old.of(reads)?;
+        Some(StoredReads {
+            model_shape: self.shapes.add(shape),
+            world: self.add_world(world),
+            ..reads.clone()
+        })
+    }
+
+    /// Within one build a shape sees only one world, so its id stands for the observation.
+    fn add_world(&mut self, world: &Observation) -> u32 {
+        *self.world_of.entry(world.shape.id()).or_insert_with(|| {
+            self.worlds.push((self.shapes.add(&world.shape), world.digest, world.marks.to_vec()));
+            self.worlds.len() as u32 - 1
+        })
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        postcard::to_allocvec(self).unwrap_or_default()
+    }
+}
+
+impl Observations {
+    /// The shape of the model's reads, and the observation of the world.
+    pub fn of(&self, reads: &StoredReads) -> Option<(&Arc<Shape>, &Observation)> {
+        Some((self.shapes.get(reads.model_shape as usize)?, self.worlds.get(reads.world as usize)?))
+    }
+}
+
+/// One file in `.gen/`: its content, then that content's hash and [`HEADER`].
+#[derive(Clone)]
+pub(super) struct CacheFile {
+    folder: PathBuf,
+    name: &'static str,
+}
+
+/// The content of a cache file, and whether there was one that had to be dropped as damaged.
+pub(super) struct Loaded {
+    pub bytes: Vec<u8>,
+    pub was_damaged: bool,
+}
+
+impl CacheFile {
+    pub fn new(root: &Path, name: &'static str) -> Self {
+        Self { folder: root.join(CACHE_FOLDER), name }
+    }
+
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(self.name)
+    }
+
+    pub fn load(&self) -> Loaded {
+        let Ok(mut bytes) = fs::read(self.path()) else {
+            return Loaded { bytes: Vec::new(), was_damaged: false };
+        };
+        let checked = bytes
+            .split_last_chunk()
+            .filter(|(rest, digest)| Digest::of(rest) == Digest(**digest))
+            .map(|(rest, _)| rest);
+        let was_damaged = checked.is_none();
+        bytes.truncate(checked.and_then(|rest| rest.strip_suffix(HEADER.as_bytes())).map_or(0, <[u8]>::len));
+        Loaded { bytes, was_damaged }
+    }
+
+    pub fn save(&self, mut bytes: Vec<u8>) -> io::Result<()> {
+        bytes.extend_from_slice(HEADER.as_bytes());
+        bytes.extend(Digest::of(&bytes).0);
+        if self.folder.is_symlink() && !self.folder.is_dir() {
+            return Err(io::Error::other("it is a symbolic link that leads nowhere"));
+        }
+        fs::create_dir_all(&self.folder)?;
+        // Builds into different output folders share `.gen/`, and so this temporary file.
+        let _turn = lock_folder(&self.folder, || {})?;
+        let temporary = self.folder.join("incomplete");
+        let _ = fs::remove_file(&temporary);
+        let create = |path: &Path, bytes: &[u8]| fs::File::create_new(path)?.write_all(bytes);
+        let _ = create(&self.folder.join(".gitignore"), b"*\n");
+        // Renaming over a file makes some file systems flush it, which a cache is not worth.
+        let replace = || {
+            create(&temporary, &bytes)?;
+            let _ = fs::remove_file(self.path());
+            fs::rename(&temporary, self.path())
+        };
+        replace().inspect_err(|_| drop(fs::remove_file(&temporary)))
+    }
+}

@@ -1,0 +1,57 @@
+//! The list of inputs for Make and Ninja.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::path::Path;
+use std::time::SystemTime;
+
+use super::output::{MANIFEST, OutputFolder};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::project::{Inputs, Question, SETTINGS_FILE};
+use crate::value::Digest;
+
+/// Writes a rule whose target is the manifest, and makes that newer than all it depends on.
+pub(super) fn write(
+    depfile: &Path,
+    inputs: &Inputs,
+    asked: &[(Question, Digest)],
+    folder: &OutputFolder,
+) -> Result<()> {
+    let settings = &inputs.settings;
+    let theme = settings.theme.iter().filter_map(|theme| theme.folder.as_ref());
+    let others = theme
+        .chain([&settings.root])
+        .map(|folder| folder.join(SETTINGS_FILE))
+        .chain(asked.iter().flat_map(|(question, _)| question.paths(inputs)));
+    // A folder's time changes when a file is added to it or removed.
+    let paths =
+        inputs.files.iter().filter_map(|file| inputs.path(file)).chain(inputs.folders.iter().cloned());
+    let names: BTreeSet<_> =
+        paths.chain(others.filter(|path| path.exists())).map(|path| escaped(&path)).collect();
+
+    let manifest = settings.output.join(MANIFEST);
+    let mut text = format!("{}:", escaped(manifest.strip_prefix(".").unwrap_or(&manifest)));
+    text.extend(names.iter().flat_map(|name| [" \\\n  ", name]));
+    // An empty rule for each, so that Make goes on when one has been deleted.
+    text.push('\n');
+    text.extend(names.iter().flat_map(|name| [name, ":\n"]));
+    std::fs::write(depfile, text).map_err(|error| Diagnostic::io("write", depfile.display(), &error))?;
+    let touched = File::options()
+        .append(true)
+        .open(folder.join(MANIFEST))
+        .and_then(|file| file.set_modified(SystemTime::now()));
+    touched.map_err(|error| Diagnostic::io("touch", manifest.display(), &error))
+}
+
+fn escaped(path: &Path) -> String {
+    let mut text = String::new();
+    for character in path.to_string_lossy().chars() {
+        match character {
+            '\\' if cfg!(windows) => text.push('/'),
+            ' ' | '#' | ':' => text.extend(['\\', character]),
+            '$' => text.push_str("$$"),
+            _ => text.push(character),
+        }
+    }
+    text
+}

@@ -1,0 +1,154 @@
+//! The static graph of `extends`, `call` and `import`.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+
+use super::Builder;
+use super::run::Planned;
+use crate::diagnostic::{Diagnostic, Error, Span};
+use crate::limits::with_stack;
+use crate::project::{TemplateFile, World};
+use crate::template::{Link, Syntax, Target, Template, cycle_error};
+
+/// Templates by the names that messages give them.
+#[derive(Default)]
+pub(crate) struct Graph {
+    pub nodes: BTreeSet<String>,
+    /// From, kind and to. A computed path has no `to`.
+    pub edges: BTreeSet<(String, Link, Option<String>)>,
+}
+
+/// A tag, and the address of the template that it leads to.
+type Edge = (Link, Span, usize);
+
+/// Follows every constant path from the templates that it is given, each template once.
+pub(super) struct Walker<'a> {
+    world: &'a World,
+    pub graph: Graph,
+    pub diagnostics: Vec<Diagnostic>,
+    /// By address: each template met, and the `extends` and `import` tags in it.
+    templates: HashMap<usize, (Arc<Template>, Vec<Edge>)>,
+    /// The order in which they were met, so that a cycle is always reported from the same template.
+    order: Vec<usize>,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(world: &'a World) -> Self {
+        Self {
+            world,
+            graph: Graph::default(),
+            diagnostics: Vec::new(),
+            templates: HashMap::default(),
+            order: Vec::new(),
+        }
+    }
+
+    pub fn add_root(&mut self, file: &TemplateFile, target: Target) {
+        if let Err(error) = self.visit(file, None, target) {
+            self.diagnostics.push(error);
+        }
+    }
+
+    fn visit(
+        &mut self,
+        file: &TemplateFile,
+        syntax: Option<Syntax>,
+        target: Target,
+    ) -> Result<usize, Diagnostic> {
+        let template = self.world.templates.compile(file, syntax, target)?;
+        let address = Arc::as_ptr(&template).addr();
+        if self.templates.contains_key(&address) {
+            return Ok(address);
+        }
+        self.templates.insert(address, (template.clone(), Vec::new()));
+        self.order.push(address);
+        self.graph.nodes.insert(file.label().to_owned());
+        self.diagnostics.extend_from_slice(&file.warnings);
+        for reference in template.references() {
+            let Some(path) = &reference.path else {
+                self.graph.edges.insert((file.label().to_owned(), reference.kind, None));
+                continue;
+            };
+            let request = template.request(reference.kind, path, target);
+            let reached = self.world.templates.resolve(request.from, path).and_then(|other| {
+                self.graph.edges.insert((
+                    file.label().to_owned(),
+                    reference.kind,
+                    Some(other.label().to_owned()),
+                ));
+                with_stack(|| self.visit(&other, request.syntax, target))
+            });
+            match (reached, self.templates.get_mut(&address)) {
+                (Err(error), _) => {
+                    self.diagnostics.push(error.via(reference.kind.step(), template.source(), reference.span))
+                }
+                // Recursion through `call` is fine.
+                (Ok(other), Some((_, links))) if reference.kind != Link::Call => {
+                    links.push((reference.kind, reference.span, other))
+                }
+                _ => {}
+            }
+        }
+        Ok(address)
+    }
+
+    /// Returns whether there is a cycle.
+    pub fn report_cycles(&mut self) -> bool {
+        let mut cycles = Vec::new();
+        for kind in [Link::Extends, Link::Import] {
+            let mut done = HashSet::default();
+            self.order
+                .iter()
+                .for_each(|&start| self.find_cycles(kind, start, &mut Vec::new(), &mut done, &mut cycles));
+        }
+        self.diagnostics.extend_from_slice(&cycles);
+        !cycles.is_empty()
+    }
+
+    fn find_cycles(
+        &self,
+        kind: Link,
+        address: usize,
+        path: &mut Vec<usize>,
+        done: &mut HashSet<usize>,
+        cycles: &mut Vec<Diagnostic>,
+    ) {
+        if !done.insert(address) {
+            return;
+        }
+        path.push(address);
+        let (template, links) = &self.templates[&address];
+        for &(_, span, next) in links.iter().filter(|(link, ..)| *link == kind) {
+            match path.iter().position(|on_path| *on_path == next) {
+                Some(first) => {
+                    let names: Vec<_> = path[first..]
+                        .iter()
+                        .map(|address| self.templates[address].0.source().name.as_str())
+                        .collect();
+                    cycles.push(cycle_error(kind, &names).at(template.source(), span));
+                }
+                None => with_stack(|| self.find_cycles(kind, next, path, done, cycles)),
+            }
+        }
+        path.pop();
+    }
+}
+
+/// The graph of all that a build would reach and of the other layouts, with the faults of the former.
+pub(super) fn of_project(builder: &Builder) -> Result<(Graph, Vec<Diagnostic>), Error> {
+    let Planned { project, plan, mut diagnostics, .. } = Planned::without_cache(builder)?;
+    let (world, mut walker) = (&project.world, Walker::new(&project.world));
+    plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
+    // A layout that nothing names may be meant for another language, so its faults are not reported.
+    for file in
+        world.inputs.under("layouts/").into_iter().filter_map(|input| world.templates.file(input).ok())
+    {
+        if !walker.graph.nodes.contains(file.label()) {
+            walker.add_root(&file, Target::of_path(Syntax::split_suffix(&file.unparsed.name).0));
+        }
+    }
+    crate::diagnostic::sort_and_dedup(&mut diagnostics);
+    Ok((walker.graph, diagnostics))
+}

@@ -1,0 +1,292 @@
+//! Moving a finished build from the stage into the output folder.
+//!
+//! Each step is one rename, so a kill leaves every file whole. Before the first, the manifest lists
+//! both the old and the new version of each file, so the next build can tell either from an edit.
+//! If a step fails, the earlier ones are undone.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+
+use super::stage::{self, Stage};
+use super::{MANIFEST, OutputFolder};
+use crate::diagnostic::{Diagnostic, Error, Result};
+use crate::project::joined;
+use crate::project::stamp::{DEFAULT_MODE, Stamp, changed_at};
+use crate::project::url::ancestors;
+
+/// Each stamp is that of the file as it was examined.
+#[derive(Default)]
+pub(crate) struct Changes<'a> {
+    /// The staged files, each with the stamp of the file that it replaces.
+    pub writes: Vec<(&'a str, Option<Stamp>)>,
+    pub removals: Vec<(&'a str, Stamp)>,
+    /// Outputs of the last build that are gone already. Their folders may be left.
+    pub vanished: Vec<&'a str>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Ancestor {
+    Folder,
+    Missing,
+    Link,
+    File,
+}
+
+/// One rename from the stage.
+struct Move<'a> {
+    path: &'a str,
+    replaces: Option<Stamp>,
+}
+
+enum Undo {
+    MoveBack { from: PathBuf, to: PathBuf },
+    MakeFolder(PathBuf),
+}
+
+struct Transaction<'a> {
+    folder: &'a OutputFolder,
+    stage: &'a Stage,
+    undo: Mutex<Vec<Undo>>,
+}
+
+/// Applies `changes` and writes `manifest`, unless it is `None`. `interim` gives the manifest that
+/// holds meanwhile. Returns a time by the file system's clock before which nobody else could write
+/// to the staged files.
+pub(crate) fn commit(
+    folder: &mut OutputFolder,
+    stage: &Stage,
+    changes: &Changes,
+    manifest: Option<&str>,
+    interim: impl FnOnce() -> Option<String>,
+) -> Result<Duration, Error> {
+    if folder.is_new {
+        let failed = |error| Diagnostic::io("write", folder.path.display(), &error);
+        let written = write_file(&stage.root.join(MANIFEST), manifest.unwrap_or_default()).map_err(failed)?;
+        fs::rename(&stage.root, &folder.path).map_err(failed)?;
+        folder.settle();
+        return Ok(written);
+    }
+    let states = ancestor_states(folder, changes)?;
+    let moves = plan_moves(folder, changes, &states)?;
+    let transaction = Transaction { folder, stage, undo: Mutex::default() };
+    let result =
+        transaction.apply(changes, &moves, manifest, interim).inspect_err(|_| transaction.roll_back())?;
+    let emptied = changes
+        .removals
+        .iter()
+        .map(|(path, _)| path)
+        .chain(&changes.vanished)
+        .flat_map(|path| ancestors(path));
+    let is_inside = |path: &&str| {
+        std::iter::once(*path).chain(ancestors(path)).all(|above| states.get(above) != Some(&Ancestor::Link))
+    };
+    // Innermost first. One that is not empty stays.
+    emptied
+        .filter(is_inside)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .rev()
+        .for_each(|path| drop(fs::remove_dir(folder.join(path))));
+    Ok(result)
+}
+
+fn ancestor_states<'a>(folder: &OutputFolder, changes: &Changes<'a>) -> Result<HashMap<&'a str, Ancestor>> {
+    let paths = changes
+        .writes
+        .iter()
+        .map(|(path, _)| path)
+        .chain(changes.removals.iter().map(|(path, _)| path))
+        .chain(&changes.vanished);
+    let folders: Vec<_> =
+        paths.flat_map(|path| ancestors(path)).collect::<HashSet<_>>().into_iter().collect();
+    let states = folders.into_par_iter().map(|path| {
+        let state = match folder.look(path)? {
+            None => Ancestor::Missing,
+            Some(metadata) if metadata.is_symlink() => Ancestor::Link,
+            Some(metadata) if metadata.is_dir() => Ancestor::Folder,
+            Some(_) => Ancestor::File,
+        };
+        Ok((path, state))
+    });
+    states.collect()
+}
+
+/// Checks the way to each change, and finds for each new file the topmost folder that is new too.
+fn plan_moves<'a>(
+    folder: &OutputFolder,
+    changes: &Changes<'a>,
+    states: &HashMap<&str, Ancestor>,
+) -> Result<Vec<Move<'a>>, Error> {
+    let removed: HashSet<_> = changes.removals.iter().map(|(path, _)| *path).collect();
+    let (mut moves, mut errors) = (Vec::<Move>::new(), Vec::new());
+    let writes = changes.writes.iter().map(|&(path, replaces)| (path, Some(replaces)));
+    for (path, write) in writes.chain(changes.removals.iter().map(|(path, _)| (*path, None))) {
+        let obstacle = ancestors(path)
+            .map(|above| (above, states[above]))
+            .filter(|(_, state)| *state != Ancestor::Folder)
+            .last();
+        let verb = if write.is_some() { "write" } else { "remove" };
+        let blocked = |what: String| {
+            Diagnostic::error(format!("cannot {verb} {}: {what}", folder.label(path)))
+                .help("move it out of the way")
+        };
+        match (obstacle, write) {
+            (Some((above, Ancestor::Link)), _) if !removed.contains(above) => {
+                errors.push(blocked(format!(
+                    "{} is a symbolic link, which could lead out of the output folder",
+                    folder.label(above)
+                )));
+            }
+            (Some((above, Ancestor::File)), _) if !removed.contains(above) => {
+                errors.push(blocked(format!("{} is a file that gen may not remove", folder.label(above))));
+            }
+            (Some((above, _)), Some(_)) if moves.last().is_none_or(|last| last.path != above) => {
+                moves.push(Move { path: above, replaces: None })
+            }
+            (None, Some(replaces)) => {
+                match replaces.is_none().then(|| foreign_file_under(folder, path, &removed)).flatten() {
+                    Some(file) => errors.push(blocked(format!(
+                        "it is a folder, and gen may not remove {} from it",
+                        folder.label(&file)
+                    ))),
+                    None => moves.push(Move { path, replaces }),
+                }
+            }
+            _ => {}
+        }
+    }
+    if errors.is_empty() { Ok(moves) } else { Err(Error::from_all(errors)) }
+}
+
+/// If `path` is a folder: a file in it that is not about to be removed.
+fn foreign_file_under(folder: &OutputFolder, path: &str, removed: &HashSet<&str>) -> Option<String> {
+    let entries = walkdir::WalkDir::new(folder.join(path))
+        .min_depth(1)
+        .follow_root_links(false)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten();
+    let mut files = entries.filter(|entry| !entry.file_type().is_dir()).map(|entry| {
+        entry
+            .relative_path()
+            .iter()
+            .fold(path.to_owned(), |name, part| format!("{name}/{}", part.to_string_lossy()))
+    });
+    files.find(|file| !removed.contains(file.as_str()))
+}
+
+impl Transaction<'_> {
+    fn apply(
+        &self,
+        changes: &Changes,
+        moves: &[Move],
+        manifest: Option<&str>,
+        interim: impl FnOnce() -> Option<String>,
+    ) -> Result<Duration> {
+        let has_changes = !moves.is_empty() || !changes.removals.is_empty();
+        if !has_changes && manifest.is_none() {
+            return Ok(Duration::ZERO);
+        }
+        let scratch = &self.folder.stage;
+        let failed = |error| Diagnostic::io("write", self.folder.label(MANIFEST), &error);
+        fs::create_dir_all(scratch).map_err(failed)?;
+        // Written first, so that a full disk shows before anything has moved.
+        let written =
+            manifest.map(|text| write_file(&scratch.join("final"), text)).transpose().map_err(failed)?;
+        if let Some(text) = has_changes.then(interim).flatten() {
+            write_file(&scratch.join("interim"), &text)
+                .and_then(|_| self.replace_manifest("interim"))
+                .map_err(failed)?;
+        }
+        changes.removals.par_iter().enumerate().try_for_each(|(number, &(path, seen))| {
+            self.check_unchanged(path, Some(seen))?;
+            let removed = self.rename(self.folder.join(path), scratch.join(format!("removed-{number}")));
+            removed.map_err(|error| Diagnostic::io("remove", self.folder.label(path), &error))
+        })?;
+        moves.par_iter().enumerate().try_for_each(|(number, step)| {
+            self.check_unchanged(step.path, step.replaces)?;
+            self.move_in(number, step)
+                .map_err(|error| Diagnostic::io("write", self.folder.label(step.path), &error))
+        })?;
+        manifest.map(|_| self.replace_manifest("final")).transpose().map_err(failed)?;
+        Ok(written.unwrap_or_default())
+    }
+
+    /// A long build must not overwrite what someone saved after it looked.
+    fn check_unchanged(&self, path: &str, seen: Option<Stamp>) -> Result<()> {
+        let now = self.folder.look(path)?.filter(|metadata| !metadata.is_dir());
+        if now.is_none_or(|now| seen == Some(Stamp::of_content(&now))) {
+            return Ok(());
+        }
+        Err(Diagnostic::error(format!("{} changed during the build", self.folder.label(path)))
+            .help("build again"))
+    }
+
+    fn replace_manifest(&self, name: &str) -> io::Result<()> {
+        self.swap(
+            self.folder.stage.join(name),
+            self.folder.join(MANIFEST),
+            self.folder.stage.join(format!("before-{name}")),
+        )
+    }
+
+    fn move_in(&self, number: usize, step: &Move) -> io::Result<()> {
+        let (staged, target) = (joined(&self.stage.root, step.path), self.folder.join(step.path));
+        if step.replaces.is_some() {
+            return self.swap(staged, target, self.folder.stage.join(format!("replaced-{number}")));
+        }
+        // A folder that the removals have emptied may stand where a file is to go.
+        for entry in
+            walkdir::WalkDir::new(&target).follow_root_links(false).contents_first(true).into_iter().flatten()
+        {
+            fs::remove_dir(entry.path())?;
+            self.remember(Undo::MakeFolder(entry.into_path()));
+        }
+        self.rename(staged, target)
+    }
+
+    /// Puts `new` in the place of `target`, which stays at hand as `backup`.
+    fn swap(&self, new: PathBuf, target: PathBuf, backup: PathBuf) -> io::Result<()> {
+        match fs::hard_link(&target, &backup).or_else(|_| fs::copy(&target, &backup).map(drop)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => self.rename(new, target),
+            kept => {
+                kept.and_then(|()| fs::rename(new, &target))?;
+                self.remember(Undo::MoveBack { from: backup, to: target });
+                Ok(())
+            }
+        }
+    }
+
+    fn rename(&self, from: PathBuf, to: PathBuf) -> io::Result<()> {
+        fs::rename(&from, &to)?;
+        self.remember(Undo::MoveBack { from: to, to: from });
+        Ok(())
+    }
+
+    fn remember(&self, step: Undo) {
+        self.undo.lock().unwrap_or_else(PoisonError::into_inner).push(step);
+    }
+
+    /// Stops at a step that fails, so that the interim manifest stays and the next build repairs the rest.
+    fn roll_back(&self) {
+        let steps = std::mem::take(&mut *self.undo.lock().unwrap_or_else(PoisonError::into_inner));
+        let _ = steps.into_iter().rev().try_for_each(|step| match step {
+            Undo::MoveBack { from, to } => fs::rename(from, to),
+            Undo::MakeFolder(path) => fs::create_dir_all(path),
+        });
+    }
+}
+
+/// Returns the time that the file system gave it.
+fn write_file(path: &Path, text: &str) -> io::Result<Duration> {
+    let mut file = stage::create(path, DEFAULT_MODE)?;
+    file.write_all(text.as_bytes())?;
+    Ok(changed_at(&stage::finish(&file, DEFAULT_MODE)?))
+}

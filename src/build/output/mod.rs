@@ -1,0 +1,16 @@
+//! The output folder: what in it is gen's, and how it is changed without losing anything.
+
+mod commit;
+mod fingerprint;
+mod folder;
+mod guard;
+pub(super) mod keep;
+mod manifest;
+mod stage;
+
+pub(super) use commit::{Changes, commit};
+pub(super) use fingerprint::Fingerprint;
+pub(super) use folder::{OutputFolder, lock_folder};
+pub(super) use guard::Guard;
+pub(super) use manifest::{Entry, MANIFEST, Manifest};
+pub(super) use stage::Stage;

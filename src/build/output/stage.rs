@@ -1,0 +1,81 @@
+//! Writing new files where nobody sees them yet.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Fingerprint, OutputFolder};
+use crate::project::joined;
+
+/// A tree of the same shape as the output, so that a whole new folder can be moved in one rename.
+pub(crate) struct Stage {
+    pub(super) root: PathBuf,
+}
+
+impl Stage {
+    pub fn new(folder: &OutputFolder) -> Stage {
+        Stage { root: if folder.is_new { folder.stage.clone() } else { folder.stage.join("new") } }
+    }
+
+    /// `last_folder` is the folder that this thread made last. With `is_precious`, the bytes reach the
+    /// disk before the old file is replaced: they hold text that no build can make again.
+    pub fn write(
+        &self,
+        output: &str,
+        bytes: &[u8],
+        mode: u32,
+        is_precious: bool,
+        last_folder: &mut String,
+    ) -> io::Result<Metadata> {
+        let mut file = self.create(output, mode, last_folder)?;
+        file.write_all(bytes)?;
+        if is_precious {
+            file.sync_data()?;
+        }
+        finish(&file, mode)
+    }
+
+    pub fn copy(
+        &self,
+        output: &str,
+        source: impl Read,
+        mode: u32,
+        last_folder: &mut String,
+    ) -> io::Result<(Fingerprint, Metadata)> {
+        let mut file = self.create(output, mode, last_folder)?;
+        Ok((Fingerprint::of_stream(source, |piece| file.write_all(piece))?, finish(&file, mode)?))
+    }
+
+    fn create(&self, output: &str, mode: u32, last_folder: &mut String) -> io::Result<File> {
+        let path = joined(&self.root, output);
+        let folder = output.rfind('/').map_or("/", |slash| &output[..=slash]);
+        if folder != last_folder {
+            fs::create_dir_all(path.parent().unwrap_or(&self.root))?;
+            folder.clone_into(last_folder);
+        }
+        create(&path, mode)
+    }
+}
+
+pub(super) fn create(path: &Path, mode: u32) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+    #[cfg(not(unix))]
+    let _ = mode;
+    options.write(true).create_new(true).open(path)
+}
+
+/// Gives the file its whole mode, of which the umask may have taken some.
+pub(super) fn finish(file: &File, mode: u32) -> io::Result<Metadata> {
+    let metadata = file.metadata()?;
+    #[cfg(unix)]
+    if crate::project::stamp::mode_of(&metadata) != Some(mode) {
+        // Some file systems have no modes to set.
+        let _ = file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+        return file.metadata();
+    }
+    #[cfg(not(unix))]
+    let _ = mode;
+    Ok(metadata)
+}

@@ -1,0 +1,84 @@
+//! Outputs that cannot both exist, here or on a file system that ignores letter case.
+
+use foldhash::{HashMap, HashMapExt, HashSet};
+
+use super::{Job, Task};
+use crate::diagnostic::Diagnostic;
+use crate::project::url::{ancestors, folded};
+use crate::project::{Layer, World};
+use crate::value::Key;
+
+/// Drops the theme's outputs that meet one of the project's, and reports every other collision.
+pub(super) fn resolve(world: &World, jobs: &mut Vec<Job>, diagnostics: &mut Vec<Diagnostic>) {
+    let is_themed = |job: &Job| world.inputs.files[job.input].layer == Layer::Theme;
+    let pairs = colliding(jobs, is_themed);
+    if pairs.is_empty() {
+        return;
+    }
+    let overridden = pairs.iter().filter(|&&(a, b)| is_themed(&jobs[a]) != is_themed(&jobs[b]));
+    let mut dropped: HashSet<_> = overridden.map(|&(a, b)| if is_themed(&jobs[a]) { a } else { b }).collect();
+    // The later pages of a list go with its first.
+    let lists: HashSet<_> = dropped
+        .iter()
+        .filter(|&&at| page_number(&jobs[at]) == Some(1))
+        .map(|&at| list_of(&jobs[at]))
+        .collect();
+    dropped.extend(
+        (0..jobs.len()).filter(|&at| page_number(&jobs[at]).is_some() && lists.contains(&list_of(&jobs[at]))),
+    );
+
+    for &(a, b) in &pairs {
+        if !dropped.contains(&a) && !dropped.contains(&b) {
+            diagnostics.push(collision(world, &jobs[a], &jobs[b]));
+            dropped.insert(b);
+        }
+    }
+    let mut positions = 0..;
+    jobs.retain(|_| positions.next().is_some_and(|at| !dropped.contains(&at)));
+}
+
+/// Pairs of positions. Of equal paths the first in a pair is the project's, if one is.
+fn colliding(jobs: &[Job], is_themed: impl Fn(&Job) -> bool) -> Vec<(usize, usize)> {
+    let paths: Vec<_> = jobs.iter().map(|job| folded(&job.path)).collect();
+    let (mut files, mut pairs) = (HashMap::with_capacity(jobs.len()), Vec::new());
+    for themed in [false, true] {
+        for at in (0..jobs.len()).filter(|&at| is_themed(&jobs[at]) == themed) {
+            let first = *files.entry(&*paths[at]).or_insert(at);
+            pairs.extend((first != at).then_some((first, at)));
+        }
+    }
+    for (at, path) in paths.iter().enumerate() {
+        pairs.extend(ancestors(path).find_map(|folder| files.get(folder)).map(|&file| (file, at)));
+    }
+    pairs
+}
+
+fn page_number(job: &Job) -> Option<i64> {
+    let Task::Render { recipe, model } = &job.task else { return None };
+    recipe.file.header.paginate.as_ref()?;
+    model.as_map()?.get(&Key::new("pager"))?.get("number")?.as_i64()
+}
+
+/// What the pages of one list share: their input, and the folder of the first.
+fn list_of(job: &Job) -> (usize, &str) {
+    let levels_down = if page_number(job) == Some(1) { 0 } else { 2 };
+    (job.input, ancestors(&job.path).nth(levels_down).unwrap_or(""))
+}
+
+fn collision(world: &World, a: &Job, b: &Job) -> Diagnostic {
+    let (first, second) = (a.source(world), b.source(world));
+    let message = if a.path == b.path && first == second {
+        format!("{first} makes the output {} more than once", a.path)
+    } else if a.path == b.path {
+        format!("{first} and {second} both make the output {}", a.path)
+    } else if folded(&a.path) == folded(&b.path) {
+        format!(
+            "{first} makes {} and {second} makes {}, which differ only in letter case or accents' spelling",
+            a.path, b.path
+        )
+    } else {
+        format!("{first} makes the file {}, where {second} needs a folder for {}", a.path, b.path)
+    };
+    let hint = (first == second).then(|| "give each item its own `path`".to_owned());
+    Diagnostic::error(message).in_file(&world.inputs.label(&world.inputs.files[b.input])).hint(hint)
+}

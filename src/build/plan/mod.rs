@@ -1,0 +1,132 @@
+//! The list of outputs. It is worked out anew whenever anything has changed, so it needs no records.
+
+mod collisions;
+mod pager;
+mod pages;
+mod templates;
+
+use std::sync::Arc;
+
+use ecow::EcoString;
+use rayon::prelude::*;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::project::{Header, Question, TemplateFile, World, url};
+use crate::template::{Target, paths};
+use crate::value::{Digest, Value, reads};
+
+pub(super) struct Plan {
+    /// Sorted by path.
+    pub jobs: Vec<Job>,
+    /// The templates that make outputs, or would if they had items.
+    pub roots: Vec<(Arc<TemplateFile>, Target)>,
+}
+
+/// How to make one output.
+pub(super) struct Job {
+    pub path: EcoString,
+    /// The position of the input that it comes from.
+    pub input: usize,
+    pub mode: u32,
+    pub once: bool,
+    pub task: Task,
+}
+
+pub(super) enum Task {
+    Copy,
+    /// A page's alias, with the text that redirects to it.
+    Redirect(String),
+    Render {
+        recipe: Arc<Recipe>,
+        model: Value,
+    },
+}
+
+/// All that goes into a render besides its reads.
+pub(super) struct Recipe {
+    pub file: Arc<TemplateFile>,
+    pub keep: bool,
+    pub format: Vec<String>,
+    digest: Digest,
+}
+
+impl Recipe {
+    fn new(world: &World, file: Arc<TemplateFile>, header: &Header) -> Arc<Recipe> {
+        let (keep, format) = (header.keep.unwrap_or(false), header.format.clone().unwrap_or_default());
+        // A script or a configuration file that the command names is part of the formatter.
+        let named = format
+            .iter()
+            .flat_map(|word| [word.as_str(), word.rsplit_once('=').map_or("", |(_, value)| value)]);
+        let named = named.filter(|word| !word.is_empty() && !word.starts_with(['-', '/']));
+        let files: Vec<_> =
+            named.map(|word| world.outside.digest(Question::File(paths::join("", word)))).collect();
+        let described =
+            format!("{} {} {keep} {format:?} {files:?}", world.inputs.settings.render_digest(), file.digest);
+        Arc::new(Recipe { file, keep, format, digest: Digest::of(described.as_bytes()) })
+    }
+}
+
+impl Job {
+    /// A file that is copied byte for byte.
+    fn copy(world: &World, input: usize, path: &str) -> Result<Job> {
+        let file = &world.inputs.files[input];
+        let path = url::output_path(path).map_err(|error| error.in_file(&world.inputs.label(file)))?;
+        Ok(Job::new(world, input, path, &world.templates.rule_header(&file.name), Task::Copy))
+    }
+
+    fn new(world: &World, input: usize, path: EcoString, header: &Header, task: Task) -> Job {
+        let mode = world.inputs.files[input].mode;
+        let mode = match header.executable {
+            Some(true) => mode | (mode & 0o444) >> 2,
+            Some(false) => mode & !0o111,
+            None => mode,
+        };
+        Job { path, input, mode, once: header.once.unwrap_or(false), task }
+    }
+
+    /// Changes with all that decides the output's bytes, other than what its render reads.
+    pub fn recipe_digest(&self, world: &World) -> Digest {
+        match &self.task {
+            Task::Copy => world.inputs.files[self.input].digest,
+            Task::Redirect(text) => Digest::of(text.as_bytes()),
+            Task::Render { recipe, .. } => recipe.digest,
+        }
+    }
+
+    /// How messages name where the output comes from.
+    pub fn source(&self, world: &World) -> String {
+        let label = world.inputs.label(&world.inputs.files[self.input]);
+        if let Task::Redirect(_) = self.task { format!("an alias of {label}") } else { label }
+    }
+}
+
+/// Faults go to `diagnostics`, and the outputs that have them are left out.
+pub(super) fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
+    let mut plan = pages::plan(world, diagnostics);
+    let inputs = &world.inputs;
+    let statics = inputs
+        .under("static/")
+        .into_par_iter()
+        .map(|input| Job::copy(world, input, &inputs.files[input].name["static/".len()..]));
+    let attachments = world.pages.attachments.par_iter().map(|(input, path)| Job::copy(world, *input, path));
+    for copy in statics.chain(attachments).collect::<Vec<_>>() {
+        plan.jobs.extend(copy.map_err(|error| diagnostics.push(error)));
+    }
+    let planned = inputs
+        .under("templates/")
+        .into_par_iter()
+        .map(|input| reads::collect_warnings(|| templates::plan(world, input)));
+    for (planned, warnings) in planned.collect::<Vec<_>>() {
+        diagnostics.extend(warnings);
+        match planned {
+            Ok(Plan { jobs, roots }) => {
+                plan.jobs.extend(jobs);
+                plan.roots.extend(roots);
+            }
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    plan.jobs.par_sort_by(|a, b| a.path.cmp(&b.path));
+    collisions::resolve(world, &mut plan.jobs, diagnostics);
+    plan
+}

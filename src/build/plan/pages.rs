@@ -1,0 +1,122 @@
+//! The outputs of pages: each through its layout, and a redirect for each alias.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::pager::paginate;
+use super::{Job, Plan, Recipe, Task};
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::project::stamp::DEFAULT_MODE;
+use crate::project::{Compiled, Header, Page, Templates, World};
+use crate::template::Target;
+use crate::value::{Value, escape_html, reads};
+
+/// What decides a page's layout: the one that it names, and whether it is a section.
+type Choice<'a> = (Option<std::borrow::Cow<'a, str>>, bool);
+
+fn choice(page: &Page) -> Choice<'_> {
+    (page.layout().and_then(|name| name.to_text().ok()), page.is_section())
+}
+
+pub(super) fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
+    // For each choice: its recipe, and whether the named layout was found.
+    let mut recipes = BTreeMap::new();
+    for page in &world.pages.all {
+        recipes
+            .entry(choice(page))
+            .or_insert_with_key(|choice| choose(world, choice).map_err(|error| diagnostics.push(error)).ok());
+    }
+    let layouts = recipes.iter().filter_map(|(choice, chosen)| {
+        let (recipe, is_known) = chosen.as_ref()?;
+        let list = recipe
+            .file
+            .header
+            .paginate
+            .as_ref()
+            .map(|list| list.as_expression(&recipe.file.unparsed.name, world));
+        Some((choice, (recipe, *is_known, list.transpose().map_err(|error| diagnostics.push(error)).ok()?)))
+    });
+    let layouts: BTreeMap<_, _> = layouts.collect();
+
+    let planned = world.pages.all.par_iter().enumerate().fold(
+        <(Vec<Job>, Vec<Diagnostic>)>::default,
+        |(mut jobs, mut found), (id, page)| {
+            if let Some((recipe, is_known, list)) = layouts.get(&choice(page)) {
+                found.extend((!is_known).then(|| unknown_layout(world, page, recipe)));
+                let (result, warnings) =
+                    reads::collect_warnings(|| add_jobs(world, id, recipe, list.as_ref(), &mut jobs));
+                found.extend(warnings.into_iter().chain(result.err()));
+            }
+            (jobs, found)
+        },
+    );
+    let mut jobs = Vec::with_capacity(world.pages.all.len());
+    for (some, found) in planned.collect::<Vec<_>>() {
+        jobs.extend(some);
+        diagnostics.extend(found);
+    }
+    Plan { jobs, roots: layouts.values().map(|(recipe, ..)| (recipe.file.clone(), Target::Markup)).collect() }
+}
+
+fn choose(world: &World, (name, is_section): &Choice) -> Result<(Arc<Recipe>, bool)> {
+    let templates = &world.templates;
+    let named = name.as_deref().and_then(|name| templates.find_layout(name));
+    let found = named
+        .or_else(|| templates.find_layout("section").filter(|_| *is_section))
+        .or_else(|| templates.find_layout("page"));
+    let file = found.map_or_else(|| Ok(Templates::minimal_layout()), |input| templates.file(input))?;
+    Ok((Recipe::new(world, file.clone(), &file.header), named.is_some() || name.is_none()))
+}
+
+fn unknown_layout(world: &World, page: &Page, used: &Recipe) -> Diagnostic {
+    let name = page.layout().map(Value::to_string).unwrap_or_default();
+    let known = world
+        .inputs
+        .under("layouts/")
+        .into_iter()
+        .map(|input| &world.inputs.files[input].name["layouts/".len()..]);
+    let hint =
+        did_you_mean(name.trim_end_matches(".html"), known.map(|known| known.trim_end_matches(".html")));
+    let warning = Diagnostic::warning(format!("there is no layout `{name}`"))
+        .note(format!("{} is used", used.file.label()));
+    page.locate(&world.inputs, "layout", warning.hint(hint))
+}
+
+fn add_jobs(
+    world: &World,
+    id: usize,
+    recipe: &Arc<Recipe>,
+    list: Option<&Compiled>,
+    jobs: &mut Vec<Job>,
+) -> Result<()> {
+    let page = &world.pages.all[id];
+    let job = |path, task| Job { path, input: page.input, mode: DEFAULT_MODE, once: false, task };
+    let (header, model): (&Header, _) =
+        (&recipe.file.header, Value::record([("page", world.page_value(id))]));
+    let outputs = paginate(world, list, header, page.output.clone(), model)
+        .map_err(|error| error.note(format!("for the page {}", world.inputs.files[page.input].name)))?;
+    jobs.extend(
+        outputs.into_iter().map(|(path, model)| job(path, Task::Render { recipe: recipe.clone(), model })),
+    );
+    let aliases = page.aliases.iter().filter(|alias| **alias != page.output);
+    jobs.extend(aliases.map(|alias| {
+        job(alias.clone(), Task::Redirect(redirect(&world.inputs.settings.base_url.origin, &page.url)))
+    }));
+    Ok(())
+}
+
+/// The script keeps the visitor's `#anchor`, which a refresh would drop.
+fn redirect(origin: &str, url: &str) -> String {
+    let (mut host, mut path) = (String::new(), String::new());
+    escape_html(&mut host, origin);
+    escape_html(&mut path, url);
+    format!(
+        "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Moved</title>\n\
+         <link rel=\"canonical\" href=\"{host}{path}\">\n\
+         <meta http-equiv=\"refresh\" content=\"0; url={path}\">\n\
+         <p>This page has moved to <a href=\"{path}\">{path}</a>.</p>\n\
+         <script>location.replace(document.links[0].href + location.hash)</script>\n"
+    )
+}

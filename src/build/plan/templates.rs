@@ -1,0 +1,102 @@
+//! The outputs of one file in `templates/`.
+
+use ecow::EcoString;
+
+use super::pager::paginate;
+use super::{Job, Plan, Recipe, Task};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::project::{Compiled, Header, Snippet, World, url};
+use crate::template::{Entries, Syntax, Target};
+use crate::value::{Map, Value};
+
+pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
+    let source = &world.inputs.files[input];
+    let (name, label) = (source.name.as_str(), world.inputs.label(source));
+    let mut template = world.templates.renderable(input)?;
+    let header = template
+        .as_ref()
+        .map_or_else(|| world.templates.rule_header(name), |template| template.header.clone());
+    // A file without tags is copied, unless a rule asks for more.
+    if template.is_none()
+        && (header.keep == Some(true) || header.format.as_ref().is_some_and(|command| !command.is_empty()))
+    {
+        template = world.templates.file(input).ok();
+    }
+    let recipe = template.map(|template| Recipe::new(world, template, &header));
+
+    let options = header.options()?;
+    let own_path = Syntax::split_suffix(&name["templates/".len()..]).0;
+    let parts: Vec<_> = own_path.split('/').map(|part| Snippet::from_name(part, &label)).collect();
+    let parts: Vec<_> =
+        parts.iter().map(|part| part.as_template(name, &options, world)).collect::<Result<_>>()?;
+    let path = header.path.as_ref().map(|path| path.as_template(name, &options, world)).transpose()?;
+    let when = header.when.as_ref().map(|when| when.as_expression(name, world)).transpose()?;
+    let list = header.paginate.as_ref().map(|list| list.as_expression(name, world)).transpose()?;
+
+    let mut jobs = Vec::new();
+    for model in models(world, name, &header)? {
+        if let Some(when) = &when
+            && !when.holds(&model, world)?
+        {
+            continue;
+        }
+        let Some(path) =
+            output_path(world, &parts, path.as_ref(), &model).map_err(|error| error.in_file(&label))?
+        else {
+            continue;
+        };
+        for (path, model) in paginate(world, list.as_ref(), &header, path, model)? {
+            let task =
+                recipe.as_ref().map_or(Task::Copy, |recipe| Task::Render { recipe: recipe.clone(), model });
+            jobs.push(Job::new(world, input, path, &header, task));
+        }
+    }
+
+    let mut targets: Vec<_> = jobs.iter().map(|job| Target::of_path(&job.path)).collect();
+    targets.dedup();
+    if targets.is_empty() {
+        targets.push(Target::of_path(header.path.as_ref().map_or(own_path, Snippet::text)));
+    }
+    let roots = recipe
+        .iter()
+        .flat_map(|recipe| targets.iter().map(|target| (recipe.file.clone(), *target)))
+        .collect();
+    Ok(Plan { jobs, roots })
+}
+
+/// One model for each item of `for`, or else one empty model.
+fn models(world: &World, name: &str, header: &Header) -> Result<Vec<Value>> {
+    let empty = Value::from(Map::default());
+    let Some(each) = &header.each else { return Ok(vec![empty]) };
+    let (names, container) = each.as_loop_head(name, world)?;
+    let entries = Entries::of(&container.value(&empty, world)?).map_err(|error| container.locate(error))?;
+    let models = entries.values.iter().enumerate().map(|(position, value)| {
+        names.iter().zip([value.clone(), entries.key(position), Value::count(position)]).collect()
+    });
+    Ok(models.collect())
+}
+
+/// `None` if the name of the file or of a folder above it renders empty.
+fn output_path(
+    world: &World,
+    parts: &[Compiled],
+    path: Option<&Compiled>,
+    model: &Value,
+) -> Result<Option<EcoString>> {
+    let mut names = Vec::with_capacity(parts.len());
+    for part in parts {
+        names.push(part.render(model, world)?);
+        if names.last().is_some_and(|name| name.trim().is_empty()) {
+            return Ok(None);
+        }
+    }
+    let Some(path) = path else { return url::output_path(&names.join("/")).map(Some) };
+    let text = path.render(model, world)?;
+    let advise = |error: Diagnostic| {
+        path.locate(error).help("`path` starts from the output folder, with no `/` before it")
+    };
+    Some(text.trim())
+        .filter(|text| !text.is_empty())
+        .map(|text| url::output_path(text).map_err(advise))
+        .transpose()
+}

@@ -1,0 +1,106 @@
+//! Running a template for one output, and checking whether an earlier run still holds.
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use foldhash::HashMap;
+
+use super::cache::{Observations, StoredReads};
+use super::formatter;
+use super::plan::Recipe;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::project::World;
+use crate::template::Target;
+use crate::value::reads::{self, Observation, Reads, Replayer};
+use crate::value::{Digest, Value};
+
+/// What a render saw.
+pub(super) struct Record {
+    pub model: Observation,
+    pub world: Arc<Observation>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub(super) struct Renderer<'a> {
+    world: &'a World,
+    world_value: Value,
+    earlier: &'a Observations,
+    /// For each earlier observation of the world, whether it still holds.
+    verdicts: Vec<OnceLock<bool>>,
+    /// One for each thread, so the locks are never contended.
+    workers: Vec<Mutex<Worker>>,
+}
+
+pub(super) struct Worker {
+    /// The text of the last render. The buffer is used again.
+    pub text: String,
+    replayer: Replayer,
+    worlds: HashMap<Digest, Option<Arc<Observation>>>,
+    /// The folder that this thread last made in the stage.
+    pub staged_folder: String,
+}
+
+impl<'a> Renderer<'a> {
+    pub fn new(world: &'a World, earlier: &'a Observations) -> Self {
+        let worker = || Worker {
+            text: String::new(),
+            replayer: world.new_replayer(),
+            worlds: HashMap::default(),
+            staged_folder: String::new(),
+        };
+        Self {
+            world,
+            world_value: world.as_value(),
+            earlier,
+            verdicts: earlier.worlds.iter().map(|_| OnceLock::new()).collect(),
+            workers: (0..rayon::current_num_threads()).map(|_| Mutex::new(worker())).collect(),
+        }
+    }
+
+    pub fn worker(&self) -> MutexGuard<'_, Worker> {
+        self.workers[rayon::current_thread_index().unwrap_or(0)]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether a render with this model would see what the recorded one saw.
+    pub fn still_holds(&self, worker: &mut Worker, reads: &StoredReads, model: &Value) -> bool {
+        let Some((model_shape, world)) = self.earlier.of(reads) else { return false };
+        let replayer = &mut worker.replayer;
+        replayer.digest(model_shape, model) == Some(reads.model_digest)
+            && *self.verdicts[reads.world as usize]
+                .get_or_init(|| replayer.digest(&world.shape, &self.world_value) == Some(world.digest))
+    }
+
+    /// Leaves the output's text in `worker.text`.
+    pub fn render(&self, worker: &mut Worker, path: &str, recipe: &Recipe, model: &Value) -> Result<Reads> {
+        let target = Target::of_path(path);
+        let template = self.world.templates.compile(&recipe.file, None, target)?;
+        worker.text.clear();
+        let (result, reads) =
+            reads::record(model, |model| template.render(model, self.world, target, &mut worker.text));
+        result?;
+        if !recipe.format.is_empty() {
+            let formatted = formatter::format(
+                &recipe.format,
+                &self.world.inputs.settings.root,
+                std::mem::take(&mut worker.text),
+            );
+            worker.text = formatted.map_err(|error| error.in_file(recipe.file.label()))?;
+        }
+        Ok(reads)
+    }
+
+    /// `None` if the render can never be reused.
+    pub fn record(&self, worker: &mut Worker, reads: &Reads, model: &Value) -> Option<Record> {
+        if reads.volatile {
+            return None;
+        }
+        let Worker { replayer, worlds, .. } = worker;
+        let world = worlds
+            .entry(reads.world.id())
+            .or_insert_with(|| replayer.observe(&reads.world, &self.world_value).map(Arc::new));
+        let mut warnings = reads.warnings.clone();
+        crate::diagnostic::sort_and_dedup(&mut warnings);
+        Some(Record { world: world.clone()?, model: replayer.observe(&reads.model, model)?, warnings })
+    }
+}

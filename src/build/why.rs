@@ -1,0 +1,185 @@
+//! `gen why`: what an output is made from, and what would rebuild it now.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use super::Builder;
+use super::cache::{Cache, CacheFile, Observations, Row};
+use super::output::{Guard, OutputFolder};
+use super::plan::{Job, Task};
+use super::reconcile::verify;
+use super::render::Renderer;
+use super::run::Planned;
+use crate::diagnostic::{Diagnostic, Error, Result, did_you_mean};
+use crate::project::{Area, Inputs, Settings, World, url};
+use crate::value::reads::{Observation, Step};
+
+pub(crate) struct Explanation {
+    pub output: String,
+    pub source: String,
+    /// The first is the one that the render starts with.
+    pub templates: Vec<String>,
+    pub reads: BTreeSet<String>,
+    /// Why a build would make it again. Empty if it is up to date.
+    pub reasons: Vec<String>,
+}
+
+pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Error> {
+    let settings = Settings::load(&builder.root, &builder.overrides)?;
+    let folder = OutputFolder::open(&settings.output, false, || {})?;
+    let stored =
+        builder.cache_name.map(|name| CacheFile::new(&builder.root, name).load().bytes).unwrap_or_default();
+    let cache = Cache::decode(&stored);
+    let remembered = cache.remembered(&settings);
+    let Planned { project, plan, diagnostics, .. } =
+        Planned::new(builder, Arc::new(Inputs::survey(settings, remembered)?), remembered);
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        return Err(Error::from_all(diagnostics));
+    }
+    let world = &project.world;
+    let job = find_job(world, &plan.jobs, wanted, &cache)?;
+    let earlier = cache.observations();
+    let mut explanation = Explanation {
+        output: folder.label(&job.path),
+        source: job.source(world),
+        templates: Vec::new(),
+        reads: BTreeSet::new(),
+        reasons: match cache.row(&job.path) {
+            Some(row) => reasons(world, &folder, job, row, &earlier)?,
+            None => vec!["the cache has no record of it".to_owned()],
+        },
+    };
+    if let Task::Render { recipe, model } = &job.task {
+        let renderer = Renderer::new(world, &earlier);
+        let reads = renderer.render(&mut renderer.worker(), &job.path, recipe, model)?;
+        let (templates, others): (Vec<_>, Vec<_>) =
+            reads.world.paths().into_iter().partition(|path| area_of(path) == Some(Area::Template));
+        let templates: BTreeSet<_> = templates.iter().map(|path| describe(world, path, true)).collect();
+        explanation.templates = [recipe.file.label().to_owned()].into_iter().chain(templates).collect();
+        // Every global is first looked for in the model, which is not worth saying.
+        let is_found =
+            |path: &&Vec<&Step>| !matches!(path[..], [Step::Field(name)] if model.get(name).is_none());
+        let own = reads.model.paths();
+        let described = own.iter().filter(is_found).map(|path| describe(world, path, false));
+        explanation.reads = described
+            .chain(others.iter().map(|path| describe(world, path, true)))
+            .filter(|text| !text.is_empty())
+            .collect();
+    }
+    Ok(explanation)
+}
+
+/// `wanted` may be a path from the output folder or from the current one, or a page's URL.
+fn find_job<'a>(world: &World, jobs: &'a [Job], wanted: &str, cache: &Cache) -> Result<&'a Job> {
+    let from_here = Guard::new(&world.inputs)?.output_path_of(Path::new(wanted));
+    let as_url = wanted.strip_prefix(&world.inputs.settings.base_url.path).unwrap_or(wanted);
+    let written = from_here.iter().map(String::as_str).chain([wanted, as_url]);
+    let paths: Vec<_> =
+        written.flat_map(|path| [url::output_path(path), url::page_output(path)]).flatten().collect();
+    paths.iter().find_map(|path| jobs.iter().find(|job| job.path == *path)).ok_or_else(|| {
+        let hint = match paths.iter().any(|path| cache.row(path).is_some()) {
+            true => Some("the last build made it, and the next one would remove it".to_owned()),
+            false => did_you_mean(from_here.as_deref().unwrap_or(wanted), jobs.iter().map(|job| &job.path)),
+        };
+        Diagnostic::error(format!("the project makes no output `{wanted}`")).hint(hint)
+    })
+}
+
+fn reasons(
+    world: &World,
+    folder: &OutputFolder,
+    job: &Job,
+    row: &Row,
+    earlier: &Observations,
+) -> Result<Vec<String>> {
+    let mut reasons = Vec::new();
+    match folder.look(&job.path)? {
+        None => reasons.push("the file is missing".to_owned()),
+        Some(metadata) if verify(folder, row, &metadata, SystemTime::now()).is_none() => {
+            reasons.push("the file was edited".to_owned())
+        }
+        Some(_) => {}
+    }
+    if row.recipe != job.recipe_digest(world) {
+        reasons.push(match &job.task {
+            Task::Render { recipe, .. } => {
+                format!("{} changed, or a setting that it is rendered with", recipe.file.label())
+            }
+            _ => format!("{} changed", job.source(world)),
+        });
+    }
+    if (row.mode, row.entry.once) != (job.mode, job.once) {
+        reasons.push("its mode or `once` changed".to_owned());
+    }
+    let Task::Render { model, .. } = &job.task else { return Ok(reasons) };
+    let Some((reads, (shape, observed_world))) =
+        row.reads.as_ref().and_then(|reads| Some((reads, earlier.of(reads)?)))
+    else {
+        reasons.push(
+            "its last render read something that cannot be checked, such as a random number".to_owned(),
+        );
+        return Ok(reasons);
+    };
+    let observed_model =
+        Observation { shape: shape.clone(), digest: reads.model_digest, marks: reads.model_marks.into() };
+    let mut replayer = world.new_replayer();
+    for (observed, value, is_world) in
+        [(&observed_model, model, false), (observed_world, &world.as_value(), true)]
+    {
+        if replayer.digest(&observed.shape, value) != Some(observed.digest) {
+            let changed = replayer.changes(observed, value);
+            let changed: BTreeSet<_> = changed
+                .iter()
+                .map(|path| describe(world, path, is_world))
+                .filter(|text| !text.is_empty())
+                .collect();
+            reasons.extend(changed.is_empty().then(|| "a value that it read changed".to_owned()));
+            reasons.extend(changed.into_iter().map(|text| format!("{text} changed")));
+        }
+    }
+    Ok(reasons)
+}
+
+fn area_of(path: &[&Step]) -> Option<Area> {
+    path.iter()
+        .find(|step| ***step != Step::Same)
+        .and_then(|step| if let Step::Field(name) = step { Area::named(name) } else { None })
+}
+
+/// A path as a template would write it.
+fn describe(world: &World, path: &[&Step], is_world: bool) -> String {
+    let steps: Vec<_> = path.iter().copied().filter(|step| **step != Step::Same).collect();
+    let (mut text, rest) = match (area_of(path).filter(|_| is_world), &steps[..]) {
+        (Some(area), [Step::Field(name), Step::Field(key), rest @ ..]) => {
+            let (first, second) = key.split_once('\0').unwrap_or((key, ""));
+            let text = match area {
+                Area::Template => world
+                    .templates
+                    .resolve(first, second)
+                    .map_or(second.to_owned(), |file| file.label().to_owned()),
+                Area::Input => first.to_owned(),
+                Area::Url => format!("the URL of {first}"),
+                Area::Anchor => format!("the anchor #{second} of {first}"),
+                _ => format!("{}({first:?})", &name[1..]),
+            };
+            (text, rest)
+        }
+        (Some(_), [Step::Field(name), ..]) => (format!("some {}", &name[1..]), &[][..]),
+        _ => (String::new(), &steps[..]),
+    };
+    for step in rest {
+        text = match step {
+            Step::Field(key) if text.is_empty() => key.to_string(),
+            Step::Field(key) if key.chars().all(|c| c.is_alphanumeric() || c == '_') => {
+                format!("{text}.{key}")
+            }
+            Step::Field(key) => format!("{text}[{key:?}]"),
+            Step::Items(..) => format!("{text}[…]"),
+            Step::Derived(function) => format!("{function}({text})"),
+            Step::Same => text,
+        };
+    }
+    text
+}

@@ -1,0 +1,103 @@
+//! Arguments and printing.
+
+mod arguments;
+mod report;
+mod terminal;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Instant;
+
+use clap::Parser;
+
+use crate::build::{Builder, Report};
+use crate::diagnostic::{Diagnostic, Error, sort_and_dedup};
+use crate::project::{LooseFile, render_file};
+use crate::value::reads;
+use arguments::{Build, Cli, Command, Render};
+use report::counted;
+use terminal::{Status, print, say, show};
+
+/// Runs the `gen` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    match run(Cli::parse().command) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            show(error.diagnostics());
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Whether the command succeeded. One that did not has said why.
+fn run(command: Command) -> Result<bool, Error> {
+    match command {
+        Command::Build(options) => {
+            let mut builder = options
+                .project
+                .builder()?
+                .cache(!options.no_cache)
+                .force(options.force)
+                .deny_warnings(options.deny_warnings);
+            builder.depfile.clone_from(&options.depfile);
+            build(builder, &options)
+        }
+        Command::Render(options) => render(&options),
+        Command::Why { output, project } => {
+            print(&report::explanation(&project.builder()?.explain(&output)?))?;
+            Ok(true)
+        }
+        Command::Graph { project, format } => {
+            let (graph, diagnostics) = project.builder()?.graph()?;
+            print(&report::graph(&graph, format))?;
+            show(&diagnostics);
+            Ok(!diagnostics.iter().any(Diagnostic::is_error))
+        }
+    }
+}
+
+fn build(mut builder: Builder, options: &Build) -> Result<bool, Error> {
+    let (started, status) = (Instant::now(), Arc::new(Status::new()));
+    if !options.quiet {
+        let status = status.clone();
+        builder.listener = Some(Arc::new(move |event| status.tell(event)));
+    }
+    let result = if options.check { builder.check() } else { builder.build() };
+    status.clear();
+    let nothing = Report::default();
+    let (report, diagnostics) = result
+        .as_ref()
+        .map_or_else(|error| (&nothing, error.diagnostics()), |report| (report, report.warnings()));
+    show(diagnostics);
+    print(&if options.json {
+        report::build_json(report, diagnostics, options.check)
+    } else {
+        report.diff.clone()
+    })?;
+
+    if result.is_err() {
+        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+        say(&format!("The build failed with {}.", counted(errors, "error")));
+    } else if !report.diff.is_empty() {
+        let changed = (report.written() + report.removed()).max(1);
+        say(&format!("A build would change {}. Run `gen build`.", counted(changed, "file")));
+    } else if !options.quiet {
+        if options.verbose {
+            report.written_paths.iter().for_each(|path| say(&format!("wrote {path}")));
+            report.removed_paths.iter().for_each(|path| say(&format!("removed {path}")));
+        }
+        say(&report::summary(report, started.elapsed()));
+    }
+    Ok(result.is_ok() && report.diff.is_empty())
+}
+
+fn render(options: &Render) -> Result<bool, Error> {
+    let model = options.data.as_deref().map(arguments::data_source).transpose()?;
+    let file = LooseFile { path: &options.file, model, assignments: &options.set, syntax: options.syntax };
+    let (text, mut warnings) = reads::collect_warnings(|| render_file(&file));
+    sort_and_dedup(&mut warnings);
+    show(&warnings);
+    print(&text?)?;
+    Ok(true)
+}

@@ -1,0 +1,127 @@
+//! A project on disk: its settings, inputs, theme, data, pages and templates.
+
+mod data_tree;
+mod header;
+mod inputs;
+mod loose;
+mod memo;
+mod outside;
+mod pages;
+mod scan;
+mod settings;
+mod snippet;
+pub(crate) mod stamp;
+mod templates;
+mod theme;
+pub(crate) mod url;
+mod world;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub(crate) use header::Header;
+pub(crate) use inputs::{Inputs, Layer, Remembered};
+pub(crate) use loose::{LooseFile, render_file};
+pub(crate) use outside::{Outside, Question};
+pub(crate) use pages::Page;
+pub(crate) use scan::INPUT_FOLDERS;
+pub(crate) use settings::{DataSource, FILE_NAME as SETTINGS_FILE, Overrides, Settings};
+pub(crate) use snippet::{Compiled, Snippet};
+pub(crate) use templates::{TemplateFile, Templates};
+pub(crate) use world::{Area, World};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::markdown::Highlighter;
+use crate::value::{Key, Value};
+use data_tree::DataTree;
+use memo::Memo;
+use pages::{Pages, Taxonomy};
+
+pub(crate) const CACHE_FOLDER: &str = ".gen";
+
+/// `folder.join(name)` in one allocation.
+pub(crate) fn joined(folder: &Path, name: &str) -> PathBuf {
+    let mut path = PathBuf::with_capacity(folder.as_os_str().len() + 1 + name.len());
+    path.push(folder);
+    path.push(name);
+    path
+}
+
+/// What one build knows of a project. It does not change, but much of it is worked out on demand.
+pub(crate) struct Loaded {
+    pub inputs: Arc<Inputs>,
+    pub pages: Pages,
+    pub templates: Templates,
+    pub outside: Outside,
+    pub highlighter: Option<Highlighter>,
+    data: DataTree,
+    sections: Memo<(), Value>,
+    taxonomies: Memo<Key, Result<Arc<Taxonomy>>>,
+    /// By name, and whether as data.
+    files: Memo<(Key, bool), Result<Value>>,
+    assets: Memo<Key, Result<Value>>,
+    /// From the files that were read on demand. Checking a read loads its file too, so they repeat.
+    late_warnings: Mutex<Vec<Diagnostic>>,
+}
+
+/// Owns a [`World`]. The values that the world keeps point back at it, so someone must let them go.
+pub(crate) struct Project {
+    pub world: World,
+}
+
+impl Project {
+    /// Faults go to `diagnostics`, and the files that have them are left out.
+    pub fn load(
+        inputs: Arc<Inputs>,
+        remembered: &[Remembered],
+        highlighter: Highlighter,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Project {
+        let mut in_data = Vec::new();
+        let (pages, data) = rayon::join(
+            || Pages::load(&inputs, remembered, diagnostics),
+            || DataTree::load(&inputs, remembered, &mut in_data),
+        );
+        diagnostics.extend(in_data);
+        let loaded = Loaded {
+            templates: Templates::new(inputs.clone()),
+            outside: Outside::new(inputs.clone()),
+            highlighter: inputs.settings.highlight.then_some(highlighter),
+            sections: Memo::default(),
+            taxonomies: Memo::default(),
+            files: Memo::default(),
+            assets: Memo::default(),
+            late_warnings: Mutex::default(),
+            inputs,
+            pages,
+            data,
+        };
+        Project { world: World(Arc::new(loaded)) }
+    }
+}
+
+impl Drop for Project {
+    fn drop(&mut self) {
+        self.world.templates.clear();
+        self.world.sections.clear();
+        self.world.taxonomies.clear();
+    }
+}
+
+impl Loaded {
+    fn warn_once(&self, warnings: Vec<Diagnostic>) {
+        self.late_warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
+    }
+
+    pub fn take_late_warnings(&self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.late_warnings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// What this build learned about an input that the cache lacks: its notes and its outline.
+    pub fn new_notes(&self, input: usize) -> (Option<Vec<u8>>, Option<Vec<u8>>) {
+        match self.data.notes.binary_search_by_key(&input, |(position, _)| *position) {
+            Ok(found) => (Some(self.data.notes[found].1.clone()), None),
+            Err(_) => self.pages.new_notes(&self.inputs, input),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What a render can observe that is no scanned input: the environment, the clock and other files.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use super::inputs::Inputs;
+use super::{CACHE_FOLDER, joined};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::limits::exceeded;
+use crate::template::{formatted, paths};
+use crate::value::{Date, Digest, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Question {
+    Env(String),
+    /// With its format, if any.
+    Now(Option<String>),
+    /// By its name in the project laid over its theme.
+    File(String),
+}
+
+/// `None` for a variable that is not set or a file that is not there.
+pub(super) type Answer = Result<Option<Arc<[u8]>>>;
+
+/// Answers each question once per build, and keeps the list: a later build whose inputs are the same
+/// has nothing to do if these answers are too.
+pub(crate) struct Outside {
+    inputs: Arc<Inputs>,
+    now: OnceLock<Result<Date>>,
+    answers: Mutex<BTreeMap<Question, (Answer, Digest)>>,
+}
+
+impl Outside {
+    pub fn new(inputs: Arc<Inputs>) -> Self {
+        Self { inputs, now: OnceLock::new(), answers: Mutex::default() }
+    }
+
+    pub(super) fn ask(&self, question: Question) -> (Answer, Digest) {
+        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        let entry = answers.entry(question).or_insert_with_key(|question| {
+            let answer = self.find_out(question);
+            let digest = match &answer {
+                Ok(Some(bytes)) => Digest::of(bytes),
+                Ok(None) => Digest([0; 16]),
+                Err(_) => Digest([1; 16]),
+            };
+            (answer, digest)
+        });
+        entry.clone()
+    }
+
+    pub fn digest(&self, question: Question) -> Digest {
+        self.ask(question).1
+    }
+
+    pub fn asked(&self) -> Vec<(Question, Digest)> {
+        let answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        answers.iter().map(|(question, (_, digest))| (question.clone(), *digest)).collect()
+    }
+
+    pub(super) fn now(&self, format: Option<&str>) -> Result<Value> {
+        self.ask(Question::Now(format.map(str::to_owned))).0?;
+        formatted(self.moment()?, format)
+    }
+
+    fn moment(&self) -> Result<Date> {
+        self.now.get_or_init(|| self.inputs.settings.render.now()).clone()
+    }
+
+    fn find_out(&self, question: &Question) -> Answer {
+        match question {
+            Question::Env(name) if !self.inputs.settings.env.contains(name) => {
+                let error = Diagnostic::error(format!("`env` may not read `{name}`"));
+                Err(error.hint(format!("allow it in gen.toml: env = [\"{name}\"]")))
+            }
+            Question::Env(name) => {
+                Ok(std::env::var_os(name).map(|value| value.to_string_lossy().as_bytes().into()))
+            }
+            Question::Now(format) => {
+                Ok(Some(formatted(self.moment()?, format.as_deref())?.to_string().as_bytes().into()))
+            }
+            Question::File(name) => Ok(self.read(name)?.map(Arc::from)),
+        }
+    }
+
+    fn read(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let (inputs, settings) = (&self.inputs, &self.inputs.settings);
+        let refuse = |fault: &str| Err(Diagnostic::error(format!("cannot read `{name}`: {fault}")));
+        if paths::leaves_tree(name) {
+            return refuse("it is outside the project");
+        }
+        if let Some(position) = inputs.find(name) {
+            return inputs.read(&inputs.files[position]).map(Some);
+        }
+        if name
+            .split('/')
+            .any(|part| part.eq_ignore_ascii_case(".git") || part.eq_ignore_ascii_case(CACHE_FOLDER))
+        {
+            return refuse("it is in a folder that belongs to git or to gen");
+        }
+        let path = joined(&settings.root, name);
+        let Some(metadata) = path.metadata().ok().filter(std::fs::Metadata::is_file) else {
+            return settings.theme.as_ref().map_or(Ok(None), |theme| theme.read(name));
+        };
+        let is_inside =
+            || Some(path.canonicalize().ok()?.starts_with(settings.root.join(".").canonicalize().ok()?));
+        if is_inside() != Some(true) {
+            return refuse("a symbolic link leads outside the project");
+        }
+        if metadata.len() > settings.reading.limits.size as u64 {
+            return Err(exceeded("size", settings.reading.limits.size, &format!("`{name}` is too large")));
+        }
+        std::fs::read(path).map(Some).map_err(|error| Diagnostic::io("read", name, &error))
+    }
+}
+
+impl Question {
+    /// The places on disk whose content answers this.
+    pub fn paths(&self, inputs: &Inputs) -> Vec<PathBuf> {
+        let Question::File(name) = self else { return Vec::new() };
+        let theme = inputs.settings.theme.as_ref().and_then(|theme| theme.folder.as_ref());
+        [&inputs.settings.root].into_iter().chain(theme).map(|folder| joined(folder, name)).collect()
+    }
+}

@@ -1,0 +1,279 @@
+//! The pages of a project, and how they relate: order, sections and the files beside them.
+
+mod body;
+mod file;
+mod links;
+mod object;
+mod page;
+mod taxonomy;
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use ecow::EcoString;
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+
+pub(super) use file::{BodyBudget, PageFile};
+pub(crate) use page::Page;
+pub(super) use taxonomy::Taxonomy;
+
+use super::inputs::{Inputs, Remembered};
+use super::settings::PATH_KEYS;
+use super::url::{self, INDEX, composed};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::template::{Engine, Options};
+use crate::value::{Map, Value};
+use page::{Name, split_last};
+
+pub(super) fn is_page(name: &str) -> bool {
+    let is_markdown = |(_, extension): (&str, &str)| {
+        extension.eq_ignore_ascii_case("md") || extension.eq_ignore_ascii_case("markdown")
+    };
+    name.starts_with("content/") && name.rsplit_once('.').is_some_and(is_markdown)
+}
+
+pub(crate) struct Pages {
+    /// Sections too, in the order of their inputs. Drafts are left out unless they are asked for.
+    pub all: Vec<Page>,
+    drafts: Vec<Page>,
+    /// All but sections: newest first, undated last, ties by source path.
+    listed: Arc<[usize]>,
+    sections: Vec<Section>,
+    /// The files of `content/` that are no pages: their positions among the inputs, and their outputs.
+    pub attachments: Vec<(usize, EcoString)>,
+}
+
+struct Section {
+    page: usize,
+    pages: Arc<[usize]>,
+    sections: Arc<[usize]>,
+}
+
+impl Pages {
+    pub(super) fn load(
+        inputs: &Inputs,
+        remembered: &[Remembered],
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Pages {
+        let (sources, others): (Vec<_>, Vec<_>) =
+            inputs.under("content/").into_iter().partition(|&input| is_page(&inputs.files[input].name));
+        let name = |input: usize| Name::of(&inputs.files[input].name);
+        let mut folders_with_pages = HashSet::default();
+        for location in sources
+            .iter()
+            .map(|&input| name(input))
+            .filter(|name| !(name.is_index() && name.folder.is_empty()))
+        {
+            upward(location.location().0).all(|folder| folders_with_pages.insert(folder));
+        }
+        let is_section = |input| {
+            name(input).is_section_index()
+                || (name(input).is_index() && folders_with_pages.contains(name(input).folder))
+        };
+
+        let found = std::sync::Mutex::new(diagnostics);
+        let loaded = sources.par_iter().filter_map(|&input| {
+            let mut notes = Vec::new();
+            let page = load_page(inputs, input, remembered, is_section(input), &mut notes)
+                .map_err(|error| notes.push(error))
+                .ok();
+            if !notes.is_empty() {
+                found.lock().unwrap_or_else(std::sync::PoisonError::into_inner).extend(notes);
+            }
+            page
+        });
+        let mut all: Vec<_> = loaded.collect();
+        let diagnostics = found.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let drafts = all.extract_if(.., |page| page.is_draft && !inputs.settings.drafts).collect();
+        diagnostics.extend(apply_rule_paths(inputs, &mut all, &is_section));
+
+        let mut pages =
+            Pages { all, drafts, listed: Arc::default(), sections: Vec::new(), attachments: Vec::new() };
+        pages.relate(inputs, &is_section);
+        pages.attachments = pages.place_attachments(inputs, &others, &is_section);
+        pages
+    }
+
+    fn relate(&mut self, inputs: &Inputs, is_section: &(impl Fn(usize) -> bool + Sync)) {
+        let source = |page: &Page| inputs.files[page.input].name.as_str();
+        let mut order: Vec<_> = self
+            .all
+            .par_iter()
+            .enumerate()
+            .map(|(id, page)| (Reverse(page.date.map(|date| date.instant())), source(page), id))
+            .collect();
+        order.par_sort_unstable();
+        let (sections, listed): (Vec<_>, Vec<_>) =
+            order.iter().map(|(.., id)| *id).partition(|&id| is_section(self.all[id].input));
+
+        let section_in: HashMap<_, _> = sections
+            .iter()
+            .enumerate()
+            .map(|(section, &id)| (Name::of(source(&self.all[id])).folder, section))
+            .collect();
+        // The pages and the sections of each section. The last entry is for those outside any.
+        let mut members = vec![(Vec::new(), Vec::new()); sections.len() + 1];
+        let by_kind = listed
+            .iter()
+            .map(|&id| (id, None))
+            .chain(sections.iter().enumerate().map(|(section, &id)| (id, Some(section))));
+        for (id, as_section) in by_kind {
+            let (folder, name) = Name::of(source(&self.all[id])).location();
+            let parent = upward(folder)
+                .filter(|_| !name.is_empty())
+                .find_map(|folder| section_in.get(folder).copied());
+            (self.all[id].as_section, self.all[id].parent) =
+                (as_section, parent.map(|section| sections[section]));
+            let (pages, subsections) = &mut members[parent.unwrap_or(sections.len())];
+            if as_section.is_some() { subsections.push(id) } else { pages.push(id) }
+        }
+        for pair in members.iter().flat_map(|(pages, _)| pages.windows(2)) {
+            if self.all[pair[1]].date.is_some() {
+                (self.all[pair[0]].older, self.all[pair[1]].newer) = (Some(pair[1]), Some(pair[0]));
+            }
+        }
+        let sections = sections.into_iter().zip(members);
+        self.sections = sections
+            .map(|(page, (pages, sections))| Section { page, pages: pages.into(), sections: sections.into() })
+            .collect();
+        self.listed = listed.into();
+    }
+
+    /// A page that is a folder takes that folder's other files with it, wherever its URL is.
+    fn place_attachments(
+        &self,
+        inputs: &Inputs,
+        others: &[usize],
+        is_section: &impl Fn(usize) -> bool,
+    ) -> Vec<(usize, EcoString)> {
+        if others.is_empty() {
+            return Vec::new();
+        }
+        let published =
+            self.all.iter().map(|page| (page, true)).chain(self.drafts.iter().map(|page| (page, false)));
+        let bundles = published.filter_map(|(page, is_published)| {
+            let name = Name::of(&inputs.files[page.input].name);
+            (name.is_index() && !is_section(page.input)).then_some((name.folder, (page, is_published)))
+        });
+        let bundles: HashMap<_, _> = bundles.collect();
+        let placed = others.iter().filter_map(|&input| {
+            let name = &inputs.files[input].name["content/".len()..];
+            let output =
+                match upward(split_last(name).0).find_map(|folder| Some((folder, *bundles.get(folder)?))) {
+                    Some((_, (_, false))) => return None,
+                    Some((folder, (page, true)))
+                        if let Some(target) = page
+                            .output
+                            .strip_suffix(INDEX)
+                            .filter(|target| target.is_empty() || target.ends_with('/')) =>
+                    {
+                        [target, name[folder.len()..].trim_start_matches('/')].concat()
+                    }
+                    _ => name.to_owned(),
+                };
+            Some((input, composed(&output).into()))
+        });
+        placed.collect()
+    }
+
+    /// The position in `all` of the page made from this input.
+    fn find(&self, input: usize) -> Option<usize> {
+        self.all.binary_search_by_key(&input, |page| page.input).ok()
+    }
+
+    /// What the cache should keep about an input, where that is more than it has: notes and outline.
+    pub(super) fn new_notes(&self, inputs: &Inputs, input: usize) -> (Option<Vec<u8>>, Option<Vec<u8>>) {
+        let draft =
+            || self.drafts.binary_search_by_key(&input, |page| page.input).ok().map(|at| &self.drafts[at]);
+        let Some(page) = self.find(input).map(|id| &self.all[id]).or_else(draft) else { return (None, None) };
+        let outline = page
+            .outline
+            .get()
+            .and_then(|outline| outline.as_ref().ok())
+            .filter(|_| page.stored_outline.is_empty());
+        (
+            inputs.files[input].known.is_none().then(|| page.file.to_notes()),
+            outline.and_then(|outline| postcard::to_allocvec(outline).ok()),
+        )
+    }
+}
+
+/// A folder and each one above it, up to the root, which is "".
+fn upward(folder: &str) -> impl Iterator<Item = &str> {
+    std::iter::once(folder).chain(url::ancestors(folder)).chain([""])
+}
+
+fn load_page(
+    inputs: &Inputs,
+    input: usize,
+    remembered: &[Remembered],
+    is_section: bool,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Page> {
+    let source = &inputs.files[input];
+    let row = source.known.map(|row| &remembered[row]);
+    let file = match (&source.fresh_page, row.and_then(|row| PageFile::from_notes(row.notes))) {
+        (Some(parsed), _) => parsed.clone()?,
+        (None, Some(cached)) => Arc::new(cached),
+        (None, None) => Arc::new(PageFile::parse(
+            &inputs.label(source),
+            inputs.read(source)?,
+            &inputs.settings.reading,
+            &BodyBudget::default(),
+        )?),
+    };
+    warnings.extend_from_slice(&file.warnings);
+    let page = Page::new(inputs, input, file, is_section, warnings)?;
+    Ok(Page { stored_outline: row.map(|row| row.outline.into()).unwrap_or_default(), ..page })
+}
+
+/// Fills in the tags of each rule's `path`. They see `page`, `site` and `vars`, and no other page.
+fn apply_rule_paths(
+    inputs: &Inputs,
+    pages: &mut [Page],
+    is_section: &(impl Fn(usize) -> bool + Sync),
+) -> Vec<Diagnostic> {
+    let settings = &inputs.settings;
+    let mut host = Engine::with_settings(settings.render.clone());
+    host.add_global("site", settings.site.clone());
+    host.add_global("vars", settings.vars.clone());
+    let mut errors = Vec::new();
+    for (rule, snippet) in
+        settings.rules.all().iter().filter_map(|rule| Some((rule, rule.page_path.as_ref()?)))
+    {
+        let template = match snippet.as_template("", &Options::default(), &host) {
+            Ok(template) => template,
+            Err(error) => {
+                errors.push(error);
+                continue;
+            }
+        };
+        let apply = |page: &mut Page| -> Result<()> {
+            let source = &inputs.files[page.input].name;
+            let strongest = settings
+                .rules
+                .matching(source)
+                .rfind(|rule| PATH_KEYS.iter().any(|key| rule.values.get_str(key).is_some()));
+            // A pattern for posts, such as `{{ page.date }}/{{ page.slug }}`, is not meant for their section.
+            if strongest.is_some_and(|strongest| std::ptr::eq(strongest, rule))
+                && !page.has_own_path()
+                && !is_section(page.input)
+            {
+                let fields: Map = page
+                    .own_keys()
+                    .into_iter()
+                    .filter_map(|key| Some((key.clone(), page.own_field(&key, source)?)))
+                    .collect();
+                let path = template.render(&Value::record([("page", fields.into())]), &host);
+                let output =
+                    path.and_then(|path| url::page_output(&path).map_err(|error| template.locate(error)));
+                page.output = output.map_err(|error| error.note(format!("for the page {source}")))?;
+                page.url = settings.base_url.url_of(&page.output);
+            }
+            Ok(())
+        };
+        errors.par_extend(pages.par_iter_mut().filter_map(|page| apply(page).err()));
+    }
+    errors
+}

@@ -1,0 +1,299 @@
+//! One page: what its front matter, the rules and its file's name make of it.
+
+use std::sync::{Arc, OnceLock};
+
+use ecow::EcoString;
+
+use super::PageFile;
+use crate::data;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::markdown::Outline;
+use crate::project::inputs::Inputs;
+use crate::project::settings::PATH_KEYS;
+use crate::project::url::{self, composed};
+use crate::value::{Date, Kind, Map, Repr, Value};
+
+pub(crate) struct Page {
+    /// Its position among the inputs.
+    pub input: usize,
+    pub(super) file: Arc<PageFile>,
+    /// The front matter laid over the rules.
+    pub(super) values: Value,
+    pub(super) title: EcoString,
+    pub(super) slug: EcoString,
+    pub(super) date: Option<Date>,
+    pub(super) updated: Option<Date>,
+    pub(super) tags: Value,
+    pub(super) is_draft: bool,
+    pub(super) is_templated: bool,
+    /// Its path in the output folder.
+    pub output: EcoString,
+    pub url: EcoString,
+    /// The outputs that redirect to it.
+    pub aliases: Vec<EcoString>,
+    /// Its position among the sections, if it is one.
+    pub(super) as_section: Option<usize>,
+    /// The page of the nearest section above.
+    pub(super) parent: Option<usize>,
+    pub(super) older: Option<usize>,
+    pub(super) newer: Option<usize>,
+    pub(super) outline: OnceLock<Result<Outline>>,
+    /// The outline as the cache has it; empty if it has none.
+    pub(super) stored_outline: Box<[u8]>,
+}
+
+/// The parts of a page's file name, such as `content/blog/2020-02-19-name.md`.
+pub(super) struct Name<'a> {
+    /// The folder of the file, below `content/`.
+    pub folder: &'a str,
+    pub stem: &'a str,
+}
+
+impl<'a> Name<'a> {
+    pub fn of(name: &'a str) -> Self {
+        let (folder, file) = split_last(name.strip_prefix("content/").unwrap_or(name));
+        Self { folder, stem: file.rsplit_once('.').map_or(file, |(stem, _)| stem) }
+    }
+
+    pub fn is_index(&self) -> bool {
+        self.is_section_index() || self.stem.eq_ignore_ascii_case("index")
+    }
+
+    pub fn is_section_index(&self) -> bool {
+        self.stem.eq_ignore_ascii_case("_index")
+    }
+
+    /// The folder in which the page's URL lies, and the name that it has there.
+    pub fn location(&self) -> (&'a str, &'a str) {
+        if self.is_index() { split_last(self.folder) } else { (self.folder, self.stem) }
+    }
+}
+
+pub(super) fn split_last(path: &str) -> (&str, &str) {
+    path.rsplit_once('/').unwrap_or(("", path))
+}
+
+/// Splits `2020-02-19-name` into its date and the rest.
+fn split_date(name: &str) -> Option<(Date, &str)> {
+    let (day, rest) = name
+        .split_at_checked(10)
+        .filter(|(day, _)| day.as_bytes()[4] == b'-' && day.as_bytes()[7] == b'-')?;
+    let slug = if rest.is_empty() {
+        name
+    } else {
+        rest.strip_prefix(['-', '_', ' ']).filter(|slug| !slug.is_empty())?
+    };
+    Some((Date::parse(day).ok()?, slug))
+}
+
+/// Reads the keys of one page.
+struct Reader<'a> {
+    inputs: &'a Inputs,
+    input: usize,
+    values: &'a Map,
+}
+
+impl Page {
+    pub(super) fn new(
+        inputs: &Inputs,
+        input: usize,
+        file: Arc<PageFile>,
+        is_section: bool,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Page> {
+        let (settings, source) = (&inputs.settings, &inputs.files[input].name);
+        let values = with_rules(inputs, source, &file.meta);
+        let empty = Map::default();
+        let reader = Reader { inputs, input, values: values.as_map().unwrap_or(&empty) };
+
+        let name = Name::of(source);
+        let (folder, written) = name.location();
+        // The pages below a section keep its folder's whole name in their URLs, so it does too.
+        let dated = split_date(written).filter(|_| !is_section);
+        let own_slug = composed(dated.map_or(written, |(_, slug)| slug));
+        let slug = reader
+            .text("slug")?
+            .filter(|slug| !slug.is_empty())
+            .map_or(own_slug.as_ref().into(), |slug| EcoString::from(composed(&slug)));
+        let date = match (reader.date("date"), dated) {
+            (Err(error), Some(_)) => {
+                warnings.push(error.into_warning().note("the date in the file's name is used"));
+                None
+            }
+            (date, _) => date?,
+        };
+        let fallback_title = || {
+            file.heading.as_deref().unwrap_or(if own_slug.is_empty() { name.stem } else { &own_slug }).into()
+        };
+        let mut page = Page {
+            input,
+            title: reader.text("title")?.unwrap_or_else(fallback_title),
+            date: date.or(dated.map(|(date, _)| date)).map(|date| settings.render.localize(date)),
+            updated: reader.date("updated")?.map(|date| settings.render.localize(date)),
+            tags: terms(&values, "tags").map_err(|error| reader.locate("tags", error))?,
+            is_draft: reader.flag("draft")?,
+            is_templated: reader.flag("templated")?,
+            output: url::output_path(&composed(&["./", folder, "/", &slug, "/"].concat()))
+                .map_err(|error| reader.locate("slug", error))?,
+            url: EcoString::new(),
+            aliases: reader.aliases()?,
+            as_section: None,
+            parent: None,
+            older: None,
+            newer: None,
+            outline: OnceLock::new(),
+            stored_outline: Box::default(),
+            values: values.clone(),
+            slug,
+            file,
+        };
+        // A file's own path wins over a rule's, however each is spelled.
+        let own_key =
+            PATH_KEYS.into_iter().find(|key| page.file.meta.get(key).is_some_and(|path| !path.is_null()));
+        for key in own_key.into_iter().chain(PATH_KEYS.into_iter().filter(|_| own_key.is_none())) {
+            // A link post's `url` names another site, and a rule's tags are filled in later.
+            let is_usable = |path: &EcoString| {
+                !path.is_empty() && !path.contains("://") && (own_key.is_some() || !path.contains("{{"))
+            };
+            if let Some(path) = reader.text(key)?.filter(is_usable) {
+                page.output = url::page_output(&path).map_err(|error| reader.locate(key, error))?;
+                break;
+            }
+        }
+        page.url = settings.base_url.url_of(&page.output);
+        Ok(page)
+    }
+
+    pub fn is_section(&self) -> bool {
+        self.as_section.is_some()
+    }
+
+    /// The value of `layout`, if there is one.
+    pub fn layout(&self) -> Option<&Value> {
+        self.values.as_map()?.get_str("layout").filter(|layout| layout.is_true())
+    }
+
+    pub(super) fn has_own_path(&self) -> bool {
+        PATH_KEYS.iter().any(|key| self.file.meta.get(key).is_some_and(|path| path.is_true()))
+    }
+
+    /// Points `error` at a key of the front matter.
+    pub fn locate(&self, inputs: &Inputs, key: &str, error: Diagnostic) -> Diagnostic {
+        locate(inputs, self.input, key, error)
+    }
+}
+
+fn with_rules(inputs: &Inputs, source: &str, meta: &Value) -> Value {
+    let mut rules = inputs.settings.rules.matching(source).peekable();
+    if rules.peek().is_none() {
+        return meta.clone();
+    }
+    let layers = rules.map(|rule| &rule.values).chain(meta.as_map());
+    layers.flat_map(Map::iter).map(|(key, value)| (key.clone(), value.clone())).collect::<Map>().into()
+}
+
+/// A page's terms in the taxonomy `name`, as a list of text. Zola keeps them under `taxonomies`.
+pub(super) fn terms(values: &Value, name: &str) -> Result<Value> {
+    let map = values.as_map();
+    let own = map.and_then(|map| map.get_str(name));
+    let nested = map.and_then(|map| map.get_str("taxonomies")?.as_map()?.get_str(name));
+    let is_tidy =
+        |term: &Value| term.as_str().is_some_and(|text| !text.is_empty() && text.trim().len() == text.len());
+    if let (Some(list), None) | (None, Some(list)) = (own, nested)
+        && list.as_list().is_some_and(|terms| terms.iter().all(is_tidy))
+    {
+        return Ok(list.clone());
+    }
+    let written = own
+        .into_iter()
+        .chain(nested)
+        .flat_map(|value| value.as_list().unwrap_or(std::slice::from_ref(value)));
+    let texts = written.map(|term| {
+        scalar_text(term).ok_or_else(|| {
+            Diagnostic::error(format!("`{name}` must be a list of words, but holds {}", term.kind().noun()))
+        })
+    });
+    let texts: Vec<_> = texts.collect::<Result<_>>()?;
+    Ok(texts.iter().map(|text| text.trim()).filter(|text| !text.is_empty()).map(Value::from).collect())
+}
+
+fn scalar_text(value: &Value) -> Option<EcoString> {
+    match &value.0 {
+        Repr::Text(text) => Some(text.clone()),
+        _ if matches!(value.kind(), Kind::List | Kind::Map) => None,
+        _ => Some(value.to_string().into()),
+    }
+}
+
+#[cold]
+fn locate(inputs: &Inputs, input: usize, key: &str, error: Diagnostic) -> Diagnostic {
+    let file = &inputs.files[input];
+    let Ok(source) = inputs.text(file, &mut Vec::new()) else { return error.in_file(&inputs.label(file)) };
+    match data::page_front_matter(&source, &inputs.settings.reading) {
+        Ok(Some(front)) if front.values.get(key).is_some() => {
+            error.at(&source, data::key_span(front.format, &source, front.range, &[key]))
+        }
+        _ => error.in_file(&source.name),
+    }
+}
+
+impl Reader<'_> {
+    fn locate(&self, key: &str, error: Diagnostic) -> Diagnostic {
+        locate(self.inputs, self.input, key, error)
+    }
+
+    fn get(&self, key: &str) -> Option<&Value> {
+        self.values.get_str(key).filter(|value| !value.is_null())
+    }
+
+    fn wrong_type(&self, key: &str, wanted: &str, value: &Value) -> Diagnostic {
+        self.locate(key, Diagnostic::error(format!("`{key}` must be {wanted}, not {}", value.kind().noun())))
+    }
+
+    fn text(&self, key: &str) -> Result<Option<EcoString>> {
+        let wrong = |value| self.wrong_type(key, "text", value).help("put it in quotes");
+        self.get(key).map(|value| scalar_text(value).ok_or_else(|| wrong(value))).transpose()
+    }
+
+    /// YAML 1.2 reads `yes` as text, but a draft must never be published for that.
+    fn flag(&self, key: &str) -> Result<bool> {
+        let Some(value) = self.get(key) else { return Ok(false) };
+        match value.to_string().to_ascii_lowercase().as_str() {
+            "true" | "yes" | "on" | "1" => Ok(true),
+            "false" | "no" | "off" | "0" | "" => Ok(false),
+            _ => {
+                Err(self
+                    .locate(key, Diagnostic::error(format!("`{key}` must be true or false, not {value:?}"))))
+            }
+        }
+    }
+
+    fn date(&self, key: &str) -> Result<Option<Date>> {
+        match self.get(key) {
+            None => Ok(None),
+            Some(Value(Repr::Date(date))) => Ok(Some(*date)),
+            Some(value) if value.as_str() == Some("") => Ok(None),
+            Some(value) => Date::parse(&value.to_text()?).map(Some).map_err(|error| self.locate(key, error)),
+        }
+    }
+
+    fn aliases(&self) -> Result<Vec<EcoString>> {
+        let written = self
+            .get("aliases")
+            .map_or(&[][..], |value| value.as_list().unwrap_or(std::slice::from_ref(value)));
+        let outputs = written.iter().filter(|alias| alias.is_true()).map(|alias| {
+            let path =
+                scalar_text(alias).ok_or_else(|| self.wrong_type("aliases", "a list of paths", alias))?;
+            let checked = if path.contains("://") {
+                Err(Diagnostic::error(format!("the alias `{path}` must be a path on this site")))
+            } else {
+                url::page_output(&path)
+            };
+            checked.map_err(|error| self.locate("aliases", error))
+        });
+        let mut outputs: Vec<_> = outputs.collect::<Result<_>>()?;
+        outputs.sort();
+        outputs.dedup();
+        Ok(outputs)
+    }
+}

@@ -1,0 +1,128 @@
+//! Listing the input files of a project and its theme.
+
+use std::path::{Path, PathBuf};
+
+use ecow::EcoString;
+use rayon::slice::ParallelSliceMut;
+use walkdir::cursor::Cursor;
+
+use super::settings::Settings;
+use super::theme::Theme;
+use crate::diagnostic::Diagnostic;
+
+pub(crate) const INPUT_FOLDERS: [&str; 5] = ["content", "data", "layouts", "static", "templates"];
+
+#[derive(Default)]
+pub(crate) struct Listing {
+    /// Paths with `/` from the project's or the theme's root, sorted.
+    pub names: Vec<EcoString>,
+    pub folders: Vec<PathBuf>,
+    /// The symbolic links that were followed.
+    pub links: Vec<PathBuf>,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// Lists the project's own inputs, or those of its theme's folder.
+pub(super) fn list(root: &Path, theme: Option<&Theme>, settings: &Settings) -> Listing {
+    let mut listing = Listing::default();
+    for folder in INPUT_FOLDERS {
+        if root.join(folder).symlink_metadata().is_ok() {
+            listing.walk(root, folder, theme, settings);
+        }
+    }
+    listing.names.par_sort_unstable();
+    listing
+}
+
+impl Listing {
+    fn walk(&mut self, root: &Path, folder: &str, theme: Option<&Theme>, settings: &Settings) {
+        let top = root.join(folder);
+        let label = |name: &str| theme.map_or(name.to_owned(), |theme| theme.label(name));
+        let is_skipped =
+            |name: &str| is_litter(name) || (!settings.ignore.is_empty() && settings.ignore.is_match(name));
+        let mut cursor = Cursor::builder().follow_links(true).build(&top);
+        while let Some(step) = cursor.next() {
+            let entry = match &step {
+                Ok(entry) => entry.dir_entry(),
+                Err(error) => {
+                    let name = name_of(
+                        folder,
+                        error.path().and_then(|path| path.strip_prefix(&top).ok()).unwrap_or(Path::new("")),
+                    );
+                    if !is_skipped(&name) {
+                        self.errors.push(Diagnostic::error(describe(error)).in_file(&label(&name)));
+                    }
+                    continue;
+                }
+            };
+            let (name, file_type) = (name_of(folder, entry.relative_path()), entry.file_type());
+            let is_link = entry.path_is_symlink() || (entry.depth() == 0 && top.is_symlink());
+            let fault = |message: &str| Some(Diagnostic::error(message).in_file(&label(&name)));
+            let error = if is_skipped(&name) {
+                None
+            } else if entry.file_name().to_str().is_none() {
+                fault("this name is not valid Unicode")
+            } else if let Some(Err(error)) =
+                theme.filter(|_| is_link).map(|theme| theme.check_inside(entry.path(), &name))
+            {
+                Some(error)
+            } else if file_type.is_dir() || (file_type.is_file() && entry.depth() > 0) {
+                self.links.extend(is_link.then(|| entry.path().to_owned()));
+                if file_type.is_dir() {
+                    self.folders.push(entry.path().to_owned())
+                } else {
+                    self.names.push(name)
+                }
+                continue;
+            } else {
+                fault(if entry.depth() == 0 {
+                    "this must be a folder"
+                } else {
+                    "this is neither a file nor a folder"
+                })
+            };
+            self.errors.extend(error);
+            if file_type.is_dir() {
+                cursor.skip_current_dir();
+            }
+        }
+    }
+}
+
+fn name_of(folder: &str, relative: &Path) -> EcoString {
+    let mut name = EcoString::with_capacity(folder.len() + 1 + relative.as_os_str().len());
+    name.push_str(folder);
+    for part in relative {
+        name.push('/');
+        name.push_str(&part.to_string_lossy());
+    }
+    name
+}
+
+fn describe(error: &walkdir::Error) -> String {
+    let is_link = error.path().is_some_and(Path::is_symlink);
+    match (error.loop_ancestor(), error.io_error()) {
+        (Some(ancestor), _) => {
+            format!("this symbolic link forms a loop: it leads back to {}", ancestor.display())
+        }
+        (_, Some(cause)) if is_link && cause.kind() == std::io::ErrorKind::NotFound => {
+            "this symbolic link leads nowhere".to_owned()
+        }
+        (_, Some(cause)) if is_link => {
+            format!("cannot follow this symbolic link, which may form a loop: {cause}")
+        }
+        (_, Some(cause)) => format!("cannot read this: {cause}"),
+        _ => error.to_string(),
+    }
+}
+
+/// Whether the last part of `name` is what editors and operating systems leave behind.
+pub(crate) fn is_litter(name: &str) -> bool {
+    let file = name.rsplit_once('/').map_or(name, |(_, file)| file);
+    matches!(file, ".git" | ".DS_Store" | "Thumbs.db" | "desktop.ini")
+        || [".#", "._", ".goutputstream-"].iter().any(|prefix| file.starts_with(prefix))
+        || ["~", ".swp", ".swo", ".swx", "___jb_tmp___", "___jb_old___"]
+            .iter()
+            .any(|suffix| file.ends_with(suffix))
+        || (file.starts_with('#') && file.ends_with('#'))
+}

@@ -1,0 +1,250 @@
+//! gen.toml, with the theme's defaults under it and the command line over it.
+
+mod rules;
+mod table;
+mod vars;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use globset::GlobSet;
+use jiff::tz::TimeZone;
+
+pub(crate) use rules::{PATH_KEYS, Rule, Rules};
+pub(crate) use table::Table;
+pub(crate) use vars::with_assignment;
+
+use super::theme::Theme;
+use super::url::BaseUrl;
+use crate::data::{self, Format};
+use crate::diagnostic::{Diagnostic, Error, Result, Source};
+use crate::limits::Limits;
+use crate::template;
+use crate::value::{Digest, Map, Value};
+
+pub(crate) const FILE_NAME: &str = "gen.toml";
+const KEYS: [&str; 14] = [
+    "name", "output", "theme", "strict", "env", "ignore", "encoding", "on_edit", "site", "vars", "data",
+    "markdown", "rules", "limits",
+];
+/// A theme cannot choose where files go, what is read or what is run.
+const THEME_KEYS: [&str; 4] = ["site", "vars", "markdown", "rules"];
+
+/// What a caller sets over gen.toml. Its paths start from the current folder.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Overrides {
+    pub output: Option<PathBuf>,
+    pub vars: Vec<(String, String)>,
+    pub data: Vec<(String, DataSource)>,
+    pub base_url: Option<String>,
+    pub drafts: bool,
+}
+
+/// A data file that lives outside `data/`.
+#[derive(Clone, Debug)]
+pub(crate) enum DataSource {
+    File(PathBuf),
+    /// Read from standard input.
+    Bytes(Arc<[u8]>),
+}
+
+pub(crate) struct Settings {
+    pub root: PathBuf,
+    pub name: Option<String>,
+    pub output: PathBuf,
+    pub theme: Option<Theme>,
+    pub overwrites_edits: bool,
+    pub env: Vec<String>,
+    pub ignore: GlobSet,
+    pub site: Value,
+    pub vars: Value,
+    pub data: Vec<(String, DataSource)>,
+    pub base_url: BaseUrl,
+    pub drafts: bool,
+    pub highlight: bool,
+    pub rules: Rules,
+    pub reading: data::Options,
+    pub render: template::Settings,
+    pub warnings: Vec<Diagnostic>,
+    /// Changes with any setting.
+    pub digest: Digest,
+}
+
+/// One parsed gen.toml.
+struct File {
+    source: Source,
+    values: Value,
+}
+
+impl File {
+    fn parse(name: &str, bytes: Vec<u8>, warnings: &mut Vec<Diagnostic>) -> Result<File> {
+        let source = data::decode(name, bytes, &data::Options::default(), warnings)?;
+        Ok(File { values: data::parse(Format::Toml, &source, &data::Options::default(), warnings)?, source })
+    }
+
+    fn table(&self) -> Table<'_> {
+        Table::new(&self.source, 0..self.source.text.len(), &self.values)
+    }
+}
+
+impl Settings {
+    pub fn load(root: &Path, overrides: &Overrides) -> Result<Settings, Error> {
+        let mut errors = Vec::new();
+        let settings = Self::read(root, overrides, &mut errors);
+        match settings {
+            Ok(settings) if errors.is_empty() => Ok(settings),
+            _ => Err(Error::from_all(errors.into_iter().chain(settings.err()).collect())),
+        }
+    }
+
+    fn read(root: &Path, overrides: &Overrides, errors: &mut Vec<Diagnostic>) -> Result<Settings> {
+        let mut warnings = Vec::new();
+        let own_file = File::parse(FILE_NAME, read_own_file(root)?, &mut warnings)?;
+        let own = own_file.table();
+        errors.extend(own.unknown_keys(&KEYS));
+        let theme = own
+            .text("theme")?
+            .map(|name| Theme::find(root, name).map_err(|error| own.locate("theme", error)))
+            .transpose()?;
+        let theme_file = match &theme {
+            Some(theme) => theme
+                .settings()?
+                .map(|bytes| File::parse(&theme.label(FILE_NAME), bytes, &mut warnings))
+                .transpose()?,
+            None => None,
+        };
+        let layers: Vec<_> = theme_file.iter().chain([&own_file]).map(File::table).collect();
+        errors.extend(theme_file.iter().flat_map(|file| file.table().unknown_keys(&THEME_KEYS)));
+
+        let (mut highlight, mut rules) = (true, Vec::new());
+        for (position, layer) in layers.iter().enumerate() {
+            let markdown = layer.table("markdown")?;
+            errors.extend(markdown.unknown_keys(&["highlight"]));
+            highlight = markdown.flag("highlight")?.unwrap_or(highlight);
+            for table in layer.tables("rules")? {
+                rules.push(Rule::read(&table, position + 1 == layers.len(), errors)?);
+            }
+        }
+        let mut site = free_form(&layers, "site")?;
+        if let Some(url) = &overrides.base_url {
+            site = vars::merged(&site, &Value::record([("base_url", url.as_str().into())]));
+        }
+        let in_site =
+            |key, error| own.table("site").map_or_else(|wrong| wrong, |site| site.locate(key, error));
+        let base_url = BaseUrl::parse(&site.get("base_url").unwrap_or_default().to_string())
+            .map_err(|error| if overrides.base_url.is_some() { error } else { in_site("base_url", error) })?;
+        let zone = site
+            .get("timezone")
+            .map(|name| time_zone(&name.to_string()))
+            .transpose()
+            .map_err(|error| in_site("timezone", error))?;
+        let vars = overrides
+            .vars
+            .iter()
+            .try_fold(free_form(&layers, "vars")?, |vars, (name, text)| with_assignment(&vars, name, text))?;
+
+        let limits = limits(&own.table("limits")?, errors)?;
+        let encoding = own
+            .text("encoding")?
+            .map(|label| data::encoding_named(label).map_err(|error| own.locate("encoding", error)));
+        let ignore: Result<Vec<_>> =
+            own.texts("ignore")?.iter().flatten().map(|pattern| rules::glob(pattern)).collect();
+        let is_overwrite = |value: &Value| {
+            ["stop", "overwrite"].iter().position(|known| Some(*known) == value.as_str()).map(|at| at == 1)
+        };
+        let is_one_line = |name: &&str| !name.trim().is_empty() && !name.contains(char::is_control);
+        let texts: Vec<_> = theme_file.iter().chain([&own_file]).map(|file| &file.source.text).collect();
+        let described =
+            format!("{texts:?} {:?} {:?} {}", overrides.vars, overrides.base_url, overrides.drafts);
+        Ok(Settings {
+            root: root.to_owned(),
+            name: own
+                .typed("name", "one line of text", |name| name.as_str().filter(is_one_line))?
+                .map(|name| name.trim().to_owned()),
+            output: overrides.output.clone().unwrap_or(root.join(own.text("output")?.unwrap_or("public"))),
+            overwrites_edits: own
+                .typed("on_edit", "\"stop\" or \"overwrite\"", is_overwrite)?
+                .unwrap_or(false),
+            env: own.texts("env")?.unwrap_or_default(),
+            ignore: rules::glob_set(&ignore.map_err(|error| own.locate("ignore", error))?)?,
+            data: data_sources(root, &own.table("data")?, overrides)?,
+            drafts: overrides.drafts,
+            rules: Rules::new(rules)?,
+            reading: data::Options { encoding: encoding.transpose()?, limits },
+            render: template::Settings { strict: own.flag("strict")?.unwrap_or(true), limits, zone },
+            digest: Digest::of(described.as_bytes()),
+            theme,
+            site,
+            vars,
+            base_url,
+            highlight,
+            warnings,
+        })
+    }
+
+    /// Changes with the settings that decide how bytes become values.
+    pub fn reading_digest(&self) -> Digest {
+        Digest::of(format!("{:?} {:?}", self.reading.encoding, self.reading.limits).as_bytes())
+    }
+
+    /// Changes with the settings that bear on a render without being read by it.
+    pub fn render_digest(&self) -> Digest {
+        let described = format!(
+            "{} {} {} {:?}",
+            self.reading_digest(),
+            self.render.strict,
+            self.highlight,
+            self.site.get("timezone")
+        );
+        Digest::of(described.as_bytes())
+    }
+}
+
+fn read_own_file(root: &Path) -> Result<Vec<u8>> {
+    let path = root.join(FILE_NAME);
+    std::fs::read(&path).map_err(|error| match error.kind() {
+        _ if !root.join(".").is_dir() => Diagnostic::error(format!("{} is no folder", root.display())),
+        std::io::ErrorKind::NotFound => {
+            let folder =
+                if root.as_os_str().is_empty() { "this folder".into() } else { root.to_string_lossy() };
+            Diagnostic::error(format!("there is no {FILE_NAME} in {folder}"))
+                .help("an empty gen.toml makes a folder a project")
+        }
+        _ => Diagnostic::io("read", path.display(), &error),
+    })
+}
+
+fn free_form(layers: &[Table], key: &str) -> Result<Value> {
+    layers.iter().try_fold(Map::default().into(), |under, layer| {
+        layer.table(key)?;
+        Ok(layer.get(key).map_or(Value::clone(&under), |over| vars::merged(&under, over)))
+    })
+}
+
+fn time_zone(name: &str) -> Result<TimeZone> {
+    TimeZone::get(name).map_err(|_| {
+        Diagnostic::error(format!("unknown time zone `{name}`")).help("give a name such as `Europe/Berlin`")
+    })
+}
+
+fn limits(table: &Table, errors: &mut Vec<Diagnostic>) -> Result<Limits> {
+    let mut limits = Limits::default();
+    let fields = limits.fields();
+    errors.extend(table.unknown_keys(&fields.each_ref().map(|(name, ..)| *name)));
+    for (name, field, highest) in fields {
+        *field = table.positive(name)?.unwrap_or(*field);
+        if *field > highest {
+            return Err(table.error(name, format!("`{name}` can be at most {highest}")));
+        }
+    }
+    Ok(limits)
+}
+
+fn data_sources(root: &Path, table: &Table, overrides: &Overrides) -> Result<Vec<(String, DataSource)>> {
+    let mut sources = std::collections::BTreeMap::new();
+    for (name, _) in table.entries() {
+        sources.insert(name.to_string(), DataSource::File(root.join(table.text(name)?.unwrap_or_default())));
+    }
+    sources.extend(overrides.data.iter().cloned());
+    Ok(sources.into_iter().collect())
+}

@@ -1,0 +1,90 @@
+//! `[[rules]]`: front-matter defaults by glob.
+
+use globset::{Glob, GlobBuilder, GlobSet};
+
+use super::Table;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::project::header::Header;
+use crate::project::snippet::Snippet;
+use crate::template::Syntax;
+use crate::value::{Map, Value};
+
+#[derive(Default)]
+pub(crate) struct Rules {
+    globs: GlobSet,
+    rules: Vec<Rule>,
+}
+
+pub(crate) struct Rule {
+    glob: Glob,
+    /// What the rule gives a page.
+    pub values: Map,
+    /// The `path` of `values`, if it holds tags.
+    pub page_path: Option<Snippet>,
+    /// What the rule gives a template.
+    pub header: Header,
+}
+
+/// The keys that give a page its URL, the strongest first.
+pub(crate) const PATH_KEYS: [&str; 3] = ["path", "url", "permalink"];
+
+impl Rule {
+    pub(super) fn read(table: &Table, is_own: bool, errors: &mut Vec<Diagnostic>) -> Result<Rule> {
+        let pattern = table.text("match")?.ok_or_else(|| table.error("match", "this rule has no `match`"))?;
+        let glob = glob(pattern).map_err(|error| table.locate("match", error))?;
+        if pattern.starts_with("templates/") || pattern.starts_with("layouts/") {
+            errors.extend(table.unknown_keys(&[&Header::KEYS[..], &["match"]].concat()));
+        }
+        let values = table
+            .entries()
+            .filter(|(key, _)| key.as_str() != "match")
+            .map(|(key, value)| (key.clone(), value.clone()));
+        let path_key = PATH_KEYS
+            .into_iter()
+            .find(|key| table.get(key).and_then(Value::as_str).is_some_and(|path| path.contains("{{")));
+        // A page's own keys may mean anything, even those that mean something to a template.
+        let header =
+            if pattern.starts_with("content/") { Header::default() } else { Header::read(table, is_own)? };
+        let page_path = path_key.map(|key| Snippet::from_table(table, key)).transpose()?.flatten();
+        Ok(Rule { glob, values: values.collect(), page_path, header })
+    }
+}
+
+impl Rules {
+    pub(super) fn new(rules: Vec<Rule>) -> Result<Rules> {
+        Ok(Rules { globs: glob_set(rules.iter().map(|rule| &rule.glob))?, rules })
+    }
+
+    pub fn all(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    /// The rules for an input, weakest first. A template matches also without its language's suffix.
+    pub fn matching(&self, name: &str) -> impl DoubleEndedIterator<Item = &Rule> + Clone {
+        let mut positions = Vec::new();
+        if !self.rules.is_empty() {
+            positions = self.globs.matches(name);
+            if let (stem, Some(_)) = Syntax::split_suffix(name) {
+                positions.extend(self.globs.matches(stem));
+                positions.sort_unstable();
+            }
+        }
+        positions.into_iter().map(|position| &self.rules[position])
+    }
+}
+
+/// `*` stays within a folder and `**` does not. A pattern without `/` matches at any depth.
+pub(super) fn glob(pattern: &str) -> Result<Glob> {
+    let trimmed = pattern.trim_end_matches('/');
+    let anchored = match trimmed.strip_prefix("./").or(trimmed.strip_prefix('/')) {
+        Some(rest) => rest.to_owned(),
+        None if trimmed.contains('/') => trimmed.to_owned(),
+        None => format!("**/{trimmed}"),
+    };
+    let glob = GlobBuilder::new(&anchored).literal_separator(true).backslash_escape(true).build();
+    glob.map_err(|error| Diagnostic::error(format!("`{pattern}` is no valid pattern: {}", error.kind())))
+}
+
+pub(super) fn glob_set<'a>(globs: impl IntoIterator<Item = &'a Glob>) -> Result<GlobSet> {
+    GlobSet::new(globs).map_err(|error| Diagnostic::error(error.to_string()).in_file(super::FILE_NAME))
+}

@@ -1,0 +1,183 @@
+//! Loading and compiling the project's templates, each once.
+
+use std::io::Read;
+use std::sync::Arc;
+
+use super::header::Header;
+use super::inputs::{Input, Inputs};
+use super::memo::Memo;
+use super::settings::Table;
+use crate::data;
+use crate::diagnostic::{Diagnostic, Result, Source};
+use crate::template::paths::{self, THEME_PREFIX};
+use crate::template::{Syntax, Target, Template, Unparsed};
+use crate::value::{Digest, Key};
+
+/// The layout of a page when the project has none.
+const MINIMAL_LAYOUT: &str = include_str!("minimal.html");
+
+/// A template with its settings.
+pub(crate) struct TemplateFile {
+    pub unparsed: Unparsed,
+    pub header: Header,
+    /// Changes with the text, the settings that bear on compiling it, and where it is.
+    pub digest: Digest,
+    /// Whether it has neither tag nor front matter.
+    pub is_plain: bool,
+    pub warnings: Vec<Diagnostic>,
+    compiled: Memo<(Option<Syntax>, Target), Result<Arc<Template>>>,
+}
+
+pub(crate) struct Templates {
+    inputs: Arc<Inputs>,
+    files: Memo<usize, Result<Arc<TemplateFile>>>,
+    /// By [`link_key`].
+    links: Memo<Key, Result<Arc<TemplateFile>>>,
+}
+
+/// One key for a path and the template in which it is written.
+pub(super) fn link_key(from: &str, path: &str) -> Key {
+    [from, "\0", path].concat().into()
+}
+
+impl Templates {
+    pub(super) fn new(inputs: Arc<Inputs>) -> Self {
+        Self { inputs, files: Memo::default(), links: Memo::default() }
+    }
+
+    pub(super) fn clear(&self) {
+        self.files.clear();
+        self.links.clear();
+    }
+
+    pub fn file(&self, position: usize) -> Result<Arc<TemplateFile>> {
+        self.files.get(&position, || self.load(&self.inputs.files[position]).map(Arc::new))
+    }
+
+    /// `None` for a file that is to be copied byte for byte.
+    pub fn renderable(&self, position: usize) -> Result<Option<Arc<TemplateFile>>> {
+        const SAMPLE: u64 = 16 << 10;
+        let (file, mut start) = (&self.inputs.files[position], Vec::new());
+        let read = self.inputs.stream(file)?.take(SAMPLE).read_to_end(&mut start);
+        read.map_err(|error| Diagnostic::io("read", self.inputs.label(file), &error))?;
+        if data::is_binary(&start) {
+            return Ok(None);
+        }
+        match self.file(position) {
+            Ok(template) => Ok((!template.is_plain).then_some(template)),
+            // Text that cannot be decoded is no fault in a file that nobody meant as a template.
+            Err(_)
+                if !start.contains(&b'+')
+                    && !self.inputs.read(file)?.iter().any(|byte| b"{%[<".contains(byte)) =>
+            {
+                Ok(None)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The settings that rules alone give the file `name`.
+    pub fn rule_header(&self, name: &str) -> Header {
+        self.inputs
+            .settings
+            .rules
+            .matching(name)
+            .fold(Header::default(), |header, rule| header.under(&rule.header))
+    }
+
+    fn load(&self, file: &Input) -> Result<TemplateFile> {
+        let (bytes, label, reading) =
+            (self.inputs.read(file)?, self.inputs.label(file), &self.inputs.settings.reading);
+        if data::is_binary(&bytes) {
+            return Err(Diagnostic::error(format!("{label} is binary, and so no template")));
+        }
+        let mut warnings = Vec::new();
+        let mut unparsed = Unparsed::new(&file.name, data::decode(&label, bytes, reading, &mut warnings)?);
+        let mut header = self.rule_header(&file.name);
+        if let Some(front) = data::template_front_matter(&unparsed.source, reading)? {
+            let table = Table::new(&unparsed.source, front.range.clone(), &front.values);
+            if let Some(error) = table.unknown_keys(&Header::KEYS).into_iter().next() {
+                return Err(
+                    error.help("to start the output itself with `+++`, put an empty front matter before it")
+                );
+            }
+            header = header.under(&Header::read(&table, false)?);
+            unparsed.start = front.body_start;
+        }
+        unparsed.options = header.options()?;
+        Ok(TemplateFile::new(unparsed, header, file.digest, warnings))
+    }
+
+    /// The template that a [`link_key`] leads to.
+    pub(super) fn linked(&self, key: &Key) -> Result<Arc<TemplateFile>> {
+        self.links.get(key, || {
+            let (from, path) = key.split_once('\0').unwrap_or_default();
+            let names = paths::candidates(from, path)?;
+            if names.iter().all(|name| paths::leaves_tree(name)) {
+                return Err(Diagnostic::error(format!("the path `{path}` leads outside the project")));
+            }
+            let position = names.iter().find_map(|name| self.inputs.find(name)).ok_or_else(|| {
+                let tried: Vec<_> =
+                    names.iter().map(|name| name.replace(THEME_PREFIX, "the theme's ")).collect();
+                paths::not_found(
+                    path,
+                    &tried,
+                    &self.inputs.files.iter().map(|file| file.name.as_str()).collect::<Vec<_>>(),
+                )
+            })?;
+            self.file(position)
+        })
+    }
+
+    pub fn resolve(&self, from: &str, path: &str) -> Result<Arc<TemplateFile>> {
+        self.linked(&link_key(from, path))
+    }
+
+    /// The position of the layout `name`, whose `.html` and language suffix may be left out.
+    pub fn find_layout(&self, name: &str) -> Option<usize> {
+        let path = paths::join("layouts", name);
+        let stems = [format!("{path}.html"), path];
+        let suffixed =
+            stems.iter().flat_map(|stem| Syntax::suffixes().map(move |suffix| format!("{stem}.{suffix}")));
+        // The project's page.html.j2 wins over the theme's page.html, since its position is lower.
+        let found = stems.iter().cloned().chain(suffixed).filter_map(|name| self.inputs.find(&name));
+        found.min_by_key(|&position| self.inputs.files[position].layer)
+    }
+
+    pub fn minimal_layout() -> Arc<TemplateFile> {
+        let unparsed =
+            Unparsed::new("layouts/page.html", Source::new("<built-in>/page.html", MINIMAL_LAYOUT));
+        Arc::new(TemplateFile::new(
+            unparsed,
+            Header::default(),
+            Digest::of(MINIMAL_LAYOUT.as_bytes()),
+            Vec::new(),
+        ))
+    }
+
+    pub fn compile(
+        &self,
+        file: &TemplateFile,
+        syntax: Option<Syntax>,
+        target: Target,
+    ) -> Result<Arc<Template>> {
+        // A language that is the file's own anyway makes no second copy.
+        let syntax = syntax.filter(|syntax| *syntax != file.unparsed.syntax());
+        file.compiled.get(&(syntax, target), || {
+            file.unparsed.compile(syntax, target, &self.inputs.settings.render.limits)
+        })
+    }
+}
+
+impl TemplateFile {
+    fn new(unparsed: Unparsed, header: Header, content: Digest, warnings: Vec<Diagnostic>) -> Self {
+        let digest =
+            Digest::of(format!("{content} {:?} {:?}", unparsed.source.name, unparsed.options).as_bytes());
+        let is_plain = unparsed.start == 0 && !unparsed.may_have_tags();
+        Self { unparsed, header, digest, is_plain, warnings, compiled: Memo::default() }
+    }
+
+    pub fn label(&self) -> &str {
+        &self.unparsed.source.name
+    }
+}

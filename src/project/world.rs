@@ -1,0 +1,322 @@
+//! Everything that a render can observe besides its model, as one value.
+//!
+//! A render gets each answer through [`World::read`], which records it. A later build checks the
+//! record by asking the same world the same questions, so the two cannot drift apart.
+
+use std::cell::RefCell;
+use std::ops::Deref;
+use std::sync::{Arc, LazyLock};
+
+use super::outside::Question;
+use super::pages::Taxonomy;
+use super::templates::link_key;
+use super::{Loaded, url};
+use crate::data::{self, Format};
+use crate::diagnostic::{Diagnostic, Result, Source, did_you_mean};
+use crate::markdown::Highlighter;
+use crate::template::{Host, Query, Request, Settings, Site, Syntax, Target, Template, paths};
+use crate::value::reads::{self, Replayer};
+use crate::value::{Digest, Key, Map, Object, Value};
+
+const GLOBALS: [&str; 5] = ["site", "vars", "data", "pages", "sections"];
+
+/// The fields of the world that are no globals. Each is a map from a question to its answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Area {
+    /// By `link_key`: a hash of the template that a path leads to.
+    Template,
+    /// By name: a hash of an input.
+    Input,
+    /// By the name of its input: a page.
+    Page,
+    Taxonomy,
+    /// By the name of an input: its URL, or null.
+    Url,
+    /// By a page's input and an anchor: the page's spelling of it, or null.
+    Anchor,
+    /// By a path from the site's root: its URL. The empty key gives the host.
+    Rooted,
+    Asset,
+    Text,
+    Data,
+    Env,
+    /// By format; the empty key gives the date itself.
+    Now,
+}
+
+/// In the order of the variants. No template can spell a name that starts with `$`.
+const AREAS: [(Area, &str); 12] = [
+    (Area::Template, "$template"),
+    (Area::Input, "$input"),
+    (Area::Page, "$page"),
+    (Area::Taxonomy, "$taxonomy"),
+    (Area::Url, "$link"),
+    (Area::Anchor, "$anchor"),
+    (Area::Rooted, "$url"),
+    (Area::Asset, "$asset"),
+    (Area::Text, "$read"),
+    (Area::Data, "$load"),
+    (Area::Env, "$env"),
+    (Area::Now, "$now"),
+];
+
+impl Area {
+    pub fn named(name: &str) -> Option<Area> {
+        AREAS.into_iter().find(|(_, known)| *known == name).map(|(area, _)| area)
+    }
+
+    fn key(self) -> &'static Key {
+        static KEYS: LazyLock<[Key; AREAS.len()]> = LazyLock::new(|| AREAS.map(|(_, name)| Key::new(name)));
+        &KEYS[self as usize]
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct World(pub(super) Arc<Loaded>);
+
+impl Deref for World {
+    type Target = Loaded;
+
+    fn deref(&self) -> &Loaded {
+        &self.0
+    }
+}
+
+impl World {
+    /// What recorded reads of the world are replayed on.
+    pub fn as_value(&self) -> Value {
+        Value::object(self.clone())
+    }
+
+    /// Answers a question, and records that for the render under way.
+    pub(super) fn read(&self, area: Area, key: &Key) -> Result<Value> {
+        let answer = self.answer(area, key);
+        // Recorded even if it fails, since a caller may go on without it.
+        let value = reads::note(area.key(), key, answer.clone().unwrap_or_default());
+        answer.map(|_| value)
+    }
+
+    fn answer(&self, area: Area, key: &Key) -> Result<Value> {
+        Ok(match area {
+            Area::Template => self.templates.linked(key)?.digest.into(),
+            Area::Input => self.inputs.find(key).map(|input| self.inputs.files[input].digest).into(),
+            Area::Page => self.page_named(key).map(|id| self.page_value(id)).into(),
+            Area::Taxonomy => self.taxonomy(key)?.terms.clone(),
+            Area::Url => self.url_of_input(key),
+            Area::Anchor => key.split_once('\0').map(|(name, anchor)| self.find_anchor(name, anchor)).into(),
+            Area::Rooted if key.is_empty() => self.inputs.settings.base_url.origin.as_str().into(),
+            Area::Rooted => self.rooted(key).into(),
+            Area::Asset => self.asset(key)?,
+            Area::Text | Area::Data => self
+                .files
+                .get(&(key.clone(), area == Area::Data), || self.load_file(key, area == Area::Data))?,
+            Area::Env => self
+                .outside
+                .ask(Question::Env(key.to_string()))
+                .0?
+                .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+                .into(),
+            Area::Now => self.outside.now(Some(key.as_str()).filter(|format| !format.is_empty()))?,
+        })
+    }
+
+    fn global_value(&self, name: &Key) -> Value {
+        match name.as_str() {
+            "site" => self.inputs.settings.site.clone(),
+            "vars" => self.inputs.settings.vars.clone(),
+            "data" => self.data.root.clone(),
+            "pages" => self.listed_pages(),
+            "sections" => self.sections.get(&(), || self.sections_by_folder()),
+            _ => Value::UNDEFINED,
+        }
+    }
+
+    pub(super) fn taxonomy(&self, name: &Key) -> Result<Arc<Taxonomy>> {
+        self.taxonomies.get(name, || Taxonomy::collect(self, name).map(Arc::new))
+    }
+
+    fn load_file(&self, name: &str, is_data: bool) -> Result<Value> {
+        let bytes = self.outside.ask(Question::File(name.to_owned())).0?.ok_or_else(|| {
+            let known = self.inputs.files.iter().map(|file| &file.name);
+            Diagnostic::error(format!("there is no file `{name}`")).hint(did_you_mean(name, known))
+        })?;
+        let mut warnings = Vec::new();
+        let value = file_value(name, bytes.to_vec(), is_data, &self.inputs.settings.reading, &mut warnings);
+        self.warn_once(warnings);
+        value
+    }
+
+    /// The URL of a static file or a template's output, with a hash of its content.
+    fn asset(&self, path: &Key) -> Result<Value> {
+        thread_local! {
+            static HASHING: RefCell<Vec<Key>> = const { RefCell::new(Vec::new()) };
+        }
+        if let Some(known) = self.assets.peek(path) {
+            return known;
+        }
+        if HASHING.with_borrow(|paths| paths.contains(path)) {
+            return Err(Diagnostic::error(format!("the asset `{path}` needs its own hash")));
+        }
+        // Worked out before the lock is taken, since one asset may ask for another.
+        HASHING.with_borrow_mut(|paths| paths.push(path.clone()));
+        let (found, _) = reads::collect_warnings(|| self.hash_asset(path));
+        HASHING.with_borrow_mut(Vec::pop);
+        let url = found.map(|(output, digest)| {
+            format!("{}?v={}", self.inputs.settings.base_url.url_of(&output), &digest.to_string()[..12])
+        });
+        self.assets.get(path, || url.map(Value::from))
+    }
+
+    fn hash_asset(&self, path: &str) -> Result<(String, Digest)> {
+        let output = paths::join("", path);
+        let suffixed = Syntax::suffixes().map(|suffix| format!("templates/{output}.{suffix}"));
+        let names = [format!("static/{output}"), format!("templates/{output}")].into_iter().chain(suffixed);
+        let attached =
+            || self.pages.attachments.iter().find(|(_, known)| *known == output).map(|(input, _)| *input);
+        let found = names.filter_map(|name| self.inputs.find(&name)).chain(attached());
+        let Some(input) = found.min_by_key(|&input| self.inputs.files[input].layer) else {
+            let known = self.inputs.files.iter().filter_map(|file| file.name.strip_prefix("static/"));
+            return Err(Diagnostic::error(format!(
+                "there is no asset `{output}` in static/, templates/ or content/"
+            ))
+            .hint(did_you_mean(&output, known)));
+        };
+        let file = &self.inputs.files[input];
+        let template =
+            if file.name.starts_with("templates/") { self.templates.renderable(input)? } else { None };
+        let Some(template) = template else {
+            return Ok((output, file.digest));
+        };
+        let (target, mut text) = (Target::of_path(&output), String::new());
+        self.templates.compile(&template, None, target)?.render(
+            &Map::default().into(),
+            self,
+            target,
+            &mut text,
+        )?;
+        Ok((output, Digest::of(text.as_bytes())))
+    }
+
+    fn url(&self, link: &str, site: Site) -> Result<Value> {
+        if url::is_external(link) || link.starts_with('#') {
+            return Ok(link.into());
+        }
+        let path = &link[..link.find(['?', '#']).unwrap_or(link.len())];
+        if !path.starts_with("@/") && !super::pages::is_page(&format!("content/{path}")) {
+            return self.read(Area::Rooted, &Key::new(if link.is_empty() { "/" } else { link }));
+        }
+        let (url, warning) = self.resolve_link("content/", link);
+        warning.into_iter().for_each(|warning| reads::warn(warning.at(site.template.source(), site.span)));
+        Ok(url.as_deref().unwrap_or(link).into())
+    }
+}
+
+/// The text of a file for `read`, or its data for `load`.
+pub(super) fn file_value(
+    name: &str,
+    bytes: Vec<u8>,
+    is_data: bool,
+    options: &data::Options,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Value> {
+    if data::is_binary(&bytes) {
+        return Err(Diagnostic::error(format!("`{name}` is binary, not text")));
+    }
+    let source: Source = data::decode(name, bytes, options, warnings)?;
+    if !is_data {
+        return Ok(source.text.into());
+    }
+    data::parse(
+        Format::of_path(name).unwrap_or_else(|| Format::of_text(&source.text)),
+        &source,
+        options,
+        warnings,
+    )
+}
+
+impl Host for World {
+    fn settings(&self) -> &Settings {
+        &self.inputs.settings.render
+    }
+
+    fn global(&self, name: &Key) -> Result<Value> {
+        // The names of the globals are fixed, so the absence of another is no read.
+        let value = self.global_value(name);
+        Ok(if value.is_defined() { reads::world(name, value) } else { value })
+    }
+
+    fn global_names(&self) -> Vec<Key> {
+        GLOBALS.map(Key::new).into()
+    }
+
+    fn template(&self, request: Request) -> Result<Arc<Template>> {
+        let key = link_key(request.from, request.path);
+        reads::note(Area::Template.key(), &key, Value::NULL);
+        let file = self.templates.linked(&key)?;
+        file.warnings.iter().cloned().for_each(reads::warn);
+        self.templates.compile(&file, request.syntax, request.target)
+    }
+
+    fn query(&self, query: Query, argument: &str, site: Site) -> Result<Value> {
+        let file = || paths::file_name(site.template.name(), argument).map(Key::from);
+        match query {
+            Query::Url => self.url(argument, site),
+            Query::Permalink => {
+                let url = self.url(argument, site)?.to_string();
+                let origin = if url.starts_with('/') && !url::is_external(&url) {
+                    self.read(Area::Rooted, &Key::new(""))?
+                } else {
+                    Value::NULL
+                };
+                Ok(format!("{origin}{url}").into())
+            }
+            Query::Asset => self.read(Area::Asset, &Key::new(argument)),
+            Query::Taxonomy => self.read(Area::Taxonomy, &Key::new(argument)),
+            Query::Read => self.read(Area::Text, &file()?),
+            Query::Load => self.read(Area::Data, &file()?),
+            Query::Env => self.read(Area::Env, &Key::new(argument)),
+        }
+    }
+
+    fn now(&self, format: Option<&str>) -> Result<Value> {
+        if format == Some("") {
+            Ok("".into())
+        } else {
+            self.read(Area::Now, &Key::new(format.unwrap_or_default()))
+        }
+    }
+
+    fn highlighter(&self) -> Option<&Highlighter> {
+        self.highlighter.as_ref()
+    }
+
+    fn replayer(&self) -> Option<Replayer> {
+        Some(self.new_replayer())
+    }
+}
+
+impl World {
+    pub fn new_replayer(&self) -> Replayer {
+        Replayer::new(Arc::new(|name, _| Err(Diagnostic::error(format!("there is no function `{name}`")))))
+    }
+}
+
+impl Object for World {
+    fn field(&self, name: &Key) -> Result<Value> {
+        Ok(match Area::named(name) {
+            Some(area) => Value::object(Answers { world: self.clone(), area }),
+            None => self.global_value(name),
+        })
+    }
+}
+
+struct Answers {
+    world: World,
+    area: Area,
+}
+
+impl Object for Answers {
+    fn field(&self, key: &Key) -> Result<Value> {
+        self.world.answer(self.area, key)
+    }
+}
