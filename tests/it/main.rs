@@ -1,0 +1,7 @@
+//! Tests of gen as its users meet it. They are one binary, since each would be linked on its own.
+//!
+//! A test that needs a browser or another toolchain is `#[ignore]`d with that reason, and a stage
+//! in .ci/stages installs what it needs and runs it.
+
+mod language;
+mod support;
