@@ -10,7 +10,7 @@ pub(crate) fn did_you_mean(
         return None;
     }
     let wanted = name.to_lowercase();
-    let allowed = (name.chars().count() / 3).max(1);
+    let allowed = ((name.chars().count() + 1) / 3).max(1);
     let scored = candidates.into_iter().filter_map(|candidate| {
         let text = candidate.as_ref();
         if text == name || text.len() > LONGEST_NAME {

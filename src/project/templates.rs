@@ -65,15 +65,18 @@ impl Templates {
         }
         match self.file(position) {
             Ok(template) => Ok((!template.is_plain).then_some(template)),
-            // Text that cannot be decoded is no fault in a file that nobody meant as a template.
-            Err(_)
-                if !start.contains(&b'+')
-                    && !self.inputs.read(file)?.iter().any(|byte| b"{%[<".contains(byte)) =>
-            {
-                Ok(None)
-            }
+            Err(_) if self.is_no_template(file)? => Ok(None),
             Err(error) => Err(error),
         }
+    }
+
+    /// Whether a file that failed to load was never meant as a template: it is binary after all, or
+    /// undecodable text with nothing in it that could start a tag.
+    fn is_no_template(&self, file: &Input) -> Result<bool> {
+        let bytes = self.inputs.read(file)?;
+        let is_marked_text = encoding_rs::Encoding::for_bom(&bytes).is_some();
+        let may_be_template = bytes.iter().any(|byte| b"{%[<+".contains(byte));
+        Ok(!may_be_template || (!is_marked_text && (bytes.contains(&0) || data::is_binary(&bytes))))
     }
 
     /// The settings that rules alone give the file `name`.

@@ -53,6 +53,7 @@ enum Undo {
 struct Transaction<'a> {
     folder: &'a OutputFolder,
     stage: &'a Stage,
+    states: HashMap<&'a str, Ancestor>,
     undo: Mutex<Vec<Undo>>,
 }
 
@@ -75,26 +76,8 @@ pub(crate) fn commit(
     }
     let states = ancestor_states(folder, changes)?;
     let moves = plan_moves(folder, changes, &states)?;
-    let transaction = Transaction { folder, stage, undo: Mutex::default() };
-    let result =
-        transaction.apply(changes, &moves, manifest, interim).inspect_err(|_| transaction.roll_back())?;
-    let emptied = changes
-        .removals
-        .iter()
-        .map(|(path, _)| path)
-        .chain(&changes.vanished)
-        .flat_map(|path| ancestors(path));
-    let is_inside = |path: &&str| {
-        std::iter::once(*path).chain(ancestors(path)).all(|above| states.get(above) != Some(&Ancestor::Link))
-    };
-    // Innermost first. One that is not empty stays.
-    emptied
-        .filter(is_inside)
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .rev()
-        .for_each(|path| drop(fs::remove_dir(folder.join(path))));
-    Ok(result)
+    let transaction = Transaction { folder, stage, states, undo: Mutex::default() };
+    Ok(transaction.apply(changes, &moves, manifest, interim).inspect_err(|_| transaction.roll_back())?)
 }
 
 fn ancestor_states<'a>(folder: &OutputFolder, changes: &Changes<'a>) -> Result<HashMap<&'a str, Ancestor>> {
@@ -215,8 +198,24 @@ impl Transaction<'_> {
             self.move_in(number, step)
                 .map_err(|error| Diagnostic::io("write", self.folder.label(step.path), &error))
         })?;
+        // Before the manifest forgets the files, or a kill would leave their folders for good.
+        self.remove_emptied_folders(changes);
         manifest.map(|_| self.replace_manifest("final")).transpose().map_err(failed)?;
         Ok(written.unwrap_or_default())
+    }
+
+    fn remove_emptied_folders(&self, changes: &Changes) {
+        let gone = changes.removals.iter().map(|(path, _)| path).chain(&changes.vanished);
+        let is_link = |path: &str| self.states.get(path) == Some(&Ancestor::Link);
+        let folders = gone
+            .flat_map(|path| ancestors(path))
+            .filter(|path| !is_link(path) && !ancestors(path).any(is_link));
+        // Innermost first. One that is not empty stays.
+        for path in folders.collect::<BTreeSet<_>>().into_iter().rev().map(|path| self.folder.join(path)) {
+            if fs::remove_dir(&path).is_ok() {
+                self.remember(Undo::MakeFolder(path));
+            }
+        }
     }
 
     /// A long build must not overwrite what someone saved after it looked.
