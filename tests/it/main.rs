@@ -3,5 +3,12 @@
 //! A test that needs a browser or another toolchain is `#[ignore]`d with that reason, and a stage
 //! in .ci/stages installs what it needs and runs it.
 
+mod generated_code;
+mod incremental;
+mod interruptions;
 mod language;
+mod pages;
+mod projects;
+mod rebuild;
+mod safety;
 mod support;

@@ -1,0 +1,77 @@
+//! The promise as a property: after any change, a rebuild leaves what a clean build does.
+//!
+//! Each feature has a file here that says what can change. Give each kind of read an output that
+//! reads nothing else, or another read would hide that it went unrecorded.
+//!
+//! `REBUILD_STEPS` and `REBUILD_SEED` set the length of the run and its first seed.
+
+mod data;
+mod files;
+mod outside;
+mod pages;
+mod scenario;
+mod templates;
+
+use crate::support::{Run, tree};
+use scenario::Scenario;
+
+#[rustfmt::skip]
+const FEATURES: &[fn(&mut Scenario)] = &[
+    data::add,
+    files::add,
+    outside::add,
+    pages::add,
+    templates::add,
+];
+
+/// Each seed starts a new project.
+const STEPS_PER_SEED: u64 = 250;
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
+
+#[test]
+fn a_rebuild_equals_a_clean_build() {
+    let (steps, first_seed) = (setting("REBUILD_STEPS", 100), setting("REBUILD_SEED", 1));
+    let (mut failed, mut rendered, mut outputs) = (0, 0, 0);
+    for seed in first_seed..first_seed + steps.div_ceil(STEPS_PER_SEED) {
+        let mut scenario = Scenario::new(seed, FEATURES);
+        for step in 0..steps.min(STEPS_PER_SEED) {
+            let changes = scenario.step();
+            let context = format!("seed {seed}, step {step}, after {changes:#?}");
+            let (public, clean) = (scenario.project.path("public"), scenario.project.path("../clean"));
+            let before = tree(&public);
+            let _ = std::fs::remove_dir_all(&clean);
+            let rebuilt = scenario.build(&[]);
+            let reference = scenario.build(&["-o", "../clean", "--no-cache", "-j", "1"]);
+
+            let (report, expected) = (json(&rebuilt), json(&reference));
+            assert_eq!(rebuilt.status, reference.status, "{context}\n{}\n{}", rebuilt.err, reference.err);
+            assert_eq!(report["diagnostics"], expected["diagnostics"], "{context}");
+            assert_eq!(rebuilt.status == Some(1), scenario.is_broken(), "{context}\n{}", rebuilt.err);
+            let (found, wanted) = (tree(&public), if scenario.is_broken() { before } else { tree(&clean) });
+            if let Some(path) =
+                found.keys().chain(wanted.keys()).rfind(|path| found.get(*path) != wanted.get(*path))
+            {
+                panic!(
+                    "{context}\n{path} differs:\n  found  {:?}\n  wanted {:?}",
+                    found.get(path),
+                    wanted.get(path)
+                );
+            }
+            failed += u64::from(scenario.is_broken());
+            rendered += report["rendered"].as_u64().unwrap();
+            outputs += expected["rendered"].as_u64().unwrap();
+        }
+    }
+    println!(
+        "{steps} steps, {failed} of them failed builds; rendered {rendered} where clean builds rendered {outputs}"
+    );
+    // Rendering everything every time would pass the rest.
+    assert!(rendered * 2 < outputs, "rendered {rendered} of {outputs}");
+}
+
+fn json(run: &Run) -> serde_json::Value {
+    serde_json::from_str(&run.out).unwrap_or_else(|_| panic!("{run:?}"))
+}
