@@ -3,6 +3,7 @@
 //! A test that needs a browser or another toolchain is `#[ignore]`d with that reason, and a stage
 //! in .ci/stages installs what it needs and runs it.
 
+mod docs;
 mod generated_code;
 mod incremental;
 mod interruptions;
