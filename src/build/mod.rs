@@ -2,6 +2,7 @@
 
 mod cache;
 mod check;
+mod consulted;
 mod depfile;
 mod formatter;
 mod graph;
@@ -14,9 +15,11 @@ mod why;
 
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+pub(crate) use consulted::Consulted;
 pub(crate) use graph::Graph;
+pub(crate) use output::{MANIFEST, STAGE};
 pub(crate) use why::Explanation;
 
 use crate::diagnostic::{Diagnostic, Error};
@@ -57,6 +60,7 @@ pub struct Builder {
     deny_warnings: bool,
     pub(crate) depfile: Option<PathBuf>,
     pub(crate) listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
+    consulted: Option<Arc<Mutex<Consulted>>>,
 }
 
 /// What a build did.
@@ -86,6 +90,7 @@ impl Builder {
             deny_warnings: false,
             depfile: None,
             listener: None,
+            consulted: None,
         }
     }
 

@@ -23,7 +23,6 @@ use crate::value::Digest;
 
 /// A build with nothing else to do saves new stamps only if hashing without them took this many bytes.
 const WORTH_SAVING: u64 = 4 << 20;
-const HIGHLIGHT_CACHE: &str = "highlight";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
@@ -42,7 +41,7 @@ pub(super) struct Planned {
 impl Planned {
     pub fn new(builder: &Builder, inputs: Arc<Inputs>, remembered: &[Remembered]) -> Planned {
         let mut diagnostics = inputs.settings.warnings.clone();
-        let stored = builder.cache_name.map(|_| CacheFile::new(&builder.root, HIGHLIGHT_CACHE));
+        let stored = builder.cache_name.map(|_| highlight_cache(builder));
         let highlighter = Highlighter::new(Box::new(move || {
             Some(stored.as_ref()?.load().bytes).filter(|bytes| !bytes.is_empty())
         }));
@@ -152,6 +151,7 @@ impl Run<'_> {
             Some((stamp, if stamp == row.stamp { 0 } else { metadata.len().max(4096) }))
         });
         let verified: Vec<_> = verified.collect::<Option<_>>()?;
+        self.builder.note_consulted(&self.inputs, &cache.outside);
         let hashed_bytes = self.inputs.hashed_bytes + verified.iter().map(|(_, bytes)| bytes).sum::<u64>();
         if let Some(file) = self.cache_file.as_ref().filter(|_| hashed_bytes > WORTH_SAVING) {
             let inputs = cache
@@ -190,6 +190,9 @@ impl Run<'_> {
         let refusals: BTreeMap<_, _> = refusals.collect();
         jobs.retain(|job| !refusals.contains_key(&job.path));
         diagnostics.extend(refusals.into_values());
+        if self.inputs.settings.is_preview {
+            jobs.iter_mut().for_each(|job| job.once = false);
+        }
         let manifest = match manifest {
             Ok(manifest) if !has_cycle => manifest,
             failed => {
@@ -227,6 +230,7 @@ impl Run<'_> {
             fates.into_iter().filter_map(|fate| fate.map_err(|error| diagnostics.push(error)).ok()).collect();
         drop(reconciler);
         let asked = world.outside.asked();
+        self.builder.note_consulted(&self.inputs, &asked);
         diagnostics.extend(world.take_late_warnings());
         diagnostics.extend(self.reads_of_outputs(&asked, &guard, &jobs, &manifest));
         let warnings = self.judge(diagnostics)?;
@@ -435,8 +439,12 @@ impl Run<'_> {
         };
         file.save(cache.encode())?;
         let highlighted = world.highlighter.as_ref().and_then(Highlighter::export);
-        highlighted.map_or(Ok(()), |bytes| CacheFile::new(&self.builder.root, HIGHLIGHT_CACHE).save(bytes))
+        highlighted.map_or(Ok(()), |bytes| highlight_cache(self.builder).save(bytes))
     }
+}
+
+fn highlight_cache(builder: &Builder) -> CacheFile {
+    CacheFile::new(&builder.root, if builder.overrides.is_preview { "serve-highlight" } else { "highlight" })
 }
 
 /// The manifest's entries that no job makes. Both lists are sorted.

@@ -31,6 +31,8 @@ pub(super) enum Command {
   gen build --data api=openapi.yaml --set package=petstore
   gen build --check             Fail if the committed output is out of date")]
     Build(Build),
+    /// Serve the site on this machine, and reload the browser after each change
+    Serve(super::watch::Serve),
     /// Render one template to standard output
     #[command(after_help = "Examples:
   gen render config.yml.gen --data values.toml
@@ -81,7 +83,7 @@ pub(super) struct Project {
     set: Vec<(String, String)>,
     /// Read data.NAME from a file; - is standard input
     #[arg(long, value_name = "NAME=FILE", value_parser = assignment)]
-    data: Vec<(String, String)>,
+    pub data: Vec<(String, String)>,
     /// Set site.base_url
     #[arg(long, value_name = "URL")]
     base_url: Option<String>,
@@ -100,6 +102,9 @@ pub(super) struct Build {
     /// Write nothing; print a diff and exit with 1 if a build would change the output
     #[arg(long, conflicts_with = "depfile")]
     pub check: bool,
+    /// Build again after each change to an input
+    #[arg(long, conflicts_with = "check")]
+    pub watch: bool,
     /// Print the counts and diagnostics as one JSON object
     #[arg(long)]
     pub json: bool,

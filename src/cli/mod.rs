@@ -3,6 +3,7 @@
 mod arguments;
 mod report;
 mod terminal;
+mod watch;
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -34,6 +35,9 @@ pub fn main() -> ExitCode {
 fn run(command: Command) -> Result<bool, Error> {
     match command {
         Command::Build(options) => {
+            if options.watch {
+                watch::refuse_standard_input(&options.project);
+            }
             let mut builder = options
                 .project
                 .builder()?
@@ -41,8 +45,9 @@ fn run(command: Command) -> Result<bool, Error> {
                 .force(options.force)
                 .deny_warnings(options.deny_warnings);
             builder.depfile.clone_from(&options.depfile);
-            build(builder, &options)
+            if options.watch { watch::build(builder, &options) } else { build(builder, &options) }
         }
+        Command::Serve(options) => watch::serve(&options),
         Command::Render(options) => render(&options),
         Command::Why { output, project } => {
             print(&report::explanation(&project.builder()?.explain(&output)?))?;

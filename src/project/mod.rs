@@ -24,7 +24,7 @@ pub(crate) use inputs::{Inputs, Layer, Remembered};
 pub(crate) use loose::{LooseFile, render_file};
 pub(crate) use outside::{Outside, Question};
 pub(crate) use pages::Page;
-pub(crate) use scan::INPUT_FOLDERS;
+pub(crate) use scan::{INPUT_FOLDERS, is_litter};
 pub(crate) use settings::{DataSource, FILE_NAME as SETTINGS_FILE, Overrides, Settings};
 pub(crate) use snippet::{Compiled, Snippet};
 pub(crate) use templates::{TemplateFile, Templates};

@@ -12,4 +12,5 @@ mod pages;
 mod projects;
 mod rebuild;
 mod safety;
+mod serve;
 mod support;

@@ -11,7 +11,7 @@ use crate::project::joined;
 
 /// Where new files wait until the whole build has succeeded. It is on the output's file system, so
 /// that moving them is a rename.
-pub(super) const STAGE: &str = ".gen-stage";
+pub(crate) const STAGE: &str = ".gen-stage";
 
 /// The output folder, locked against other builds until this is dropped.
 pub(crate) struct OutputFolder {

@@ -24,6 +24,7 @@ impl Guard {
         let own = INPUT_FOLDERS
             .into_iter()
             .chain(["themes", ".git", CACHE_FOLDER, SETTINGS_FILE])
+            .filter(|name| !(settings.is_preview && *name == CACHE_FOLDER))
             .map(|name| settings.root.join(name));
         let theme = settings.theme.iter().filter_map(|theme| theme.folder.as_ref());
         let themed = theme.flat_map(|folder| {

@@ -10,7 +10,9 @@ mod stage;
 
 pub(super) use commit::{Changes, commit};
 pub(super) use fingerprint::Fingerprint;
+pub(crate) use folder::STAGE;
 pub(super) use folder::{OutputFolder, lock_folder};
 pub(super) use guard::Guard;
-pub(super) use manifest::{Entry, MANIFEST, Manifest};
+pub(crate) use manifest::MANIFEST;
+pub(super) use manifest::{Entry, Manifest};
 pub(super) use stage::Stage;

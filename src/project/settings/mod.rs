@@ -38,6 +38,8 @@ pub(crate) struct Overrides {
     pub data: Vec<(String, DataSource)>,
     pub base_url: Option<String>,
     pub drafts: bool,
+    /// The output is the dev server's own folder in `.gen/`, where nothing belongs to a user or an owner.
+    pub is_preview: bool,
 }
 
 /// A data file that lives outside `data/`.
@@ -61,6 +63,7 @@ pub(crate) struct Settings {
     pub data: Vec<(String, DataSource)>,
     pub base_url: BaseUrl,
     pub drafts: bool,
+    pub is_preview: bool,
     pub highlight: bool,
     pub rules: Rules,
     pub reading: data::Options,
@@ -160,6 +163,7 @@ impl Settings {
             root: root.to_owned(),
             name: own
                 .typed("name", "one line of text", |name| name.as_str().filter(is_one_line))?
+                .filter(|_| !overrides.is_preview)
                 .map(|name| name.trim().to_owned()),
             output: overrides.output.clone().unwrap_or(root.join(own.text("output")?.unwrap_or("public"))),
             overwrites_edits: own
@@ -169,6 +173,7 @@ impl Settings {
             ignore: rules::glob_set(&ignore.map_err(|error| own.locate("ignore", error))?)?,
             data: data_sources(root, &own.table("data")?, overrides)?,
             drafts: overrides.drafts,
+            is_preview: overrides.is_preview,
             rules: Rules::new(rules)?,
             reading: data::Options { encoding: encoding.transpose()?, limits },
             render: template::Settings { strict: own.flag("strict")?.unwrap_or(true), limits, zone },

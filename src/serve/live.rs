@@ -1,0 +1,80 @@
+//! Telling open pages of each build.
+//!
+//! It is done over WebSocket, which browsers do not count among their six connections to a host.
+
+use std::io::{self, Write};
+use std::net::{Shutdown, TcpStream};
+use std::sync::atomic::AtomicBool;
+use std::thread;
+
+use tungstenite::handshake::derive_accept_key;
+use tungstenite::protocol::{Role, WebSocketConfig};
+use tungstenite::{Message, WebSocket};
+
+use super::board::{Board, Edition};
+use super::http::Request;
+use crate::value::escape_html;
+
+pub(super) const SCRIPT_PATH: &str = "/.gen/reload.js";
+pub(super) const SOCKET_PATH: &str = "/.gen/reload";
+pub(super) const SCRIPT: &str = include_str!("reload.js");
+
+/// What is added to each page. It carries the errors, so that they show before the socket is open.
+pub(super) fn script_tag(edition: &Edition) -> String {
+    let mut tag =
+        format!(r#"<script type="module" src="{SCRIPT_PATH}" data-gen-version="{}""#, edition.version);
+    tag.push_str(r#" data-gen-errors=""#);
+    let mut errors = String::new();
+    escape_html(&mut errors, &edition.errors);
+    // The page may be in any encoding.
+    for character in errors.chars() {
+        match character {
+            ..='\x7f' => tag.push(character),
+            _ => tag.push_str(&format!("&#{};", u32::from(character))),
+        }
+    }
+    tag + "\"></script>\n"
+}
+
+/// The key of a request to open the socket. Any site may ask a browser to open one, and errors quote
+/// the user's files, so only this server's own pages get it.
+pub(super) fn key_of(request: &Request) -> Option<&str> {
+    let is_own = request.header("origin").is_none_or(|origin| {
+        origin.split_once("://").map(|(_, authority)| authority) == request.header("host")
+    });
+    request.header("sec-websocket-key").filter(|_| is_own && request.method == "GET")
+}
+
+/// Sends the current edition and each later one, until the page closes.
+pub(super) fn attend(mut stream: &TcpStream, key: &str, board: &Board) -> io::Result<()> {
+    const BUFFER: usize = 1024;
+    let accept = derive_accept_key(key.as_bytes());
+    let head = format!(
+        "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\
+         Sec-WebSocket-Accept: {accept}\r\n\r\n"
+    );
+    stream.write_all(head.as_bytes())?;
+    stream.set_read_timeout(None)?;
+    let config = WebSocketConfig::default()
+        .read_buffer_size(BUFFER)
+        .max_frame_size(Some(BUFFER))
+        .max_message_size(Some(BUFFER));
+    let socket = || WebSocket::from_raw_socket(stream, Role::Server, Some(config));
+    let is_over = AtomicBool::new(false);
+    thread::scope(|scope| {
+        // Pages send nothing, but only a reader learns at once that one has gone.
+        thread::Builder::new().spawn_scoped(scope, || {
+            let mut reader = socket();
+            while reader.read().is_ok() {}
+            board.give_up(&is_over);
+        })?;
+        let mut writer = socket();
+        let mut next = Some(board.latest());
+        while let Some(edition) = next {
+            let message = serde_json::json!({"version": edition.version, "errors": edition.errors});
+            let sent = writer.send(Message::text(message.to_string()));
+            next = sent.ok().and_then(|()| board.next(&edition, &is_over));
+        }
+        stream.shutdown(Shutdown::Both)
+    })
+}

@@ -1,0 +1,37 @@
+//! Building again after each change, and the dev server.
+//!
+//! `rebuild` is the loop of both commands. It learns of changes from `watcher`, which watches `places`.
+//! The server builds into a `slot` and posts each result on the `board`. From there `site` answers
+//! the requests that `http` reads, and `live` tells the open pages.
+
+mod board;
+mod http;
+mod live;
+mod places;
+mod rebuild;
+mod server;
+mod site;
+mod slot;
+mod watcher;
+
+use std::time::Duration;
+
+pub(crate) use rebuild::watch;
+pub(crate) use server::serve;
+
+use crate::build::Report;
+use crate::diagnostic::{Diagnostic, Error};
+
+/// What the user should hear of.
+pub(crate) enum News<'a> {
+    Building,
+    Stopped,
+    /// Follows `Stopped`, unless the build only confirmed the last one or is out of date already.
+    Built {
+        result: &'a Result<Report, Error>,
+        took: Duration,
+    },
+    /// The server answers at this URL: told after the first build, and when the base path changes.
+    Serving(&'a str),
+    Warning(Diagnostic),
+}

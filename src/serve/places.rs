@@ -1,0 +1,173 @@
+//! The paths at which a change can alter a build.
+
+use std::collections::BTreeMap;
+use std::path::{Component, Path, PathBuf};
+
+use foldhash::{HashMap, HashSet};
+use globset::GlobSet;
+use notify::RecursiveMode;
+
+use crate::build::{Builder, Consulted, STAGE};
+use crate::project::{DataSource, INPUT_FOLDERS, SETTINGS_FILE, Settings, is_litter, url};
+use crate::value::Digest;
+
+/// The paths as the settings and the last build name them.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Sources {
+    root: PathBuf,
+    settings: Digest,
+    theme: Option<PathBuf>,
+    data: Vec<PathBuf>,
+    /// What the build itself makes: the output folder and the depfile.
+    products: Vec<PathBuf>,
+    /// The server's folder and the cache are built again when this is removed.
+    pub scratch: Option<PathBuf>,
+    pub consulted: Consulted,
+}
+
+impl Sources {
+    pub fn new(root: &Path) -> Sources {
+        Sources { root: root.to_owned(), ..Sources::default() }
+    }
+
+    pub fn learn(&mut self, settings: &Settings, builder: &Builder) {
+        self.settings = settings.digest;
+        self.theme = settings.theme.as_ref().and_then(|theme| theme.folder.clone());
+        let files = settings.data.iter().filter_map(|(_, source)| match source {
+            DataSource::File(path) => Some(path.clone()),
+            DataSource::Bytes(_) => None,
+        });
+        self.data = files.collect();
+        let output = (!settings.is_preview).then_some(&settings.output);
+        self.products = output.into_iter().chain(&builder.depfile).cloned().collect();
+    }
+}
+
+/// All paths here are absolute, and lead through no symbolic link.
+#[derive(Default)]
+pub(super) struct Places {
+    root: PathBuf,
+    /// Folders of inputs, each with the names that it has in the project, such as `content/notes`.
+    trees: HashMap<PathBuf, Vec<String>>,
+    files: HashSet<PathBuf>,
+    /// Every folder and link on the way to a tree or file, and those too, whether they exist or not.
+    ways: HashSet<PathBuf>,
+    products: Vec<PathBuf>,
+    ignore: GlobSet,
+    /// Stands for `ignore`, which cannot be compared.
+    settings: Digest,
+}
+
+impl Places {
+    pub fn of(sources: &Sources, ignore: GlobSet) -> Places {
+        let mut places = Places { ignore, settings: sources.settings, ..Places::default() };
+        places.root = follow(&sources.root, &mut places.ways);
+        let layers: Vec<_> = sources.theme.iter().chain([&sources.root]).collect();
+        for layer in &layers {
+            INPUT_FOLDERS.iter().for_each(|name| places.add_tree(&layer.join(name), name));
+            places.add_file(&layer.join(SETTINGS_FILE));
+        }
+        sources.data.iter().chain(&sources.consulted.files).for_each(|path| places.add_file(path));
+        for link in &sources.consulted.links {
+            match layers.iter().find_map(|layer| link.strip_prefix(layer).ok()) {
+                Some(name) if link.is_dir() => places.add_tree(link, &slashed(name)),
+                _ => places.add_file(link),
+            }
+        }
+        // A theme that appears in themes/ replaces the built-in one of its name.
+        places.add_entries(&sources.root.join("themes"));
+        sources.scratch.iter().for_each(|path| drop(follow(path, &mut places.ways)));
+        places.products = sources.products.iter().map(|path| follow(path, &mut HashSet::default())).collect();
+        places
+    }
+
+    fn add_tree(&mut self, path: &Path, name: &str) {
+        self.trees.entry(follow(path, &mut self.ways)).or_default().push(name.to_owned());
+    }
+
+    fn add_file(&mut self, path: &Path) {
+        self.files.insert(follow(path, &mut self.ways));
+    }
+
+    /// Makes every entry of a folder count as a way.
+    fn add_entries(&mut self, folder: &Path) {
+        follow(&folder.join(ANY_NAME), &mut self.ways);
+    }
+
+    /// Whether creating, removing or renaming `path` can change which files the build reaches.
+    pub fn is_way(&self, path: &Path) -> bool {
+        self.ways.contains(path) || self.ways.contains(&path.with_file_name(ANY_NAME))
+    }
+
+    pub fn is_input(&self, path: &Path) -> bool {
+        let is_skipped = |name: &str| is_litter(name) || name.ends_with(STAGE) || self.ignore.is_match(name);
+        let is_scanned =
+            |name: String| !std::iter::once(name.as_str()).chain(url::ancestors(&name)).any(is_skipped);
+        let in_tree = |tree: &Path| {
+            let (names, rest) = (self.trees.get(tree)?, slashed(path.strip_prefix(tree).ok()?));
+            Some(names.iter().any(|name| is_scanned(format!("{name}/{rest}"))))
+        };
+        self.files.contains(path) || path.ancestors().any(|tree| in_tree(tree) == Some(true))
+    }
+
+    /// Whether a build may be what touched `path`. Even one that fails makes and removes the folders
+    /// above its output.
+    pub fn is_product(&self, path: &Path) -> bool {
+        self.products.iter().any(|product| product.starts_with(path))
+    }
+
+    /// Whether this lets through a change that `earlier` did not.
+    pub fn exceeds(&self, earlier: &Places) -> bool {
+        (self.settings != earlier.settings && !earlier.ignore.is_empty())
+            || self.trees.keys().any(|tree| !earlier.trees.contains_key(tree))
+            || self.files.iter().any(|file| !earlier.is_input(file))
+    }
+
+    /// The existing folders to watch, none of them twice. Files are watched through their folders,
+    /// since an editor that saves by renaming leaves a watch on the file itself behind.
+    pub fn folders(&self) -> BTreeMap<PathBuf, RecursiveMode> {
+        let above = self.ways.iter().filter(|way| !self.root.starts_with(way)).filter_map(|way| way.parent());
+        let flat = above.map(|folder| (folder, RecursiveMode::NonRecursive));
+        let deep = self.trees.keys().map(|tree| (tree.as_path(), RecursiveMode::Recursive));
+        let is_covered = |folder: &Path| folder.ancestors().skip(1).any(|tree| self.trees.contains_key(tree));
+        let distinct: HashMap<_, _> = flat.chain(deep).collect();
+        let wanted = distinct.into_iter().filter(|(folder, _)| !is_covered(folder) && folder.is_dir());
+        wanted.map(|(folder, mode)| (folder.to_owned(), mode)).collect()
+    }
+}
+
+/// Stands in a way for any entry of its folder.
+const ANY_NAME: &str = "*";
+
+fn slashed(path: &Path) -> String {
+    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+}
+
+/// Where `path` leads, or would if it existed. Each step is added to `ways`.
+fn follow(path: &Path, ways: &mut HashSet<PathBuf>) -> PathBuf {
+    /// As many as Linux follows before it reports a loop.
+    const MOST_LINKS: u32 = 40;
+    fn walk(mut at: PathBuf, path: &Path, links: &mut u32, ways: &mut HashSet<PathBuf>) -> PathBuf {
+        for part in path.components() {
+            match part {
+                Component::CurDir => {}
+                Component::ParentDir => drop(at.pop()),
+                Component::Prefix(_) | Component::RootDir => at.push(part),
+                Component::Normal(name) => {
+                    let next = at.join(name);
+                    ways.insert(next.clone());
+                    at = match next.read_link() {
+                        Ok(target) if *links < MOST_LINKS => {
+                            *links += 1;
+                            walk(at, &target, links, ways)
+                        }
+                        _ => next,
+                    };
+                }
+            }
+        }
+        at
+    }
+    let absolute = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
+    walk(PathBuf::new(), &absolute, &mut 0, ways)
+}

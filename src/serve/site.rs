@@ -1,0 +1,147 @@
+//! Answering a request from the built site.
+
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use percent_encoding::percent_decode_str;
+use tungstenite::http::StatusCode as Status;
+
+use super::board::Edition;
+use super::http::{Request, Response};
+use super::live;
+use crate::build::{MANIFEST, STAGE};
+use crate::project::url::{INDEX, check_tidy};
+use crate::value::escape_html;
+
+const HTML: &str = "text/html";
+
+/// `edition` must be from before any file is read. A page may then reload once too often, but never
+/// stays old.
+pub(super) fn answer(request: &Request, edition: &Edition) -> Response {
+    if !matches!(request.method.as_str(), "GET" | "HEAD") {
+        return Response::text(Status::METHOD_NOT_ALLOWED, "This server only reads files.")
+            .with("Allow", "GET, HEAD");
+    }
+    if request.path == live::SCRIPT_PATH {
+        return Response::new(Status::OK, "text/javascript; charset=utf-8", Cursor::new(live::SCRIPT));
+    }
+    let site = Site { request, edition };
+    site.find().unwrap_or_else(|| site.missing()).unwrap_or_else(|error| {
+        Response::text(Status::INTERNAL_SERVER_ERROR, &format!("Cannot read the file: {error}"))
+    })
+}
+
+struct Site<'a> {
+    request: &'a Request,
+    edition: &'a Edition,
+}
+
+impl Site<'_> {
+    fn find(&self) -> Option<io::Result<Response>> {
+        let Request { path, query, .. } = self.request;
+        let (asked, base) = (segments(path)?, segments(&self.edition.base_path)?);
+        let is_folder = path.ends_with('/');
+        if (asked.is_empty() && !base.is_empty()) || (asked == base && !is_folder) {
+            return Some(Ok(Response::redirect(format!("{}{query}", self.edition.base_path))));
+        }
+        let name = asked.strip_prefix(base.as_slice())?.join("/");
+        if let Some(file) = (!is_folder).then(|| self.file(&name)).flatten() {
+            return Some(self.respond(Status::OK, &file));
+        }
+        let index = self.file(format!("{name}/{INDEX}").trim_start_matches('/'))?;
+        Some(if is_folder {
+            self.respond(Status::OK, &index)
+        } else {
+            // With two slashes at its start, the location would name a host.
+            Ok(Response::redirect(format!("/{}/{query}", path.trim_start_matches('/'))))
+        })
+    }
+
+    /// The file of the site with this name. It is judged by where it really is, since links, letter
+    /// case and short names give a file many names.
+    fn file(&self, name: &str) -> Option<PathBuf> {
+        check_tidy(name).ok()?;
+        let root = self.edition.folder.canonicalize().ok()?;
+        let real = self.edition.folder.join(name).canonicalize().ok().filter(|real| real.is_file())?;
+        let top = real.strip_prefix(root).ok()?.iter().next()?;
+        let is_private = [MANIFEST, STAGE].iter().any(|private| top.eq_ignore_ascii_case(private));
+        (!is_private).then_some(real)
+    }
+
+    fn respond(&self, status: Status, path: &Path) -> io::Result<Response> {
+        let kind = media_type(path)?;
+        // What a script fetches is data to it, and must be what was built.
+        if kind == HTML && self.request.header("sec-fetch-dest") != Some("empty") {
+            return Ok(self.page(status, fs::read(path)?));
+        }
+        let suffix = if kind.starts_with("text/") { "; charset=utf-8" } else { "" };
+        Ok(Response::new(status, &format!("{kind}{suffix}"), File::open(path)?))
+    }
+
+    /// The script goes at the very end. Browsers put it into the body, and no page has to be parsed
+    /// to find a place.
+    fn page(&self, status: Status, mut html: Vec<u8>) -> Response {
+        // A page in another encoding says so itself.
+        let kind = if str::from_utf8(&html).is_ok() { "text/html; charset=utf-8" } else { HTML };
+        let tag = live::script_tag(self.edition);
+        match html.first_chunk() {
+            Some([0xff, 0xfe]) => html.extend(tag.encode_utf16().flat_map(u16::to_le_bytes)),
+            Some([0xfe, 0xff]) => html.extend(tag.encode_utf16().flat_map(u16::to_be_bytes)),
+            _ => html.extend(tag.bytes()),
+        }
+        Response::new(status, kind, Cursor::new(html))
+    }
+
+    fn missing(&self) -> io::Result<Response> {
+        if let Some(page) = self.file("404.html") {
+            return self.respond(Status::NOT_FOUND, &page);
+        }
+        let is_unbuilt = !self.edition.errors.is_empty() && !self.edition.folder.is_dir();
+        let (status, title, text) = if is_unbuilt {
+            (Status::INTERNAL_SERVER_ERROR, "The build failed", self.edition.errors.clone())
+        } else {
+            let Edition { base_path, .. } = self.edition;
+            let text = format!("The site, which is under {base_path}, has no file at {}", self.request.path);
+            (Status::NOT_FOUND, "Not found", text)
+        };
+        let mut html = format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta name=\"color-scheme\" content=\"light dark\">\n\
+             <title>{title}</title>\n<h1>{title}</h1>\n<pre>"
+        );
+        escape_html(&mut html, &text);
+        Ok(self.page(status, (html + "</pre>\n").into_bytes()))
+    }
+}
+
+/// The decoded names in a URL's path. Doubled slashes count as one, as on most hosts.
+fn segments(path: &str) -> Option<Vec<String>> {
+    let decoded = path.split('/').filter(|part| !part.is_empty()).map(|part| {
+        let name = percent_decode_str(part).decode_utf8().ok()?;
+        (!name.contains('/')).then(|| name.into_owned())
+    });
+    decoded.collect()
+}
+
+fn media_type(path: &Path) -> io::Result<&'static str> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    // Where the table of mime_guess is behind the registry.
+    let registered = match extension.as_str() {
+        "mjs" | "cjs" => Some("text/javascript"),
+        "xml" | "xsl" => Some("application/xml"),
+        "map" => Some("application/json"),
+        "woff" => Some("font/woff"),
+        "otf" => Some("font/otf"),
+        "m4a" => Some("audio/mp4"),
+        other => mime_guess::from_ext(other).first_raw(),
+    };
+    registered.map_or_else(|| sniffed(path), Ok)
+}
+
+/// Files such as `CNAME` and `LICENSE` should show, and not download.
+fn sniffed(path: &Path) -> io::Result<&'static str> {
+    let mut start = Vec::new();
+    File::open(path)?.take(1024).read_to_end(&mut start)?;
+    let is_utf8 = str::from_utf8(&start).err().is_none_or(|error| error.error_len().is_none());
+    Ok(if is_utf8 && !start.contains(&0) { "text/plain" } else { "application/octet-stream" })
+}
