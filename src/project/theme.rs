@@ -8,6 +8,10 @@ use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 /// The files that the build script embeds, by their path in the repository.
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
 
+/// The folder of the files that the site themes share. It is no theme itself.
+const COMMON: &str = "themes/common";
+const SITE_THEMES: [&str; 2] = ["blog", "docs"];
+
 /// The embedded files below `folder`, with names relative to it.
 pub(crate) fn embedded_under(folder: &str) -> impl Iterator<Item = (&'static str, &'static [u8])> {
     EMBEDDED
@@ -35,11 +39,12 @@ impl Theme {
         if is_path {
             return Err(Diagnostic::error(format!("the theme `{name}` is no folder")));
         }
-        if embedded_under(&prefix).next().is_some() {
+        if prefix != COMMON && embedded_under(&prefix).next().is_some() {
             return Ok(theme(format!("<built-in>/{prefix}"), None));
         }
         let mut known: Vec<_> = embedded_under("themes")
             .filter_map(|(name, _)| Some(name.split_once('/')?.0.to_owned()))
+            .filter(|name| format!("themes/{name}") != COMMON)
             .collect();
         known.dedup();
         let own = std::fs::read_dir(root.join("themes")).into_iter().flatten().flatten();
@@ -52,16 +57,27 @@ impl Theme {
 
     /// How messages name the theme's file `name`.
     pub fn label(&self, name: &str) -> String {
+        if self.common().any(|(known, _)| known == name) {
+            return format!("<built-in>/{COMMON}/{name}");
+        }
         format!("{}/{name}", self.prefix)
     }
 
-    /// The files of a built-in theme.
+    /// The files of a built-in theme, sorted by name.
     pub fn embedded(&self) -> Vec<(&'static str, &'static [u8])> {
         if self.folder.is_some() {
-            Vec::new()
-        } else {
-            embedded_under(&format!("themes/{}", self.name)).collect()
+            return Vec::new();
         }
+        let mut files: Vec<_> =
+            embedded_under(&format!("themes/{}", self.name)).chain(self.common()).collect();
+        files.sort_unstable_by_key(|(name, _)| *name);
+        files
+    }
+
+    /// The common files, if this is a built-in site theme. It has none of the same names.
+    fn common(&self) -> impl Iterator<Item = (&'static str, &'static [u8])> {
+        let has_them = self.folder.is_none() && SITE_THEMES.contains(&self.name.as_str());
+        has_them.then(|| embedded_under(COMMON)).into_iter().flatten()
     }
 
     /// The theme's own gen.toml, if it has one.

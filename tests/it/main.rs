@@ -14,3 +14,4 @@ mod rebuild;
 mod safety;
 mod serve;
 mod support;
+mod themes;

@@ -1,0 +1,81 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { createProject, openPage, serveFolder } from "./harness.mjs";
+
+const HOSTILE = '<img src=x onerror="throw 1"> & ]]>';
+const PAGES = {
+  "content/a.md": `# Mentions\n\n${"Filler words come first. ".repeat(20)}Ferris is here, and ferris there. A café in C++.`,
+  "content/b.md": "# Ferris the crab\n\nSideways.",
+  "content/中文.md": "# 入门\n\n所有权是最独特\n的功能，它保证内存安全。",
+  "content/ja.md": "# はじめに\n\nこのサーバーは東京で動いています。",
+  "content/hostile.md": `---\ntitle: '${HOSTILE}'\n---\n\`<script>throw 2</script>\` onerror`,
+};
+
+async function visit(t, theme) {
+  const project = createProject(t, { "gen.toml": `theme = "${theme}"`, ...PAGES });
+  const site = await serveFolder(t, project.build("--base-url", "/sub/"), "/sub/");
+  const page = await openPage(t);
+  await page.goto(site);
+  return { site, page };
+}
+
+/** The titles of the results. */
+async function find(page, query) {
+  await page.getByRole("combobox").fill(query);
+  await page.getByRole("status").filter({ hasText: /results/i }).waitFor();
+  return page.locator("[role=option] strong").allTextContents();
+}
+
+for (const theme of ["blog", "docs"]) {
+  test(`${theme}: the keyboard opens the search, picks a result and follows it`, async (t) => {
+    const { site, page } = await visit(t, theme);
+    const indexLoads = () => page.requested.filter((url) => url.endsWith("search.json")).length;
+    assert.equal(indexLoads(), 0);
+    await page.keyboard.press("/");
+    assert.deepEqual(await find(page, "FERRIS"), ["Ferris the crab", "Mentions"]);
+    assert.match(await page.locator("[role=option] span").last().textContent(), /^…\w.* first\. Ferris is here/);
+
+    await page.keyboard.press("Escape");
+    assert.equal(await page.getByRole("dialog").count(), 0);
+    await page.keyboard.press("/");
+    for (const [key, title] of [["ArrowUp", "Mentions"], ["ArrowDown", "Ferris the crab"], ["ArrowDown", "Mentions"]]) {
+      await page.keyboard.press(key);
+      assert.equal(await page.getByRole("option", { selected: true }).locator("strong").textContent(), title);
+    }
+    assert.equal(indexLoads(), 1);
+    await page.keyboard.press("Enter");
+    await page.waitForURL(`${site}a/`);
+    assert.deepEqual(page.requested.filter((url) => !url.startsWith(site)), []);
+  });
+
+  test(`${theme}: the search finds text in any script, and shows it as text`, async (t) => {
+    const { site, page } = await visit(t, theme);
+    await page.getByRole("button", { name: "Search" }).click();
+    for (const [query, titles, marks] of [
+      ["cafe c++", ["Mentions"], ["café", "C++"]],
+      ["東京", ["はじめに"], ["東京"]],
+      ["さーばー", ["はじめに"], ["サーバー"]],
+      ["ｻｰﾊﾞｰ", ["はじめに"], ["サーバー"]],
+      ["独特的", ["入门"], ["独特的"]],
+      ["安全功能", ["入门"], ["功能", "安全"]],
+      ["ferris 東京", [], []],
+      ["(.*", [], []],
+      ["<script>", [HOSTILE], ["<script>"]],
+    ]) {
+      assert.deepEqual(await find(page, query), titles, query);
+      assert.deepEqual(await page.locator("mark").allTextContents(), marks, query);
+    }
+    assert.equal(await page.locator("dialog :is(img, script)").count(), 0);
+    await find(page, "内存");
+    await page.getByRole("option").click();
+    await page.waitForURL(`${site}${encodeURI("中文")}/`);
+  });
+}
+
+test("a search that failed to load says so, and tries again", async (t) => {
+  const { page } = await visit(t, "blog");
+  await page.route("**/search.json", (route) => route.abort(), { times: 1 });
+  await page.keyboard.press("/");
+  await page.getByText("could not be loaded").waitFor();
+  assert.deepEqual(await find(page, "sideways"), ["Ferris the crab"]);
+});
