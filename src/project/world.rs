@@ -98,7 +98,11 @@ impl World {
 
     fn answer(&self, area: Area, key: &Key) -> Result<Value> {
         Ok(match area {
-            Area::Template => self.templates.linked(key)?.digest.into(),
+            // A render may go on without a template, and is then reused for as long as it is missing.
+            Area::Template => match self.templates.linked(key) {
+                Err(error) if paths::is_not_found(&error) => Value::NULL,
+                found => found?.digest.into(),
+            },
             Area::Input => self.inputs.find(key).map(|input| self.inputs.files[input].digest).into(),
             Area::Page => self.page_named(key).map(|id| self.page_value(id)).into(),
             Area::Taxonomy => self.taxonomy(key)?.terms.clone(),
@@ -212,7 +216,7 @@ impl World {
 }
 
 /// The text of a file for `read`, or its data for `load`.
-pub(super) fn file_value(
+pub(crate) fn file_value(
     name: &str,
     bytes: Vec<u8>,
     is_data: bool,

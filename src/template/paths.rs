@@ -1,9 +1,12 @@
 //! Where a template's path may lead. Names are paths with `/`, in one tree.
 
+use super::Link;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 
 /// Starts a name that skips the project and goes straight to its theme.
 pub(crate) const THEME_PREFIX: &str = "theme:";
+
+const NOT_FOUND: &str = "cannot find the template";
 
 /// The names to try, in order, for `path` as written in the template `from`.
 /// One that starts with `../` has left the tree.
@@ -73,7 +76,34 @@ pub(crate) fn not_found(path: &str, tried: &[String], known: &[&str]) -> Diagnos
         let (folder, file) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));
         did_you_mean(file, known.iter().filter_map(|known| known.strip_prefix(folder)))
     });
-    Diagnostic::error(format!("cannot find the template `{path}`"))
+    Diagnostic::error(format!("{NOT_FOUND} `{path}`"))
         .note(format!("looked for {}", tried.join(" and ")))
         .hint(hint)
+}
+
+pub(crate) fn is_not_found(error: &Diagnostic) -> bool {
+    error.message().starts_with(NOT_FOUND)
+}
+
+/// Finds `path` as written in the Jinja template `holder`, which runs as part of `entry`.
+///
+/// Jinja's paths start at a root. So where the usual places fail, or offer `holder` as its own
+/// parent, `find` is asked again as if the tag stood in each folder that may be that root.
+pub(crate) fn search_like_jinja<T>(
+    holder: &str,
+    entry: &str,
+    path: &str,
+    link: Link,
+    find: impl Fn(&str) -> Result<T>,
+    name_of: impl Fn(&T) -> &str,
+) -> Result<T> {
+    let is_settled = |found: &Result<T>| match found {
+        Ok(found) => link != Link::Extends || name_of(found) != holder,
+        Err(error) => !is_not_found(error),
+    };
+    let usual = find(holder);
+    if is_settled(&usual) || is_explicitly_relative(path) {
+        return usual;
+    }
+    ["templates/", entry, ""].into_iter().map(find).find(is_settled).unwrap_or(usual)
 }
