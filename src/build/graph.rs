@@ -10,7 +10,7 @@ use super::run::Planned;
 use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::limits::with_stack;
 use crate::project::{TemplateFile, World};
-use crate::template::{Link, Syntax, Target, Template, cycle_error};
+use crate::template::{Link, Syntax, Target, Template, cycle_error, paths};
 
 /// Templates by the names that messages give them.
 #[derive(Default)]
@@ -71,6 +71,10 @@ impl<'a> Walker<'a> {
                 self.graph.edges.insert((file.label().to_owned(), reference.kind, None));
                 continue;
             };
+            if template.is_jinja() {
+                self.follow_jinja(file, reference.kind, path, target);
+                continue;
+            }
             let request = template.request(reference.kind, path, target);
             let reached = self.world.templates.resolve(request.from, path).and_then(|other| {
                 self.graph.edges.insert((
@@ -92,6 +96,17 @@ impl<'a> Walker<'a> {
             }
         }
         Ok(address)
+    }
+
+    /// Any tag in Jinja may never run, so what is wrong with its target is left to the render.
+    fn follow_jinja(&mut self, file: &TemplateFile, kind: Link, path: &str, target: Target) {
+        let (name, find) = (&file.unparsed.name, |from: &str| self.world.templates.resolve(from, path));
+        if let Ok(other) =
+            paths::search_like_jinja(name, name, path, kind, find, |other| &other.unparsed.name)
+        {
+            self.graph.edges.insert((file.label().to_owned(), kind, Some(other.label().to_owned())));
+            let _ = with_stack(|| self.visit(&other, Some(Syntax::Jinja), target));
+        }
     }
 
     /// Returns whether there is a cycle.

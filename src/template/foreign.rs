@@ -12,7 +12,7 @@ use crate::value::Value;
 /// It must reach data only through `model` and `vm.host`, and other templates only through
 /// `vm.host.template`, and keep none of them past the render. Its reads are then recorded as the
 /// VM's own are.
-pub(super) trait Foreign: Send + Sync {
+pub(super) trait Foreign: std::any::Any + Send + Sync {
     /// The text of `template`, which owns this.
     fn render(&self, template: &Arc<Template>, model: &Value, vm: &mut Vm) -> Result<String>;
 }

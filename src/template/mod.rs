@@ -7,6 +7,8 @@ mod engine;
 mod foreign;
 mod functions;
 mod host;
+#[cfg(feature = "jinja")]
+pub(crate) mod jinja;
 mod options;
 pub(crate) mod paths;
 mod syntax;
@@ -86,6 +88,7 @@ impl Unparsed {
     /// Whether it could hold anything but plain text.
     pub fn may_have_tags(&self) -> bool {
         self.source.text.contains(&self.options.delimiters.open)
+            || self.syntax() == Syntax::Jinja && ["{%", "{#"].iter().any(|tag| self.source.text.contains(tag))
     }
 
     /// Compiles for one kind of output. `syntax` is the language of a template that extends this one.
@@ -94,6 +97,10 @@ impl Unparsed {
         let input = self.input(syntax, target, limits)?;
         let (program, foreign) = match syntax {
             Syntax::Gen | Syntax::Alioth => (syntax::parse(&input)?, None),
+            #[cfg(feature = "jinja")]
+            Syntax::Jinja => jinja::compile(self, limits)?,
+            #[cfg(not(feature = "jinja"))]
+            Syntax::Jinja => return Err(without_jinja().in_file(&self.source.name)),
         };
         self.finish(syntax, program, foreign)
     }
@@ -148,7 +155,16 @@ impl Unparsed {
     }
 }
 
+#[cfg(not(feature = "jinja"))]
+pub(crate) fn without_jinja() -> Diagnostic {
+    Diagnostic::error("this gen was built without Jinja").help("build it with the cargo feature `jinja`")
+}
+
 impl Template {
+    pub fn is_jinja(&self) -> bool {
+        self.syntax == Syntax::Jinja
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -8,10 +8,13 @@ pub(crate) enum Syntax {
     #[default]
     Gen,
     Alioth,
+    Jinja,
 }
 
-const SYNTAX_NAMES: [(&str, Syntax); 2] = [("gen", Syntax::Gen), ("alioth", Syntax::Alioth)];
-const SYNTAX_SUFFIXES: [(&str, Syntax); 2] = [("gen", Syntax::Gen), ("template", Syntax::Alioth)];
+const SYNTAX_NAMES: [(&str, Syntax); 3] =
+    [("gen", Syntax::Gen), ("alioth", Syntax::Alioth), ("jinja", Syntax::Jinja)];
+const SYNTAX_SUFFIXES: [(&str, Syntax); 4] =
+    [("gen", Syntax::Gen), ("template", Syntax::Alioth), ("j2", Syntax::Jinja), ("jinja", Syntax::Jinja)];
 
 impl Syntax {
     pub fn named(name: &str) -> Result<Syntax> {
@@ -63,6 +66,8 @@ pub(crate) struct Options {
     pub delimiters: Delimiters,
     /// Whether to escape for HTML, if not as the output's extension says.
     pub escape: Option<bool>,
+    #[cfg(feature = "jinja")]
+    pub jinja: super::jinja::Dialect,
 }
 
 impl Options {

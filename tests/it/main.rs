@@ -7,6 +7,7 @@ mod docs;
 mod generated_code;
 mod incremental;
 mod interruptions;
+mod jinja;
 mod language;
 mod pages;
 mod projects;

@@ -78,11 +78,7 @@ impl Vm<'_> {
         };
         let mut arguments = self.eval_all(&application.arguments, scope)?;
         if !application.named.is_empty() {
-            let names: Vec<_> = closure(&function)
-                .iter()
-                .flat_map(|c| &c.function.parameters)
-                .map(|(name, _)| name.as_str())
-                .collect();
+            let names: Vec<_> = parameter_names(&function).unwrap_or_default();
             self.add_named(&mut arguments, &names, application, scope)?;
         }
         self.call(&function, arguments, is_test).map_err(|error| scope.trace("called from", span, error))
@@ -187,7 +183,7 @@ impl Vm<'_> {
         self.call(function, arguments, is_test)
     }
 
-    fn call(&mut self, function: &Value, arguments: Arguments, is_test: bool) -> Result<Value> {
+    pub(super) fn call(&mut self, function: &Value, arguments: Arguments, is_test: bool) -> Result<Value> {
         if let Some(closure) = closure(function) {
             return self.deeper(|vm| vm.run_closure(closure, arguments, is_test));
         }
@@ -260,6 +256,11 @@ impl Vm<'_> {
         });
         exports.collect()
     }
+}
+
+/// `None` for a function that no template made.
+pub(super) fn parameter_names(function: &Value) -> Option<Vec<&str>> {
+    Some(closure(function)?.function.parameters.iter().map(|(name, _)| name.as_str()).collect())
 }
 
 fn closure(value: &Value) -> Option<&Closure> {

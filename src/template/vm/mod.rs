@@ -5,6 +5,8 @@
 
 mod calls;
 mod expressions;
+#[cfg(feature = "jinja")]
+mod for_jinja;
 mod functions;
 mod inheritance;
 mod memo;

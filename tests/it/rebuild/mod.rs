@@ -7,6 +7,8 @@
 
 mod data;
 mod files;
+#[cfg(feature = "jinja")]
+mod jinja;
 mod outside;
 mod pages;
 mod scenario;
@@ -19,6 +21,8 @@ use scenario::Scenario;
 const FEATURES: &[fn(&mut Scenario)] = &[
     data::add,
     files::add,
+    #[cfg(feature = "jinja")]
+    jinja::add,
     outside::add,
     pages::add,
     templates::add,

@@ -1,0 +1,159 @@
+//! The render under way on this thread. minijinja's callbacks are `'static`, so they find it here.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use minijinja::{Error, ErrorKind, State};
+use scoped_tls_hkt::scoped_thread_local;
+
+use super::{Jinja, Outcome, errors};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::limits::{Limits, exceeded};
+use crate::template::vm::Vm;
+use crate::template::{Link, Template, paths};
+use crate::value::{Key, Value};
+
+/// Ends the name of a template whose values are escaped.
+pub(super) const ESCAPING: &str = "+";
+
+pub(super) struct Session {
+    pub entry: Arc<Template>,
+    pub model: Value,
+    pub limits: Limits,
+    /// By the names that minijinja knows them by.
+    pub templates: RefCell<HashMap<String, Arc<Template>>>,
+    /// What the host has answered in this render, by the asking template, the path and the tag.
+    found: RefCell<HashMap<(String, String, bool), String>>,
+    /// The first of gen's own errors. It ends the render even if minijinja overlooks it.
+    pub failure: RefCell<Option<Diagnostic>>,
+    /// The last field that was looked for in vain, and where, for suggestions.
+    pub missed: RefCell<Option<(Value, Key)>>,
+}
+
+/// Hides the lifetimes of a VM.
+trait Lender {
+    fn lend(&self, borrower: &mut dyn FnMut(&mut Vm));
+}
+
+impl Lender for RefCell<&mut Vm<'_>> {
+    fn lend(&self, borrower: &mut dyn FnMut(&mut Vm)) {
+        borrower(&mut self.borrow_mut());
+    }
+}
+
+scoped_thread_local!(static SESSION: Session);
+scoped_thread_local!(static VM: for<'a> &'a (dyn Lender + 'a));
+
+/// Runs `render` on the name that minijinja knows `template` by.
+pub(super) fn run<T>(
+    template: &Arc<Template>,
+    model: &Value,
+    vm: &mut Vm,
+    render: impl FnOnce(&str) -> Outcome<T>,
+) -> Result<T> {
+    let session = Session {
+        entry: template.clone(),
+        model: model.clone(),
+        limits: vm.settings.limits,
+        templates: RefCell::default(),
+        found: RefCell::default(),
+        failure: RefCell::default(),
+        missed: RefCell::default(),
+    };
+    let (name, host) = (session.enter(template, vm), vm.host);
+    let lender = RefCell::new(vm);
+    match SESSION.set(&session, || VM.set(&lender, || render(&name))) {
+        Ok(result) => session.failure.take().map_or(Ok(result), Err),
+        Err(error) => Err(errors::runtime(&error, &session, host)),
+    }
+}
+
+pub(super) fn with<T>(work: impl FnOnce(&Session) -> T) -> T {
+    SESSION.with(work)
+}
+
+/// No Jinja code runs inside `work` but in a session of its own, so the VM is never lent twice.
+pub(super) fn with_vm<T>(work: impl FnOnce(&mut Vm, &Session) -> Result<T>) -> Outcome<T> {
+    let (mut work, mut result) = (Some(work), None);
+    with(|session| {
+        VM.with(|lender| lender.lend(&mut |vm| result = work.take().map(|work| work(vm, session))))
+    });
+    result.unwrap_or_else(|| Err(Diagnostic::error("the render has ended"))).map_err(fail)
+}
+
+/// Ends the render with one of gen's own errors.
+pub(super) fn fail(error: Diagnostic) -> Error {
+    let message = error.message().to_owned();
+    with(|session| _ = session.failure.borrow_mut().get_or_insert(error));
+    Error::new(ErrorKind::InvalidOperation, message)
+}
+
+pub(super) fn check_size(bytes: usize) -> Outcome<()> {
+    match with(|session| session.limits.size) {
+        limit if bytes > limit => {
+            Err(fail(exceeded("size", limit, "this makes too large a value or output")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn check_nesting(depth: usize) -> Outcome<()> {
+    match with(|session| session.limits.nesting) {
+        limit if depth > limit => Err(fail(exceeded("nesting", limit, "this value is nested too deeply"))),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn jinja(template: &Template) -> Option<&Jinja> {
+    (template.foreign.as_deref()? as &dyn Any).downcast_ref()
+}
+
+/// The name of the first of `choices` that exists. The host is asked in every render, so that it is a read.
+pub(super) fn find(
+    state: &State,
+    choices: &[String],
+    link: Link,
+    is_optional: bool,
+) -> Outcome<Option<String>> {
+    with_vm(|vm, session| {
+        let (holder, mut missing) = (session.template(state), None);
+        for path in choices {
+            let key = (state.name().to_owned(), path.clone(), link == Link::Extends);
+            if let Some(name) = session.found.borrow().get(&key) {
+                return Ok(Some(name.clone()));
+            }
+            let ask = |from: &str| vm.jinja_template(from, path);
+            match paths::search_like_jinja(&holder.name, &session.entry.name, path, link, ask, |found| {
+                &found.name
+            }) {
+                Ok(template) => {
+                    let name = session.enter(&template, vm);
+                    session.found.borrow_mut().insert(key, name.clone());
+                    return Ok(Some(name));
+                }
+                Err(error) if paths::is_not_found(&error) => missing = missing.or(Some(error)),
+                Err(error) => return Err(error),
+            }
+        }
+        match is_optional {
+            true => Ok(None),
+            false => Err(missing.unwrap_or_else(|| Diagnostic::error("the list of templates is empty"))),
+        }
+    })
+}
+
+impl Session {
+    fn enter(&self, template: &Arc<Template>, vm: &Vm) -> String {
+        let digest = jinja(template).map(|jinja| jinja.digest.to_hex()).unwrap_or_default();
+        let name = format!("{digest}{}", if vm.escapes_in(template) { ESCAPING } else { "-" });
+        self.templates.borrow_mut().insert(name.clone(), template.clone());
+        name
+    }
+
+    /// The template whose code is running.
+    pub fn template(&self, state: &State) -> Arc<Template> {
+        self.templates.borrow().get(state.name()).unwrap_or(&self.entry).clone()
+    }
+}
