@@ -8,6 +8,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
+use super::Builder;
 use super::output::{Entry, lock_folder};
 use super::render::Record;
 use crate::diagnostic::{Diagnostic, stored};
@@ -17,11 +18,10 @@ use crate::value::reads::{Observation, Shape, ShapeTable};
 use crate::value::{Digest, codec};
 
 /// Any change to gen may change what it renders, so a cache is good for one build of gen only.
-const HEADER: &str = concat!("gen cache ", env!("GEN_BUILD_ID"), "\n");
+const TRAILER: &str = concat!("gen cache ", env!("GEN_BUILD_ID"), "\n");
 
-/// It borrows from the file's bytes, so that a build with nothing to do copies next to nothing.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Cache<'a> {
+pub(super) struct Head {
     /// The settings under which the notes about the inputs were made.
     pub reading: Digest,
     /// The hash of all settings and inputs; `None` if some output can never be reused.
@@ -30,13 +30,19 @@ pub(super) struct Cache<'a> {
     pub outside: Vec<(Question, Digest)>,
     #[serde(with = "stored")]
     pub warnings: Vec<Diagnostic>,
+}
+
+/// It borrows from the file's bytes, so that a build with nothing to do copies next to nothing.
+/// The `remember` module writes it.
+#[derive(Default, Deserialize)]
+pub(super) struct Cache<'a> {
+    pub head: Head,
     #[serde(borrow)]
     pub inputs: Vec<Remembered<'a>>,
     /// Sorted by path.
     #[serde(borrow)]
     pub outputs: Vec<Row<'a>>,
     /// The encoded [`Tables`], which only a build with work to do needs.
-    #[serde(serialize_with = "codec::as_bytes")]
     pub tables: &'a [u8],
 }
 
@@ -89,28 +95,13 @@ impl<'a> Cache<'a> {
         postcard::from_bytes(bytes).unwrap_or_default()
     }
 
-    pub fn encode(&self) -> Vec<u8> {
-        let expected = 200 * (self.inputs.len() + self.outputs.len()) + self.tables.len();
-        postcard::to_extend(self, Vec::with_capacity(expected)).unwrap_or_default()
-    }
-
     pub fn row(&self, path: &str) -> Option<&Row<'a>> {
         self.outputs.binary_search_by(|row| row.path.cmp(path)).ok().map(|position| &self.outputs[position])
     }
 
-    /// The row of each of `paths`, which are sorted.
-    pub fn rows_for<'p>(&self, paths: impl Iterator<Item = &'p str>) -> Vec<Option<&Row<'a>>> {
-        let mut rows = self.outputs.iter().peekable();
-        let matched = paths.map(|path| {
-            while rows.next_if(|row| row.path < path).is_some() {}
-            rows.next_if(|row| row.path == path)
-        });
-        matched.collect()
-    }
-
     /// The notes about the inputs, if they were made under these settings.
     pub fn remembered(&self, settings: &Settings) -> &[Remembered<'a>] {
-        if self.reading == settings.reading_digest() { &self.inputs } else { &[] }
+        if self.head.reading == settings.reading_digest() { &self.inputs } else { &[] }
     }
 
     pub fn observations(&self) -> Observations {
@@ -154,10 +145,6 @@ impl Tables {
             self.worlds.len() as u32 - 1
         })
     }
-
-    pub fn encode(&self) -> Vec<u8> {
-        postcard::to_allocvec(self).unwrap_or_default()
-    }
 }
 
 impl Observations {
@@ -167,7 +154,7 @@ impl Observations {
     }
 }
 
-/// One file in `.gen/`: its content, then that content's hash and [`HEADER`].
+/// One file in `.gen/`: its content, then [`TRAILER`] and the hash of both.
 #[derive(Clone)]
 pub(super) struct CacheFile {
     folder: PathBuf,
@@ -185,6 +172,11 @@ impl CacheFile {
         Self { folder: root.join(CACHE_FOLDER), name }
     }
 
+    /// The file for highlighted code, which is read only when some is needed.
+    pub fn for_highlights(builder: &Builder) -> Self {
+        Self::new(&builder.root, if builder.overrides.is_preview { "serve-highlight" } else { "highlight" })
+    }
+
     pub fn path(&self) -> PathBuf {
         self.folder.join(self.name)
     }
@@ -198,13 +190,14 @@ impl CacheFile {
             .filter(|(rest, digest)| Digest::of(rest) == Digest(**digest))
             .map(|(rest, _)| rest);
         let was_damaged = checked.is_none();
-        bytes.truncate(checked.and_then(|rest| rest.strip_suffix(HEADER.as_bytes())).map_or(0, <[u8]>::len));
+        bytes.truncate(checked.and_then(|rest| rest.strip_suffix(TRAILER.as_bytes())).map_or(0, <[u8]>::len));
         Loaded { bytes, was_damaged }
     }
 
-    pub fn save(&self, mut bytes: Vec<u8>) -> io::Result<()> {
-        bytes.extend_from_slice(HEADER.as_bytes());
-        bytes.extend(Digest::of(&bytes).0);
+    pub fn save(&self, parts: &[Vec<u8>]) -> io::Result<()> {
+        let parts = || parts.iter().map(Vec::as_slice).chain([TRAILER.as_bytes()]);
+        let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
+        parts().for_each(|part| hasher.update(part));
         if self.folder.is_symlink() && !self.folder.is_dir() {
             return Err(io::Error::other("it is a symbolic link that leads nowhere"));
         }
@@ -213,11 +206,13 @@ impl CacheFile {
         let _turn = lock_folder(&self.folder, || {})?;
         let temporary = self.folder.join("incomplete");
         let _ = fs::remove_file(&temporary);
-        let create = |path: &Path, bytes: &[u8]| fs::File::create_new(path)?.write_all(bytes);
-        let _ = create(&self.folder.join(".gitignore"), b"*\n");
+        let _ =
+            fs::File::create_new(self.folder.join(".gitignore")).and_then(|mut file| file.write_all(b"*\n"));
         // Renaming over a file makes some file systems flush it, which a cache is not worth.
         let replace = || {
-            create(&temporary, &bytes)?;
+            let mut file = fs::File::create_new(&temporary)?;
+            parts().try_for_each(|part| file.write_all(part))?;
+            file.write_all(&Digest::from_hasher(&hasher).0)?;
             let _ = fs::remove_file(self.path());
             fs::rename(&temporary, self.path())
         };

@@ -5,9 +5,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::Builder;
-use super::run::Planned;
-use crate::diagnostic::{Diagnostic, Error, Span};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::with_stack;
 use crate::project::{TemplateFile, World};
 use crate::template::{Link, Syntax, Target, Template, cycle_error, paths};
@@ -149,21 +147,4 @@ impl<'a> Walker<'a> {
         }
         path.pop();
     }
-}
-
-/// The graph of all that a build would reach and of the other layouts, with the faults of the former.
-pub(super) fn of_project(builder: &Builder) -> Result<(Graph, Vec<Diagnostic>), Error> {
-    let Planned { project, plan, mut diagnostics, .. } = Planned::without_cache(builder)?;
-    let (world, mut walker) = (&project.world, Walker::new(&project.world));
-    plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
-    // A layout that nothing names may be meant for another language, so its faults are not reported.
-    for file in
-        world.inputs.under("layouts/").into_iter().filter_map(|input| world.templates.file(input).ok())
-    {
-        if !walker.graph.nodes.contains(file.label()) {
-            walker.add_root(&file, Target::of_path(Syntax::split_suffix(&file.unparsed.name).0));
-        }
-    }
-    crate::diagnostic::sort_and_dedup(&mut diagnostics);
-    Ok((walker.graph, diagnostics))
 }

@@ -4,14 +4,17 @@ mod cache;
 mod check;
 mod consulted;
 mod depfile;
+mod edits;
 mod formatter;
 mod graph;
+mod inspect;
 mod output;
 mod plan;
 mod reconcile;
+mod remember;
 mod render;
 mod run;
-mod why;
+mod update;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -19,8 +22,8 @@ use std::sync::{Arc, Mutex};
 
 pub(crate) use consulted::Consulted;
 pub(crate) use graph::Graph;
+pub(crate) use inspect::Explanation;
 pub(crate) use output::{MANIFEST, STAGE};
-pub(crate) use why::Explanation;
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::project::{DataSource, Overrides};
@@ -165,11 +168,11 @@ impl Builder {
     }
 
     pub(crate) fn graph(&self) -> Result<(Graph, Vec<Diagnostic>), Error> {
-        self.in_pool(|| graph::of_project(self))
+        self.in_pool(|| inspect::graph(self))
     }
 
     pub(crate) fn explain(&self, output: &str) -> Result<Explanation, Error> {
-        self.in_pool(|| why::explain(self, output))
+        self.in_pool(|| inspect::explain(self, output))
     }
 
     fn tell(&self, event: Event) {
@@ -181,6 +184,11 @@ impl Builder {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK_BYTES).build();
         pool.map_err(|error| Error::new(format!("cannot start threads: {error}")))?.install(work)
     }
+}
+
+/// Freeing a large project takes a while, and nobody need wait for it.
+fn drop_later(garbage: impl Send + 'static) {
+    rayon::spawn(move || drop(garbage));
 }
 
 impl fmt::Debug for Builder {

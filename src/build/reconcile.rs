@@ -1,16 +1,17 @@
-//! Deciding, for one output, whether it is reused, left alone, written, or must not be touched.
+//! Deciding, for one output, whether it is reused, left alone or written.
 
 use std::borrow::Cow;
 use std::fs::{File, Metadata};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::cache::Row;
 use super::check;
+use super::edits::{Edits, Existing};
 use super::output::keep::Regions;
-use super::output::{Entry, Fingerprint, Manifest, OutputFolder, Stage};
+use super::output::{Entry, Fingerprint, OutputFolder, Stage};
 use super::plan::{Job, Task};
 use super::render::{Record, Renderer, Worker};
 use crate::diagnostic::{Diagnostic, Result};
@@ -22,60 +23,91 @@ use crate::value::Digest;
 pub(super) struct Reconciler<'a> {
     pub world: &'a World,
     pub folder: &'a OutputFolder,
-    pub manifest: &'a Manifest<'a>,
+    pub edits: &'a Edits<'a>,
     /// `None` in a check, which makes diffs in place of files.
     pub stage: Option<&'a Stage>,
     pub renderer: Renderer<'a>,
-    /// The folded paths of the last build's outputs that this one does not make.
-    pub leaving: HashSet<Cow<'a, str>>,
-    pub force: bool,
+    /// The last build's outputs that this one will remove, by their folded paths.
+    pub leaving: HashMap<Cow<'a, str>, &'a str>,
     /// Once set, outputs are still rendered for their errors, but no longer written.
     pub has_failed: AtomicBool,
     pub started: SystemTime,
 }
 
-pub(super) struct Outcome {
+/// What earlier builds left about an output.
+#[derive(Clone, Copy)]
+pub(super) struct Known<'c, 'm> {
+    pub row: Option<&'c Row<'c>>,
+    /// Whether the file still has the row's stamp.
+    pub is_untouched: bool,
+    pub listed: Option<&'m Entry>,
+}
+
+pub(super) enum Outcome<'c> {
+    Reused { row: &'c Row<'c>, stamp: Stamp },
+    Made(Box<Made>),
+}
+
+pub(super) struct Made {
     pub entry: Entry,
     pub exact: Digest,
     pub stamp: Stamp,
     pub origin: Origin,
-    pub action: Action,
+    /// `None` if the file is right as it is.
+    pub action: Option<Action>,
 }
 
 pub(super) enum Origin {
-    Reused,
     Copied,
-    Rendered(Box<Record>),
+    Rendered(Record),
     /// Rendered, with these warnings, from something that cannot be checked later.
     Volatile(Vec<Diagnostic>),
 }
 
 pub(super) enum Action {
-    Leave,
     /// It is in the stage since `staged_at`, and replaces the file with this stamp, if any.
-    Write {
-        replaces: Option<Stamp>,
-        staged_at: Duration,
-    },
+    Write { replaces: Option<Stamp>, staged_at: Duration },
     /// What a check reports in place of a write.
     Differs(String),
 }
 
-/// What becomes of an output of the last build that this one does not make.
-pub(super) enum Fate {
-    Remove(Stamp),
-    Vanished,
-    /// It is the user's, and only leaves the manifest.
-    Release,
-}
+impl Outcome<'_> {
+    fn made(&self) -> Option<&Made> {
+        if let Outcome::Made(made) = self { Some(made) } else { None }
+    }
 
-/// The file that is at an output's path.
-struct Existing {
-    metadata: Metadata,
-    /// `None` for a symbolic link or another special file.
-    print: Option<Fingerprint>,
-    /// Its content, if it may have keep regions.
-    bytes: Option<Vec<u8>>,
+    pub fn into_made(self) -> Option<Box<Made>> {
+        if let Outcome::Made(made) = self { Some(made) } else { None }
+    }
+
+    pub fn entry(&self) -> &Entry {
+        match self {
+            Outcome::Reused { row, .. } => &row.entry,
+            Outcome::Made(made) => &made.entry,
+        }
+    }
+
+    pub fn action(&self) -> Option<&Action> {
+        self.made()?.action.as_ref()
+    }
+
+    pub fn was_rendered(&self) -> bool {
+        self.made().is_some_and(|made| !matches!(made.origin, Origin::Copied))
+    }
+
+    pub fn is_reusable(&self) -> bool {
+        self.made().is_none_or(|made| !matches!(made.origin, Origin::Volatile(_)))
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
+        match self {
+            Outcome::Reused { row, .. } => row.reads.as_ref().map_or(&[], |reads| &reads.warnings),
+            Outcome::Made(made) => match &made.origin {
+                Origin::Rendered(Record { warnings, .. }) | Origin::Volatile(warnings) => warnings,
+                Origin::Copied => &[],
+            },
+        }
+    }
 }
 
 /// The stamp that the file now deserves, if it still is what `row` says; else `None`.
@@ -84,46 +116,52 @@ pub(super) fn verify(
     row: &Row,
     metadata: &Metadata,
     started: SystemTime,
-) -> Option<(Stamp, Digest)> {
-    if row.entry.once || row.stamp.vouches_for(metadata) {
-        return Some((row.stamp, row.exact));
+) -> Option<Stamp> {
+    if (row.entry.once && !metadata.is_dir()) || row.stamp.vouches_for(metadata) {
+        return Some(row.stamp);
     }
     if !metadata.is_file() || mode_of(metadata).is_some_and(|mode| mode != row.mode) {
         return None;
     }
     let exact = if row.entry.regions.is_empty() {
-        Digest::of_stream(File::open(folder.join(row.path)).ok()?).ok().filter(|exact| *exact == row.exact)?
+        Digest::of_stream(File::open(folder.join(row.path)).ok()?).ok()?
     } else {
-        let bytes = folder.read(row.path).ok()?;
-        Regions::parse(&bytes, row.path)
-            .ok()
-            .map(|regions| regions.frame().exact)
-            .filter(|frame| *frame == row.exact)?
+        Regions::parse(&folder.read(row.path).ok()?, row.path).ok()?.frame().exact
     };
-    Some((Stamp::if_settled(metadata, started), exact))
+    (exact == row.exact).then(|| Stamp::if_settled(metadata, started))
 }
 
 impl Reconciler<'_> {
-    pub fn reconcile(&self, job: &Job, row: Option<&Row>) -> Result<Outcome> {
-        let outcome = self.decide(job, row, &mut self.renderer.worker());
-        outcome.inspect_err(|_| self.has_failed.store(true, Ordering::Relaxed))
+    pub fn reconcile<'c>(&self, job: &Job, known: Known<'c, '_>) -> Result<Outcome<'c>> {
+        let worker = &mut self.renderer.worker();
+        if let Some(reused) = self.reuse(job, known, worker) {
+            return Ok(reused);
+        }
+        let made =
+            self.make(job, known, worker).inspect_err(|_| self.has_failed.store(true, Ordering::Relaxed))?;
+        Ok(Outcome::Made(Box::new(made)))
     }
 
-    fn decide(&self, job: &Job, row: Option<&Row>, worker: &mut Worker) -> Result<Outcome> {
-        let (listed, metadata) = (self.manifest.get(&job.path), self.folder.look(&job.path)?);
-        if let (Some(row), Some(metadata)) = (row, &metadata)
-            && listed == Some(&row.entry)
-            && self.is_current(job, row, worker)
-            && let Some((stamp, exact)) = verify(self.folder, row, metadata, self.started)
+    fn reuse<'c>(&self, job: &Job, known: Known<'c, '_>, worker: &mut Worker) -> Option<Outcome<'c>> {
+        let row = known.row.filter(|row| {
+            known.listed == Some(&row.entry)
+                && (row.recipe, row.mode, row.entry.once)
+                    == (job.recipe_digest(self.world), job.mode, job.once)
+        })?;
+        if let Task::Render { model, .. } = &job.task
+            && !self.renderer.still_holds(worker, row.reads.as_ref()?, model)
         {
-            return Ok(Outcome {
-                entry: row.entry.clone(),
-                exact,
-                stamp,
-                origin: Origin::Reused,
-                action: Action::Leave,
-            });
+            return None;
         }
+        let stamp = match known.is_untouched {
+            true => row.stamp,
+            false => verify(self.folder, row, &self.folder.look(&job.path).ok()??, self.started)?,
+        };
+        Some(Outcome::Reused { row, stamp })
+    }
+
+    fn make(&self, job: &Job, known: Known, worker: &mut Worker) -> Result<Made> {
+        let Known { row, listed, .. } = known;
         let (origin, keeps) = match &job.task {
             Task::Render { recipe, model } => {
                 let reads = self
@@ -132,9 +170,7 @@ impl Reconciler<'_> {
                     .map_err(|error| self.while_making(job, error))?;
                 let record = self.renderer.record(worker, &reads, model);
                 (
-                    record.map_or(Origin::Volatile(reads.warnings), |record| {
-                        Origin::Rendered(Box::new(record))
-                    }),
+                    record.map_or(Origin::Volatile(reads.warnings), |record| Origin::Rendered(record)),
                     recipe.keep,
                 )
             }
@@ -150,67 +186,28 @@ impl Reconciler<'_> {
         let regions = regions.transpose().map_err(|error| self.misplaced_marker(job, error))?;
         let new = New { job, text, regions };
 
+        let metadata = self.folder.look(&job.path)?;
         let metadata = metadata
-            .filter(|metadata| !metadata.is_dir() && !self.is_leaving_under_another_case(job, listed));
+            .filter(|metadata| !metadata.is_dir() && (listed.is_some() || !self.is_leaving(job, metadata)));
         if job.once && metadata.is_some() {
             let (mut entry, exact) = self.describe(&new)?;
-            entry.hashes =
-                listed.map_or(entry.hashes, |listed| listed.hashes.iter().take(1).copied().collect());
-            return Ok(Outcome { entry, exact, stamp: Stamp::UNKNOWN, origin, action: Action::Leave });
+            entry.hashes = listed
+                .and_then(|listed| listed.hashes.first())
+                .map_or(entry.hashes, |written| [*written].into());
+            return Ok(Made { entry, exact, stamp: Stamp::UNKNOWN, origin, action: None });
         }
         let has_regions = keeps || listed.is_some_and(|listed| !listed.regions.is_empty());
         let existing =
-            metadata.map(|metadata| self.examine(&job.path, metadata, row, has_regions)).transpose()?;
+            metadata.map(|metadata| self.edits.examine(&job.path, metadata, row, has_regions)).transpose()?;
         self.place(&new, existing.as_ref(), listed, origin, staged_folder)
     }
 
-    fn is_current(&self, job: &Job, row: &Row, worker: &mut Worker) -> bool {
-        (row.recipe, row.mode, row.entry.once) == (job.recipe_digest(self.world), job.mode, job.once)
-            && match &job.task {
-                Task::Render { model, .. } => {
-                    row.reads.as_ref().is_some_and(|reads| self.renderer.still_holds(worker, reads, model))
-                }
-                _ => true,
-            }
-    }
-
     /// Where letter case is ignored, the old `A.html` is what a look at the new `a.html` finds.
-    fn is_leaving_under_another_case(&self, job: &Job, listed: Option<&Entry>) -> bool {
-        listed.is_none() && self.leaving.contains(&folded(&job.path)) && {
-            let stamp =
-                |path| self.folder.look(path).ok().flatten().map(|metadata| Stamp::of_content(&metadata));
-            let mut old = self
-                .manifest
-                .entries
-                .iter()
-                .filter(|(path, entry)| !entry.once && folded(path) == folded(&job.path));
-            old.any(|(path, _)| stamp(path) == stamp(&job.path))
-        }
-    }
-
-    fn examine(
-        &self,
-        path: &str,
-        metadata: Metadata,
-        row: Option<&Row>,
-        has_regions: bool,
-    ) -> Result<Existing> {
-        let failed = |error| Diagnostic::io("read", self.folder.label(path), &error);
-        let bytes = (has_regions && metadata.is_file()).then(|| self.folder.read(path)).transpose()?;
-        let vouched = row.filter(|row| {
-            row.entry.regions.is_empty() && !row.entry.once && row.stamp.vouches_for(&metadata)
-        });
-        let print = match (&bytes, vouched.and_then(|row| Some((row.exact, *row.entry.hashes.first()?)))) {
-            _ if !metadata.is_file() => None,
-            (Some(bytes), _) => Some(Fingerprint::of(bytes)),
-            (None, Some((exact, text))) => Some(Fingerprint { exact, text }),
-            (None, None) => Some(
-                File::open(self.folder.join(path))
-                    .and_then(|file| Fingerprint::of_stream(file, |_| Ok(())))
-                    .map_err(failed)?,
-            ),
-        };
-        Ok(Existing { metadata, print, bytes })
+    fn is_leaving(&self, job: &Job, found: &Metadata) -> bool {
+        let old = self.leaving.get(&folded(&job.path)).and_then(|path| self.folder.look(path).ok()?);
+        old.is_some_and(|old| {
+            (Stamp::of(&old), Stamp::of_content(&old)) == (Stamp::of(found), Stamp::of_content(found))
+        })
     }
 
     /// The manifest's entry for a new output, and the exact hash of gen's part of it.
@@ -254,14 +251,14 @@ impl Reconciler<'_> {
         listed: Option<&Entry>,
         origin: Origin,
         staged_folder: &mut String,
-    ) -> Result<Outcome> {
+    ) -> Result<Made> {
         let (job, stage) = (new.job, self.stage.filter(|_| !self.has_failed.load(Ordering::Relaxed)));
         let written = |(entry, exact), origin, metadata: Metadata| {
             let action = Action::Write {
                 replaces: existing.map(|old| Stamp::of_content(&old.metadata)),
                 staged_at: changed_at(&metadata),
             };
-            Outcome { entry, exact, stamp: Stamp::of(&metadata), origin, action }
+            Made { entry, exact, stamp: Stamp::of(&metadata), origin, action: Some(action) }
         };
         let mut copy = |stage: &Stage| {
             self.stream_input(job, |source| stage.copy(&job.path, source, job.mode, staged_folder))
@@ -274,7 +271,7 @@ impl Reconciler<'_> {
         let (entry, exact) = self.describe(new)?;
         let kept = match existing {
             Some(existing) => {
-                self.user_text(&job.path, existing, listed, Some((&entry, new.regions.as_ref())))?
+                self.edits.user_text(&job.path, existing, listed, Some((&entry, new.regions.as_ref())))?
             }
             None => HashMap::default(),
         };
@@ -286,12 +283,12 @@ impl Reconciler<'_> {
                 && mode_of(&old.metadata).is_none_or(|mode| mode == job.mode)
         };
         if let Some(old) = existing.filter(is_same) {
-            return Ok(Outcome {
+            return Ok(Made {
                 entry,
                 exact,
                 stamp: Stamp::if_settled(&old.metadata, self.started),
                 origin,
-                action: Action::Leave,
+                action: None,
             });
         }
         let metadata = match (stage, bytes) {
@@ -303,93 +300,11 @@ impl Reconciler<'_> {
                 let diff = self.stage.is_none().then(|| {
                     check::diff(self.world, self.folder, job, existing.map(|old| &old.metadata), bytes)
                 });
-                let action = diff.transpose()?.flatten().map_or(Action::Leave, Action::Differs);
-                return Ok(Outcome { entry, exact, stamp: Stamp::UNKNOWN, origin, action });
+                let action = diff.transpose()?.flatten().map(Action::Differs);
+                return Ok(Made { entry, exact, stamp: Stamp::UNKNOWN, origin, action });
             }
         };
         Ok(written((entry, exact), origin, metadata))
-    }
-
-    /// The keep regions of `old` that the user edited. It is an error if replacing the file with `new`,
-    /// or removing it, would lose anything that a person wrote.
-    fn user_text<'o>(
-        &self,
-        path: &str,
-        old: &'o Existing,
-        listed: Option<&Entry>,
-        new: Option<(&Entry, Option<&Regions>)>,
-    ) -> Result<HashMap<&'o str, &'o [u8]>> {
-        let label = self.folder.label(path);
-        let is_known = |print: Fingerprint| {
-            listed
-                .into_iter()
-                .chain(new.map(|(entry, _)| entry))
-                .any(|entry| entry.hashes.contains(&print.text))
-        };
-        // A check shows as a diff what a build would refuse.
-        let (is_check, overwrites) =
-            (self.stage.is_none(), self.force || self.world.inputs.settings.overwrites_edits);
-        let is_all_generated = old.print.is_some_and(is_known);
-        let regions = match old.bytes.as_deref().map(|bytes| Regions::parse(bytes, &label)).transpose() {
-            Err(_) if is_all_generated || self.force => None,
-            parsed => parsed.map_err(|error| {
-                error.help("mend the markers, or pass --force to lose this file's keep regions")
-            })?,
-        };
-        if !is_all_generated
-            && !regions.as_ref().is_some_and(|regions| is_known(regions.frame()))
-            && !overwrites
-            && !is_check
-        {
-            let fault = match (listed, old.print) {
-                (_, None) => "is a symbolic link or a special file, which gen did not make",
-                (None, _) => "exists, and gen did not write it",
-                (Some(_), _) if regions.is_some() => "was edited outside its keep regions",
-                (Some(_), _) => "was edited since gen wrote it",
-            };
-            let verb = if new.is_some() { "overwrite" } else { "remove" };
-            let error = Diagnostic::error(format!("{label} {fault}, so gen will not {verb} it"));
-            return Err(
-                error.hint(format!("save what you need of it and delete it, or pass --force to {verb} it"))
-            );
-        }
-        // Until now its markers were only text, and what stands between them is gen's.
-        let had_no_regions = is_all_generated && listed.is_some_and(|listed| listed.regions.is_empty());
-        let edited =
-            regions.filter(|_| !had_no_regions).map(|regions| regions.edited(listed)).unwrap_or_default();
-        let is_homeless =
-            |name: &str| !new.is_some_and(|(_, regions)| regions.is_some_and(|regions| regions.has(name)));
-        let lost = edited
-            .iter()
-            .filter(|(name, body)| is_homeless(name) && !body.trim_ascii().is_empty())
-            .map(|(name, _)| *name)
-            .min();
-        match lost.filter(|_| !self.force && !is_check) {
-            Some(name) => {
-                let cause = if new.is_some() {
-                    "its template no longer has that region"
-                } else {
-                    "no template makes that file any more"
-                };
-                let error = Diagnostic::error(format!(
-                    "the keep region `{name}` in {label} holds your text, but {cause}"
-                ));
-                Err(error.help("move the text elsewhere and empty the region, or pass --force to lose it"))
-            }
-            None => Ok(edited),
-        }
-    }
-
-    pub fn fate(&self, path: &str, listed: &Entry, row: Option<&Row>) -> Result<Fate> {
-        match self.folder.look(path)? {
-            None => Ok(Fate::Vanished),
-            Some(metadata) if metadata.is_dir() || listed.once => Ok(Fate::Release),
-            Some(metadata) => {
-                let existing = self.examine(path, metadata, row, !listed.regions.is_empty())?;
-                self.user_text(path, &existing, Some(listed), None)?;
-                Ok(Fate::Remove(Stamp::of_content(&existing.metadata)))
-            }
-        }
     }
 
     fn while_making(&self, job: &Job, error: Diagnostic) -> Diagnostic {

@@ -74,9 +74,8 @@ pub(crate) struct Inputs {
 }
 
 impl Inputs {
-    /// Lists the inputs and hashes those that `remembered`, which is sorted, does not vouch for.
-    pub fn survey(settings: Settings, remembered: &[Remembered]) -> Result<Inputs, Error> {
-        let started = SystemTime::now();
+    /// Lists the inputs. They have no hashes until [`Self::survey`].
+    pub fn list(settings: Settings) -> Result<Inputs, Error> {
         let own = scan::list(&settings.root, None, &settings);
         let theme = settings.theme.as_ref();
         let themed = theme
@@ -85,24 +84,34 @@ impl Inputs {
         let mut inputs =
             Inputs { settings, files: Vec::new(), folders: Vec::new(), links: Vec::new(), hashed_bytes: 0 };
         let mut errors = Vec::new();
-        let mut files = inputs.listed([(Layer::Project, own), (Layer::Theme, themed)], &mut errors);
+        inputs.files = inputs.listed([(Layer::Project, own), (Layer::Theme, themed)], &mut errors);
+        if errors.is_empty() { Ok(inputs) } else { Err(Error::from_all(errors)) }
+    }
 
-        let mut rows = remembered.iter().enumerate().peekable();
+    /// Hashes the inputs that `remembered`, which is sorted, does not vouch for. No file has been read
+    /// before `started`.
+    pub fn survey(mut self, remembered: &[Remembered], started: SystemTime) -> Result<Inputs, Error> {
+        let (mut files, mut rows) =
+            (std::mem::take(&mut self.files), remembered.iter().enumerate().peekable());
         for file in &mut files {
             let key = (file.layer, file.name.as_str());
             while rows.next_if(|(_, row)| (row.layer, row.name) < key).is_some() {}
             file.known = rows.next_if(|(_, row)| (row.layer, row.name) == key).map(|(position, _)| position);
         }
         let budget = BodyBudget::default();
-        let results = files.par_iter_mut().map(|file| inputs.examine(file, remembered, started, &budget));
-        let (hashed, failed): (Vec<u64>, Vec<_>) = results.partition_map(|result| {
-            result.map_or_else(rayon::iter::Either::Right, rayon::iter::Either::Left)
-        });
-        errors.extend(failed);
-        if !errors.is_empty() {
-            return Err(Error::from_all(errors));
+        let results: Vec<_> = files
+            .par_iter_mut()
+            .with_max_len(64)
+            .map(|file| self.examine(file, remembered, started, &budget))
+            .collect();
+        let mut errors = Vec::new();
+        let hashed_bytes =
+            results.into_iter().filter_map(|result| result.map_err(|error| errors.push(error)).ok()).sum();
+        if errors.is_empty() {
+            Ok(Inputs { files, hashed_bytes, ..self })
+        } else {
+            Err(Error::from_all(errors))
         }
-        Ok(Inputs { files, hashed_bytes: hashed.into_iter().sum(), ..inputs })
     }
 
     fn listed(&mut self, listings: [(Layer, Listing); 2], errors: &mut Vec<Diagnostic>) -> Vec<Input> {

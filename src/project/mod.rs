@@ -17,7 +17,7 @@ pub(crate) mod url;
 mod world;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 pub(crate) use header::Header;
 pub(crate) use inputs::{Inputs, Layer, Remembered};
@@ -32,19 +32,27 @@ pub(crate) use world::{Area, World};
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::markdown::Highlighter;
-use crate::value::{Key, Value};
+use crate::value::{Key, Object, Value};
 use data_tree::DataTree;
 use memo::Memo;
 use pages::{Pages, Taxonomy};
 
 pub(crate) const CACHE_FOLDER: &str = ".gen";
 
-/// `folder.join(name)` in one allocation.
+/// `folder.join(name)` for a relative `name` with `/`, in one allocation and without parsing either.
 pub(crate) fn joined(folder: &Path, name: &str) -> PathBuf {
-    let mut path = PathBuf::with_capacity(folder.as_os_str().len() + 1 + name.len());
+    let mut path = std::ffi::OsString::with_capacity(folder.as_os_str().len() + 1 + name.len());
     path.push(folder);
-    path.push(name);
-    path
+    if path.as_encoded_bytes().last().is_some_and(|last| !std::path::is_separator(char::from(*last))) {
+        path.push(std::path::MAIN_SEPARATOR_STR);
+    }
+    // A canonical Windows path takes no `/`.
+    if cfg!(windows) {
+        path.push(name.replace('/', "\\"))
+    } else {
+        path.push(name)
+    }
+    path.into()
 }
 
 /// What one build knows of a project. It does not change, but much of it is worked out on demand.
@@ -55,6 +63,8 @@ pub(crate) struct Loaded {
     pub outside: Outside,
     pub highlighter: Option<Highlighter>,
     data: DataTree,
+    /// Made once, since a new one for each use would have all threads count on the same `Arc`.
+    page_objects: OnceLock<Vec<Weak<dyn Object>>>,
     sections: Memo<(), Value>,
     taxonomies: Memo<Key, Result<Arc<Taxonomy>>>,
     /// By name, and whether as data.
@@ -67,6 +77,7 @@ pub(crate) struct Loaded {
 /// Owns a [`World`]. The values that the world keeps point back at it, so someone must let them go.
 pub(crate) struct Project {
     pub world: World,
+    _page_objects: Vec<Arc<dyn Object>>,
 }
 
 impl Project {
@@ -87,6 +98,7 @@ impl Project {
             templates: Templates::new(inputs.clone()),
             outside: Outside::new(inputs.clone()),
             highlighter: inputs.settings.highlight.then_some(highlighter),
+            page_objects: OnceLock::new(),
             sections: Memo::default(),
             taxonomies: Memo::default(),
             files: Memo::default(),
@@ -96,7 +108,8 @@ impl Project {
             pages,
             data,
         };
-        Project { world: World(Arc::new(loaded)) }
+        let world = World(Arc::new(loaded));
+        Project { _page_objects: world.make_page_objects(), world }
     }
 }
 

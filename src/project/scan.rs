@@ -90,12 +90,12 @@ impl Listing {
 }
 
 fn name_of(folder: &str, relative: &Path) -> EcoString {
-    let mut name = EcoString::with_capacity(folder.len() + 1 + relative.as_os_str().len());
-    name.push_str(folder);
-    for part in relative {
-        name.push('/');
-        name.push_str(&part.to_string_lossy());
-    }
+    let below = relative.to_str().map_or_else(|| relative.to_string_lossy(), Into::into);
+    let below = if cfg!(windows) { below.replace('\\', "/").into() } else { below };
+    let mut name = EcoString::with_capacity(folder.len() + 1 + below.len());
+    [folder, if below.is_empty() { "" } else { "/" }, &below]
+        .into_iter()
+        .for_each(|part| name.push_str(part));
     name
 }
 

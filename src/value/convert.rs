@@ -72,7 +72,7 @@ value_from! {
     &str => |text| Repr::Text(text.into()),
     String => |text| Repr::Text(text.into()),
     Key => |key| Repr::Text(key.into()),
-    Digest => |digest| Repr::Text(digest.to_hex().into()),
+    Digest => |digest| Repr::Text(digest.to_token()),
     Date => |date| Repr::Date(date),
     Vec<Value> => |items| Repr::List(Arc::new(items.into())),
     List => |list| Repr::List(Arc::new(list)),

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A 128-bit XXH3 hash. The manifest stores these, so the algorithm is part of its format.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Digest(pub [u8; 16]);
 
 impl Digest {
@@ -29,15 +30,28 @@ impl Digest {
         u128::from_str_radix(hex, 16).ok().filter(|_| is_hex).map(|number| Self(number.to_be_bytes()))
     }
 
-    pub fn to_hex(self) -> String {
-        let mut hex = String::with_capacity(32);
-        self.write_hex(&mut hex);
-        hex
+    pub fn write_hex(self, out: &mut String) {
+        let digits =
+            self.0.map(|byte| [byte >> 4, byte & 15].map(|nibble| b"0123456789abcdef"[usize::from(nibble)]));
+        out.push_str(str::from_utf8(digits.as_flattened()).unwrap_or_default());
     }
 
-    pub fn write_hex(self, out: &mut String) {
-        let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-        out.extend(self.0.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]));
+    /// 105 of its bits, as text that is short enough to need no allocation. It is only for comparing.
+    pub(super) fn to_token(self) -> ecow::EcoString {
+        str::from_utf8(&self.0.map(|byte| byte & 0x7f)[..15]).unwrap_or_default().into()
+    }
+}
+
+// In one piece: serde would take an array byte by byte.
+impl Serialize for Digest {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Digest {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        <&[u8]>::deserialize(deserializer)?.try_into().map(Self).map_err(D::Error::custom)
     }
 }
 

@@ -9,16 +9,15 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::stage::{self, Stage};
-use super::{MANIFEST, OutputFolder};
+use super::{MANIFEST, Manifest, OutputFolder};
 use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::project::joined;
-use crate::project::stamp::{DEFAULT_MODE, Stamp, changed_at};
+use crate::project::stamp::{DEFAULT_MODE, Stamp};
 use crate::project::url::ancestors;
 
 /// Each stamp is that of the file as it was examined.
@@ -29,6 +28,14 @@ pub(crate) struct Changes<'a> {
     pub removals: Vec<(&'a str, Stamp)>,
     /// Outputs of the last build that are gone already. Their folders may be left.
     pub vanished: Vec<&'a str>,
+}
+
+impl<'a> Changes<'a> {
+    fn paths(&self) -> impl Iterator<Item = &'a str> {
+        let (written, removed) =
+            (self.writes.iter().map(|(path, _)| path), self.removals.iter().map(|(path, _)| path));
+        written.chain(removed).chain(&self.vanished).copied()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,38 +64,32 @@ struct Transaction<'a> {
     undo: Mutex<Vec<Undo>>,
 }
 
-/// Applies `changes` and writes `manifest`, unless it is `None`. `interim` gives the manifest that
-/// holds meanwhile. Returns a time by the file system's clock before which nobody else could write
-/// to the staged files.
+/// Applies `changes`, and replaces the manifest `old` by the text `manifest`, unless that is `None`.
 pub(crate) fn commit(
     folder: &mut OutputFolder,
     stage: &Stage,
     changes: &Changes,
     manifest: Option<&str>,
-    interim: impl FnOnce() -> Option<String>,
-) -> Result<Duration, Error> {
+    old: &Manifest,
+) -> Result<(), Error> {
     if folder.is_new {
         let failed = |error| Diagnostic::io("write", folder.path.display(), &error);
-        let written = write_file(&stage.root.join(MANIFEST), manifest.unwrap_or_default()).map_err(failed)?;
+        let path = stage.root.join(MANIFEST);
+        // Reading the clock leaves a file there if it is cut short.
+        let _ = fs::remove_file(&path);
+        write_file(&path, &[manifest.unwrap_or_default()]).map_err(failed)?;
         fs::rename(&stage.root, &folder.path).map_err(failed)?;
         folder.settle();
-        return Ok(written);
+        return Ok(());
     }
     let states = ancestor_states(folder, changes)?;
     let moves = plan_moves(folder, changes, &states)?;
     let transaction = Transaction { folder, stage, states, undo: Mutex::default() };
-    Ok(transaction.apply(changes, &moves, manifest, interim).inspect_err(|_| transaction.roll_back())?)
+    Ok(transaction.apply(changes, &moves, manifest, old).inspect_err(|_| transaction.roll_back())?)
 }
 
 fn ancestor_states<'a>(folder: &OutputFolder, changes: &Changes<'a>) -> Result<HashMap<&'a str, Ancestor>> {
-    let paths = changes
-        .writes
-        .iter()
-        .map(|(path, _)| path)
-        .chain(changes.removals.iter().map(|(path, _)| path))
-        .chain(&changes.vanished);
-    let folders: Vec<_> =
-        paths.flat_map(|path| ancestors(path)).collect::<HashSet<_>>().into_iter().collect();
+    let folders = Vec::from_iter(changes.paths().flat_map(ancestors).collect::<HashSet<_>>());
     let states = folders.into_par_iter().map(|path| {
         let state = match folder.look(path)? {
             None => Ancestor::Missing,
@@ -166,27 +167,21 @@ fn foreign_file_under(folder: &OutputFolder, path: &str, removed: &HashSet<&str>
 }
 
 impl Transaction<'_> {
-    fn apply(
-        &self,
-        changes: &Changes,
-        moves: &[Move],
-        manifest: Option<&str>,
-        interim: impl FnOnce() -> Option<String>,
-    ) -> Result<Duration> {
+    fn apply(&self, changes: &Changes, moves: &[Move], manifest: Option<&str>, old: &Manifest) -> Result<()> {
         let has_changes = !moves.is_empty() || !changes.removals.is_empty();
         if !has_changes && manifest.is_none() {
-            return Ok(Duration::ZERO);
+            return Ok(());
         }
         let scratch = &self.folder.stage;
         let failed = |error| Diagnostic::io("write", self.folder.label(MANIFEST), &error);
         fs::create_dir_all(scratch).map_err(failed)?;
-        // Written first, so that a full disk shows before anything has moved.
-        let written =
-            manifest.map(|text| write_file(&scratch.join("final"), text)).transpose().map_err(failed)?;
-        if let Some(text) = has_changes.then(interim).flatten() {
-            write_file(&scratch.join("interim"), &text)
-                .and_then(|_| self.replace_manifest("interim"))
-                .map_err(failed)?;
+        if let Some(text) = manifest {
+            // Written first, so that a full disk shows before anything has moved.
+            write_file(&scratch.join("final"), &[text]).map_err(failed)?;
+            if has_changes {
+                let interim = write_file(&scratch.join("interim"), &[text, &old.lines_of(changes.paths())]);
+                interim.and_then(|()| self.replace_manifest("interim")).map_err(failed)?;
+            }
         }
         changes.removals.par_iter().enumerate().try_for_each(|(number, &(path, seen))| {
             self.check_unchanged(path, Some(seen))?;
@@ -201,7 +196,7 @@ impl Transaction<'_> {
         // Before the manifest forgets the files, or a kill would leave their folders for good.
         self.remove_emptied_folders(changes);
         manifest.map(|_| self.replace_manifest("final")).transpose().map_err(failed)?;
-        Ok(written.unwrap_or_default())
+        Ok(())
     }
 
     fn remove_emptied_folders(&self, changes: &Changes) {
@@ -283,9 +278,8 @@ impl Transaction<'_> {
     }
 }
 
-/// Returns the time that the file system gave it.
-fn write_file(path: &Path, text: &str) -> io::Result<Duration> {
+fn write_file(path: &Path, parts: &[&str]) -> io::Result<()> {
     let mut file = stage::create(path, DEFAULT_MODE)?;
-    file.write_all(text.as_bytes())?;
-    Ok(changed_at(&stage::finish(&file, DEFAULT_MODE)?))
+    parts.iter().try_for_each(|part| file.write_all(part.as_bytes()))?;
+    stage::finish(&file, DEFAULT_MODE).map(drop)
 }

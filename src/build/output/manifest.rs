@@ -10,6 +10,7 @@ use crate::value::Digest;
 
 pub(crate) const MANIFEST: &str = ".gen-manifest";
 const VERSION_LINE: &str = "gen-manifest 1";
+const OWNER: &str = "owner ";
 
 /// What gen wrote at one path. After a killed build or a merge there may be several versions of it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -30,6 +31,16 @@ impl Entry {
         self.regions
             .binary_search_by(|(known, default)| (known.as_str(), *default).cmp(&(name, hash)))
             .is_ok()
+    }
+
+    fn write(&self, path: &str, text: &mut String) {
+        let own = self.hashes.iter().map(|hash| (hash, if self.once { " once" } else { " file" }, ""));
+        for (hash, kind, name) in
+            own.chain(self.regions.iter().map(|(name, hash)| (hash, " keep:", name.as_str())))
+        {
+            hash.write_hex(text);
+            text.extend([kind, name, " ", path, "\n"]);
+        }
     }
 
     fn tidy(&mut self) {
@@ -63,7 +74,7 @@ impl<'a> Manifest<'a> {
                 ["<<<<<<<", "|||||||", "=======", ">>>>>>>"].iter().any(|marker| line.starts_with(marker));
             if line == VERSION_LINE {
                 has_version = true;
-            } else if let Some(owner) = line.strip_prefix("owner ") {
+            } else if let Some(owner) = line.strip_prefix(OWNER) {
                 manifest.owners.push(owner.trim());
             } else if let Some(version) = line.strip_prefix("gen-manifest ") {
                 let error = Diagnostic::error(format!(
@@ -97,6 +108,26 @@ impl<'a> Manifest<'a> {
         Ok(manifest)
     }
 
+    /// The manifest in `source`, whose entries are known already.
+    pub fn with_entries(source: &'a Source, entries: Vec<(&'a str, Entry)>) -> Manifest<'a> {
+        let owners = source.text.lines().take(2).filter_map(|line| line.strip_prefix(OWNER)).collect();
+        Manifest { owners, entries, faults: Vec::new() }
+    }
+
+    /// A project that had no name may take one, if it is known to have written this manifest.
+    pub fn check_owner(&self, name: Option<&str>, wrote_it: bool) -> Result<()> {
+        let is_free = self.owners.is_empty() && (name.is_none() || wrote_it || self.entries.is_empty());
+        if is_free || name.is_some_and(|name| self.owners.contains(&name)) {
+            return Ok(());
+        }
+        let [theirs, ours] = [self.owners.first().copied(), name].map(|name| {
+            name.map_or("a project without a name".to_owned(), |name| format!("the project `{name}`"))
+        });
+        Err(Diagnostic::error(format!("this output folder belongs to {theirs}, and this is {ours}"))
+            .note("two projects in one folder would remove each other's files")
+            .help("build into another folder; if it is the same project, make the manifest's `owner NAME` line match `name` in gen.toml"))
+    }
+
     fn add_line(&mut self, line: &'a str, check_path: impl Fn(&str) -> Result<()>) -> Result<()> {
         let parsed = || {
             let (hash, rest) = line.split_at_checked(32)?;
@@ -128,16 +159,15 @@ impl<'a> Manifest<'a> {
     pub fn write<'e>(owner: Option<&str>, entries: impl Iterator<Item = (&'e str, &'e Entry)>) -> String {
         let mut text = String::with_capacity(64 * entries.size_hint().0 + 64);
         text.extend([VERSION_LINE, "\n"]);
-        text.extend(owner.into_iter().flat_map(|owner| ["owner ", owner, "\n"]));
-        for (path, entry) in entries {
-            let own = entry.hashes.iter().map(|hash| (hash, if entry.once { " once" } else { " file" }, ""));
-            for (hash, kind, name) in
-                own.chain(entry.regions.iter().map(|(name, hash)| (hash, " keep:", name.as_str())))
-            {
-                hash.write_hex(&mut text);
-                text.extend([kind, name, " ", path, "\n"]);
-            }
-        }
+        text.extend(owner.into_iter().flat_map(|owner| [OWNER, owner, "\n"]));
+        entries.for_each(|(path, entry)| entry.write(path, &mut text));
+        text
+    }
+
+    /// The lines that this manifest has for `paths`.
+    pub fn lines_of<'p>(&self, paths: impl Iterator<Item = &'p str>) -> String {
+        let mut text = String::new();
+        paths.for_each(|path| self.get(path).into_iter().for_each(|entry| entry.write(path, &mut text)));
         text
     }
 }

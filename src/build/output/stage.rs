@@ -3,9 +3,11 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use super::{Fingerprint, OutputFolder};
+use super::{Fingerprint, MANIFEST, OutputFolder};
 use crate::project::joined;
+use crate::project::stamp::changed_at;
 
 /// A tree of the same shape as the output, so that a whole new folder can be moved in one rename.
 pub(crate) struct Stage {
@@ -44,6 +46,14 @@ impl Stage {
     ) -> io::Result<(Fingerprint, Metadata)> {
         let mut file = self.create(output, mode, last_folder)?;
         Ok((Fingerprint::of_stream(source, |piece| file.write_all(piece))?, finish(&file, mode)?))
+    }
+
+    /// The present by the file system's own clock, which may tick slowly or be another machine's.
+    pub fn clock(&self) -> Option<Duration> {
+        // No output can have this name.
+        let path = self.root.join(MANIFEST);
+        let metadata = File::create_new(&path).ok()?.metadata();
+        fs::remove_file(path).ok().and(metadata.ok()).as_ref().map(changed_at)
     }
 
     fn create(&self, output: &str, mode: u32, last_folder: &mut String) -> io::Result<File> {

@@ -1,6 +1,7 @@
 //! Outputs that cannot both exist, here or on a file system that ignores letter case.
 
 use foldhash::{HashMap, HashMapExt, HashSet};
+use rayon::prelude::*;
 
 use super::{Job, Task};
 use crate::diagnostic::Diagnostic;
@@ -39,7 +40,7 @@ pub(super) fn resolve(world: &World, jobs: &mut Vec<Job>, diagnostics: &mut Vec<
 
 /// Pairs of positions. Of equal paths the first in a pair is the project's, if one is.
 fn colliding(jobs: &[Job], is_themed: impl Fn(&Job) -> bool) -> Vec<(usize, usize)> {
-    let paths: Vec<_> = jobs.iter().map(|job| folded(&job.path)).collect();
+    let paths: Vec<_> = jobs.par_iter().map(|job| folded(&job.path)).collect();
     let (mut files, mut pairs) = (HashMap::with_capacity(jobs.len()), Vec::new());
     for themed in [false, true] {
         for at in (0..jobs.len()).filter(|&at| is_themed(&jobs[at]) == themed) {
@@ -47,9 +48,8 @@ fn colliding(jobs: &[Job], is_themed: impl Fn(&Job) -> bool) -> Vec<(usize, usiz
             pairs.extend((first != at).then_some((first, at)));
         }
     }
-    for (at, path) in paths.iter().enumerate() {
-        pairs.extend(ancestors(path).find_map(|folder| files.get(folder)).map(|&file| (file, at)));
-    }
+    let file_above = |path| ancestors(path).find_map(|folder| files.get(folder).copied());
+    pairs.par_extend(paths.par_iter().enumerate().filter_map(|(at, path)| Some((file_above(path)?, at))));
     pairs
 }
 

@@ -10,10 +10,39 @@ use std::sync::Arc;
 use ecow::EcoString;
 use rayon::prelude::*;
 
+use super::Builder;
+use super::cache::CacheFile;
+use super::graph::Walker;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::{Header, Question, TemplateFile, World, url};
+use crate::markdown::Highlighter;
+use crate::project::{Header, Inputs, Project, Question, Remembered, TemplateFile, World, url};
 use crate::template::{Target, paths};
 use crate::value::{Digest, Value, reads};
+
+/// A project with its list of outputs, and the faults found on the way.
+pub(super) struct Planned {
+    pub project: Project,
+    pub plan: Plan,
+    pub diagnostics: Vec<Diagnostic>,
+    pub has_cycle: bool,
+}
+
+impl Planned {
+    pub fn new(builder: &Builder, inputs: Arc<Inputs>, remembered: &[Remembered]) -> Planned {
+        let mut diagnostics = inputs.settings.warnings.clone();
+        let stored = builder.cache_name.map(|_| CacheFile::for_highlights(builder));
+        let highlighter = Highlighter::new(Box::new(move || {
+            Some(stored.as_ref()?.load().bytes).filter(|bytes| !bytes.is_empty())
+        }));
+        let project = Project::load(inputs, remembered, highlighter, &mut diagnostics);
+        let plan = plan(&project.world, &mut diagnostics);
+        let mut walker = Walker::new(&project.world);
+        plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
+        let has_cycle = walker.report_cycles();
+        diagnostics.extend(walker.diagnostics);
+        Planned { project, plan, diagnostics, has_cycle }
+    }
+}
 
 pub(super) struct Plan {
     /// Sorted by path.
@@ -101,9 +130,15 @@ impl Job {
 }
 
 /// Faults go to `diagnostics`, and the outputs that have them are left out.
-pub(super) fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
-    let mut plan = pages::plan(world, diagnostics);
+fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     let inputs = &world.inputs;
+    let from_templates = inputs
+        .under("templates/")
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|input| reads::collect_warnings(|| templates::plan(world, input)));
+    let (from_templates, mut plan) =
+        rayon::join(|| from_templates.collect::<Vec<_>>(), || pages::plan(world, diagnostics));
     let statics = inputs
         .under("static/")
         .into_par_iter()
@@ -112,11 +147,7 @@ pub(super) fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     for copy in statics.chain(attachments).collect::<Vec<_>>() {
         plan.jobs.extend(copy.map_err(|error| diagnostics.push(error)));
     }
-    let planned = inputs
-        .under("templates/")
-        .into_par_iter()
-        .map(|input| reads::collect_warnings(|| templates::plan(world, input)));
-    for (planned, warnings) in planned.collect::<Vec<_>>() {
+    for (planned, warnings) in from_templates {
         diagnostics.extend(warnings);
         match planned {
             Ok(Plan { jobs, roots }) => {

@@ -1,6 +1,7 @@
 //! Splitting a list over several outputs.
 
 use ecow::EcoString;
+use smallvec::SmallVec;
 
 use crate::diagnostic::Result;
 use crate::project::{Compiled, Header, World};
@@ -16,8 +17,8 @@ pub(super) fn paginate(
     header: &Header,
     path: EcoString,
     model: Value,
-) -> Result<Vec<(EcoString, Value)>> {
-    let Some(list) = list else { return Ok(vec![(path, model)]) };
+) -> Result<SmallVec<[(EcoString, Value); 1]>> {
+    let Some(list) = list else { return Ok([(path, model)].into()) };
     let entries = Entries::of(&list.value(&model, world)?).map_err(|error| list.locate(error))?;
     let (length, per_page) = (entries.values.len(), header.per_page.unwrap_or(DEFAULT_PER_PAGE));
     let total = length.div_ceil(per_page).max(1);

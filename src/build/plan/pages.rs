@@ -14,10 +14,10 @@ use crate::template::Target;
 use crate::value::{Value, escape_html, reads};
 
 /// What decides a page's layout: the one that it names, and whether it is a section.
-type Choice<'a> = (Option<std::borrow::Cow<'a, str>>, bool);
+type Choice<'a> = (Option<&'a str>, bool);
 
 fn choice(page: &Page) -> Choice<'_> {
-    (page.layout().and_then(|name| name.to_text().ok()), page.is_section())
+    (page.layout.as_deref(), page.is_section())
 }
 
 pub(super) fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
@@ -62,7 +62,7 @@ pub(super) fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
 
 fn choose(world: &World, (name, is_section): &Choice) -> Result<(Arc<Recipe>, bool)> {
     let templates = &world.templates;
-    let named = name.as_deref().and_then(|name| templates.find_layout(name));
+    let named = name.and_then(|name| templates.find_layout(name));
     let found = named
         .or_else(|| templates.find_layout("section").filter(|_| *is_section))
         .or_else(|| templates.find_layout("page"));
@@ -71,7 +71,7 @@ fn choose(world: &World, (name, is_section): &Choice) -> Result<(Arc<Recipe>, bo
 }
 
 fn unknown_layout(world: &World, page: &Page, used: &Recipe) -> Diagnostic {
-    let name = page.layout().map(Value::to_string).unwrap_or_default();
+    let name = page.layout.as_deref().unwrap_or_default();
     let known = world
         .inputs
         .under("layouts/")

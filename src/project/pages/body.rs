@@ -61,9 +61,10 @@ impl World {
             // Not kept: each render must make the reads of its tags itself.
             return Ok(read(&compute()?));
         }
-        let outline =
-            page.outline.get_or_init(|| postcard::from_bytes(&page.stored_outline).or_else(|_| compute()));
-        outline.as_ref().map(read).map_err(Diagnostic::clone)
+        let outline = page
+            .outline
+            .get_or_init(|| postcard::from_bytes(&page.stored_outline).or_else(|_| compute()).map(Box::new));
+        outline.as_deref().map(read).map_err(Diagnostic::clone)
     }
 
     fn to_html(&self, id: usize, convert: Converter) -> Result<Value> {

@@ -72,19 +72,19 @@ impl Pages {
                 || (name(input).is_index() && folders_with_pages.contains(name(input).folder))
         };
 
-        let found = std::sync::Mutex::new(diagnostics);
-        let loaded = sources.par_iter().filter_map(|&input| {
-            let mut notes = Vec::new();
-            let page = load_page(inputs, input, remembered, is_section(input), &mut notes)
-                .map_err(|error| notes.push(error))
-                .ok();
-            if !notes.is_empty() {
-                found.lock().unwrap_or_else(std::sync::PoisonError::into_inner).extend(notes);
-            }
-            page
+        let loaded = sources.par_iter().with_max_len(256).map(|&input| {
+            let mut found = Vec::new();
+            (
+                load_page(inputs, input, remembered, is_section(input), &mut found)
+                    .map_err(|error| found.push(error))
+                    .ok(),
+                found,
+            )
         });
-        let mut all: Vec<_> = loaded.collect();
-        let diagnostics = found.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let (loaded, found): (Vec<_>, Vec<_>) = loaded.unzip();
+        diagnostics.extend(found.into_iter().flatten());
+        #[expect(clippy::filter_map_identity, reason = "unlike `flatten`, this collects in place")]
+        let mut all: Vec<_> = loaded.into_iter().filter_map(|page| page).collect();
         let drafts = all.extract_if(.., |page| page.is_draft && !inputs.settings.drafts).collect();
         diagnostics.extend(apply_rule_paths(inputs, &mut all, &is_section));
 
@@ -97,15 +97,21 @@ impl Pages {
 
     fn relate(&mut self, inputs: &Inputs, is_section: &(impl Fn(usize) -> bool + Sync)) {
         let source = |page: &Page| inputs.files[page.input].name.as_str();
-        let mut order: Vec<_> = self
-            .all
-            .par_iter()
-            .enumerate()
-            .map(|(id, page)| (Reverse(page.date.map(|date| date.instant())), source(page), id))
-            .collect();
+        let mut by_source = Vec::from_iter(0..self.all.len());
+        by_source.sort_by_key(|&id| source(&self.all[id]));
+        let order = by_source.par_iter().enumerate().map(|(rank, &id)| {
+            let page = &self.all[id];
+            (Reverse(page.date.map(|date| date.instant())), rank, is_section(page.input))
+        });
+        let mut order: Vec<_> = order.collect();
         order.par_sort_unstable();
-        let (sections, listed): (Vec<_>, Vec<_>) =
-            order.iter().map(|(.., id)| *id).partition(|&id| is_section(self.all[id].input));
+        let [sections, listed] = [true, false].map(|wanted| {
+            order
+                .iter()
+                .filter(|(.., is_section)| *is_section == wanted)
+                .map(|(_, rank, _)| by_source[*rank])
+                .collect::<Vec<_>>()
+        });
 
         let section_in: HashMap<_, _> = sections
             .iter()
@@ -118,11 +124,13 @@ impl Pages {
             .iter()
             .map(|&id| (id, None))
             .chain(sections.iter().enumerate().map(|(section, &id)| (id, Some(section))));
+        let parents = self.all.par_iter().map(|page| {
+            let (folder, name) = Name::of(source(page)).location();
+            upward(folder).filter(|_| !name.is_empty()).find_map(|folder| section_in.get(folder).copied())
+        });
+        let parents: Vec<_> = parents.collect();
         for (id, as_section) in by_kind {
-            let (folder, name) = Name::of(source(&self.all[id])).location();
-            let parent = upward(folder)
-                .filter(|_| !name.is_empty())
-                .find_map(|folder| section_in.get(folder).copied());
+            let parent = parents[id];
             (self.all[id].as_section, self.all[id].parent) =
                 (as_section, parent.map(|section| sections[section]));
             let (pages, subsections) = &mut members[parent.unwrap_or(sections.len())];
@@ -179,7 +187,11 @@ impl Pages {
 
     /// The position in `all` of the page made from this input.
     fn find(&self, input: usize) -> Option<usize> {
-        self.all.binary_search_by_key(&input, |page| page.input).ok()
+        // Pages are neighbours among the inputs, unless drafts or other files stand between them.
+        let guess = input
+            .checked_sub(self.all.first()?.input)
+            .filter(|&id| self.all.get(id).is_some_and(|page| page.input == input));
+        guess.or_else(|| self.all.binary_search_by_key(&input, |page| page.input).ok())
     }
 
     /// What the cache should keep about an input, where that is more than it has: notes and outline.

@@ -10,7 +10,7 @@ use crate::diagnostic::Result;
 use crate::markdown::Heading;
 use crate::project::url::composed;
 use crate::project::world::World;
-use crate::value::{Digest, Key, Kind, Object, Value};
+use crate::value::{Digest, Key, Kind, Object, Repr, Value};
 
 /// The fields that need no other page and no body.
 const OWN_FIELDS: [&str; 10] =
@@ -65,9 +65,19 @@ struct PageTerms {
 }
 
 impl World {
+    /// One object for each page. The caller keeps them alive, since they point back at the world.
+    pub(in crate::project) fn make_page_objects(&self) -> Vec<Arc<dyn Object>> {
+        let objects = (0..self.pages.all.len())
+            .map(|id| Arc::new(PageObject { world: self.clone(), id }) as Arc<dyn Object>);
+        let objects: Vec<_> = objects.collect();
+        self.page_objects.get_or_init(|| objects.iter().map(Arc::downgrade).collect());
+        objects
+    }
+
     /// The page at this position in [`super::Pages::all`].
     pub fn page_value(&self, id: usize) -> Value {
-        Value::object(PageObject { world: self.clone(), id })
+        let object = self.page_objects.get().and_then(|objects| objects[id].upgrade());
+        object.map_or(Value::NULL, |object| Value(Repr::Object(object)))
     }
 
     pub(super) fn page_list(&self, ids: Arc<[usize]>) -> Value {
@@ -173,10 +183,6 @@ impl Object for PageObject {
 
     fn identity(&self) -> Option<&'static str> {
         Some("source")
-    }
-
-    fn address(&self) -> usize {
-        std::ptr::from_ref(self.page()).addr()
     }
 }
 

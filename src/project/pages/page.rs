@@ -29,6 +29,7 @@ pub(crate) struct Page {
     /// Its path in the output folder.
     pub output: EcoString,
     pub url: EcoString,
+    pub layout: Option<EcoString>,
     /// The outputs that redirect to it.
     pub aliases: Vec<EcoString>,
     /// Its position among the sections, if it is one.
@@ -37,7 +38,7 @@ pub(crate) struct Page {
     pub(super) parent: Option<usize>,
     pub(super) older: Option<usize>,
     pub(super) newer: Option<usize>,
-    pub(super) outline: OnceLock<Result<Outline>>,
+    pub(super) outline: OnceLock<Result<Box<Outline>>>,
     /// The outline as the cache has it; empty if it has none.
     pub(super) stored_outline: Box<[u8]>,
 }
@@ -136,6 +137,7 @@ impl Page {
             output: url::output_path(&composed(&["./", folder, "/", &slug, "/"].concat()))
                 .map_err(|error| reader.locate("slug", error))?,
             url: EcoString::new(),
+            layout: reader.get("layout").filter(|name| name.is_true()).map(|name| name.to_string().into()),
             aliases: reader.aliases()?,
             as_section: None,
             parent: None,
@@ -166,11 +168,6 @@ impl Page {
 
     pub fn is_section(&self) -> bool {
         self.as_section.is_some()
-    }
-
-    /// The value of `layout`, if there is one.
-    pub fn layout(&self) -> Option<&Value> {
-        self.values.as_map()?.get_str("layout").filter(|layout| layout.is_true())
     }
 
     pub(super) fn has_own_path(&self) -> bool {

@@ -1,4 +1,4 @@
-//! `gen why`: what an output is made from, and what would rebuild it now.
+//! Questions about a project that build nothing: `gen why` and `gen graph`.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -7,13 +7,14 @@ use std::time::SystemTime;
 
 use super::Builder;
 use super::cache::{Cache, CacheFile, Observations, Row};
+use super::graph::{Graph, Walker};
 use super::output::{Guard, OutputFolder};
-use super::plan::{Job, Task};
+use super::plan::{Job, Planned, Task};
 use super::reconcile::verify;
 use super::render::Renderer;
-use super::run::Planned;
 use crate::diagnostic::{Diagnostic, Error, Result, did_you_mean};
 use crate::project::{Area, Inputs, Settings, World, url};
+use crate::template::{Syntax, Target};
 use crate::value::reads::{Observation, Step};
 
 pub(crate) struct Explanation {
@@ -26,6 +27,26 @@ pub(crate) struct Explanation {
     pub reasons: Vec<String>,
 }
 
+/// The graph of all that a build would reach and of the other layouts, with the faults of the former.
+pub(super) fn graph(builder: &Builder) -> Result<(Graph, Vec<Diagnostic>), Error> {
+    let inputs =
+        Inputs::list(Settings::load(&builder.root, &builder.overrides)?)?.survey(&[], SystemTime::now())?;
+    let Planned { project, plan, mut diagnostics, .. } = Planned::new(builder, Arc::new(inputs), &[]);
+    let (world, mut walker) = (&project.world, Walker::new(&project.world));
+    plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
+    // A layout that nothing names may be meant for another language, so its faults are not reported.
+    for file in
+        world.inputs.under("layouts/").into_iter().filter_map(|input| world.templates.file(input).ok())
+    {
+        if !walker.graph.nodes.contains(file.label()) {
+            walker.add_root(&file, Target::of_path(Syntax::split_suffix(&file.unparsed.name).0));
+        }
+    }
+    crate::diagnostic::sort_and_dedup(&mut diagnostics);
+    Ok((walker.graph, diagnostics))
+}
+
+/// What an output is made from, and what would rebuild it now.
 pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Error> {
     let settings = Settings::load(&builder.root, &builder.overrides)?;
     let folder = OutputFolder::open(&settings.output, false, || {})?;
@@ -33,8 +54,11 @@ pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Er
         builder.cache_name.map(|name| CacheFile::new(&builder.root, name).load().bytes).unwrap_or_default();
     let cache = Cache::decode(&stored);
     let remembered = cache.remembered(&settings);
-    let Planned { project, plan, diagnostics, .. } =
-        Planned::new(builder, Arc::new(Inputs::survey(settings, remembered)?), remembered);
+    let Planned { project, plan, diagnostics, .. } = Planned::new(
+        builder,
+        Arc::new(Inputs::list(settings)?.survey(remembered, SystemTime::now())?),
+        remembered,
+    );
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(Error::from_all(diagnostics));
     }
