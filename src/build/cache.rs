@@ -182,7 +182,7 @@ impl CacheFile {
     }
 
     pub fn load(&self) -> Loaded {
-        let Ok(mut bytes) = fs::read(self.path()) else {
+        let Some(Ok(mut bytes)) = self.path().is_file().then(|| fs::read(self.path())) else {
             return Loaded { bytes: Vec::new(), was_damaged: false };
         };
         let checked = bytes
@@ -198,16 +198,11 @@ impl CacheFile {
         let parts = || parts.iter().map(Vec::as_slice).chain([TRAILER.as_bytes()]);
         let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
         parts().for_each(|part| hasher.update(part));
-        if self.folder.is_symlink() && !self.folder.is_dir() {
-            return Err(io::Error::other("it is a symbolic link that leads nowhere"));
-        }
-        fs::create_dir_all(&self.folder)?;
+        make_cache_folder(&self.folder)?;
         // Builds into different output folders share `.gen/`, and so this temporary file.
         let _turn = lock_folder(&self.folder, || {})?;
         let temporary = self.folder.join("incomplete");
         let _ = fs::remove_file(&temporary);
-        let _ =
-            fs::File::create_new(self.folder.join(".gitignore")).and_then(|mut file| file.write_all(b"*\n"));
         // Renaming over a file makes some file systems flush it, which a cache is not worth.
         let replace = || {
             let mut file = fs::File::create_new(&temporary)?;
@@ -218,4 +213,15 @@ impl CacheFile {
         };
         replace().inspect_err(|_| drop(fs::remove_file(&temporary)))
     }
+}
+
+/// Makes `.gen/`, and keeps it out of git.
+pub(crate) fn make_cache_folder(folder: &Path) -> io::Result<()> {
+    // A cloned repository could bring one that points anywhere.
+    if folder.is_symlink() {
+        return Err(io::Error::other("gen does not write through a symbolic link named .gen"));
+    }
+    fs::create_dir(folder).or_else(|error| if folder.is_dir() { Ok(()) } else { Err(error) })?;
+    let _ = fs::File::create_new(folder.join(".gitignore")).and_then(|mut file| file.write_all(b"*\n"));
+    Ok(())
 }

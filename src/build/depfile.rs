@@ -35,6 +35,15 @@ pub(super) fn write(
     // An empty rule for each, so that Make goes on when one has been deleted.
     text.push('\n');
     text.extend(names.iter().flat_map(|name| [name, ":\n"]));
+    let is_other_file = |old: String| {
+        !old.trim().is_empty() && !old.lines().next().is_some_and(|first| first.contains(MANIFEST))
+    };
+    if depfile.is_file() && std::fs::read_to_string(depfile).map_or(true, is_other_file) {
+        return Err(Diagnostic::error(format!(
+            "{} is no depfile of gen's, so gen will not overwrite it",
+            depfile.display()
+        )));
+    }
     std::fs::write(depfile, text).map_err(|error| Diagnostic::io("write", depfile.display(), &error))?;
     let touched = File::options()
         .append(true)

@@ -87,11 +87,9 @@ impl Edits<'_> {
                 error.help("mend the markers, or pass --force to lose this file's keep regions")
             })?,
         };
-        if !is_all_generated
-            && !regions.as_ref().is_some_and(|regions| is_known(regions.frame()))
-            && !overwrites
-            && !is_check
-        {
+        let is_known_text =
+            is_all_generated || regions.as_ref().is_some_and(|regions| is_known(regions.frame()));
+        if !is_known_text && !overwrites && !is_check {
             let fault = match (listed, old.print) {
                 (_, None) => "is a symbolic link or a special file, which gen did not make",
                 (None, _) => "exists, and gen did not write it",
@@ -102,6 +100,18 @@ impl Edits<'_> {
             let error = Diagnostic::error(format!("{label} {fault}, so gen will not {verb} it"));
             return Err(
                 error.hint(format!("save what you need of it and delete it, or pass --force to {verb} it"))
+            );
+        }
+        let is_unfindable =
+            |(name, _): &&(String, _)| !regions.as_ref().is_some_and(|regions| regions.has(name));
+        if let Some((name, _)) = listed
+            .and_then(|listed| listed.regions.iter().find(is_unfindable))
+            .filter(|_| !is_known_text && !self.force && !is_check)
+        {
+            let error =
+                Diagnostic::error(format!("the markers of the keep region `{name}` are gone from {label}"));
+            return Err(
+                error.help("put them back and save the file as UTF-8, or pass --force to lose its text")
             );
         }
         // Until now its markers were only text, and what stands between them is gen's.

@@ -188,7 +188,15 @@ fn describe(world: &World, path: &[&Step], is_world: bool) -> String {
                 Area::Anchor => format!("the anchor #{second} of {first}"),
                 _ => format!("{}({first:?})", &name[1..]),
             };
-            (text, rest)
+            // A file's answer holds its content beside its warnings.
+            (
+                text,
+                if matches!(area, Area::Text | Area::Data) {
+                    rest.get(1..).unwrap_or_default()
+                } else {
+                    rest
+                },
+            )
         }
         (Some(_), [Step::Field(name), ..]) => (format!("some {}", &name[1..]), &[][..]),
         _ => (String::new(), &steps[..]),

@@ -5,7 +5,6 @@ mod check;
 mod consulted;
 mod depfile;
 mod edits;
-mod formatter;
 mod graph;
 mod inspect;
 mod output;
@@ -20,10 +19,11 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
+pub(crate) use cache::make_cache_folder;
 pub(crate) use consulted::Consulted;
 pub(crate) use graph::Graph;
 pub(crate) use inspect::Explanation;
-pub(crate) use output::{MANIFEST, STAGE};
+pub(crate) use output::MANIFEST;
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::project::{DataSource, Overrides};

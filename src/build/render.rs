@@ -5,10 +5,9 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use foldhash::HashMap;
 
 use super::cache::{Observations, StoredReads};
-use super::formatter;
 use super::plan::Recipe;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::World;
+use crate::project::{World, formatter};
 use crate::template::Target;
 use crate::value::reads::{self, Observation, Reads, Replayer};
 use crate::value::{Digest, Value};

@@ -1,6 +1,6 @@
 //! One build, from the settings to the saved cache.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 use rayon::prelude::*;
@@ -47,19 +47,18 @@ pub(super) fn run(builder: &Builder, mode: Mode) -> Result<Report, Error> {
         OutputFolder::open(&settings.output, mode == Mode::Write, || builder.tell(Event::Waiting))?;
     let started = SystemTime::now();
     let cache_file = builder.cache_name.map(|name| CacheFile::new(&builder.root, name));
-    let mut stored = None;
+    let stored = OnceLock::new();
     // Listing a folder takes one thread, so the others look at the outputs meanwhile.
     let (listed, (cache, untouched, manifest)) = rayon::join(
         || Inputs::list(settings),
         || {
-            stored = cache_file.as_ref().map(CacheFile::load);
-            let stored = &stored;
+            let stored = stored.get_or_init(|| cache_file.as_ref().map(CacheFile::load));
             let cache = Cache::decode(stored.as_ref().map_or(&[], |stored| &stored.bytes));
             let untouched = cache.outputs.par_iter().map(|row| is_untouched(&folder, row)).collect();
             (cache, untouched, folder.manifest())
         },
     );
-    if stored.as_ref().is_some_and(|stored| stored.was_damaged) {
+    if matches!(stored.get(), Some(Some(stored)) if stored.was_damaged) {
         builder.tell(Event::DamagedCache);
     }
     let (manifest, listed) = (manifest?, listed?);

@@ -55,7 +55,6 @@ pub(super) fn update(run: &Run, folder: &mut OutputFolder) -> Result<Finished, E
     );
     let asked = world.outside.asked();
     run.builder.note_consulted(&run.inputs, &asked);
-    diagnostics.extend(world.take_late_warnings());
     diagnostics.extend(reads_of_outputs(run, &asked, &guard, &jobs, &manifest));
     let mut report = decisions.report(run.judge(diagnostics)?);
 
@@ -226,6 +225,7 @@ fn reads_of_outputs(
 ) -> Vec<Diagnostic> {
     let read = asked
         .iter()
+        .filter(|(question, _)| matches!(question, Question::File(_)))
         .flat_map(|(question, _)| question.paths(&run.inputs))
         .filter_map(|path| guard.output_path_of(&path));
     let is_output = |path: &String| {

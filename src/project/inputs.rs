@@ -168,6 +168,12 @@ impl Inputs {
             file.mode = mode_of(&metadata).unwrap_or(DEFAULT_MODE);
             return Ok(0);
         }
+        // Opening a pipe would wait for a writer, and it could be read only once.
+        if file.layer == Layer::External && path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return Err(Diagnostic::error("this is not a regular file")
+                .in_file(&self.label(file))
+                .help("to read from a pipe, pass `--data NAME=-`"));
+        }
         let (handle, metadata) = open(&path).map_err(|error| self.unreadable(file, &error))?;
         (file.stamp, file.mode) =
             (Stamp::if_settled(&metadata, started), mode_of(&metadata).unwrap_or(DEFAULT_MODE));

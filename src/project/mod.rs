@@ -1,6 +1,7 @@
 //! A project on disk: its settings, inputs, theme, data, pages and templates.
 
 mod data_tree;
+pub(crate) mod formatter;
 mod header;
 mod inputs;
 mod loose;
@@ -17,7 +18,7 @@ pub(crate) mod url;
 mod world;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 pub(crate) use header::Header;
 pub(crate) use inputs::{Inputs, Layer, Remembered};
@@ -38,6 +39,9 @@ use memo::Memo;
 use pages::{Pages, Taxonomy};
 
 pub(crate) const CACHE_FOLDER: &str = ".gen";
+/// Where new files wait until the whole build has succeeded. It is on the output's file system, so
+/// that moving them is a rename.
+pub(crate) const STAGE: &str = ".gen-stage";
 
 /// `folder.join(name)` for a relative `name` with `/`, in one allocation and without parsing either.
 pub(crate) fn joined(folder: &Path, name: &str) -> PathBuf {
@@ -55,6 +59,9 @@ pub(crate) fn joined(folder: &Path, name: &str) -> PathBuf {
     path.into()
 }
 
+/// What `read` or `load` gives, and the warnings on the way.
+type LoadedFile = (Value, Vec<Diagnostic>);
+
 /// What one build knows of a project. It does not change, but much of it is worked out on demand.
 pub(crate) struct Loaded {
     pub inputs: Arc<Inputs>,
@@ -68,10 +75,8 @@ pub(crate) struct Loaded {
     sections: Memo<(), Value>,
     taxonomies: Memo<Key, Result<Arc<Taxonomy>>>,
     /// By name, and whether as data.
-    files: Memo<(Key, bool), Result<Value>>,
+    files: Memo<(Key, bool), Result<LoadedFile>>,
     assets: Memo<Key, Result<Value>>,
-    /// From the files that were read on demand. Checking a read loads its file too, so they repeat.
-    late_warnings: Mutex<Vec<Diagnostic>>,
 }
 
 /// Owns a [`World`]. The values that the world keeps point back at it, so someone must let them go.
@@ -103,7 +108,6 @@ impl Project {
             taxonomies: Memo::default(),
             files: Memo::default(),
             assets: Memo::default(),
-            late_warnings: Mutex::default(),
             inputs,
             pages,
             data,
@@ -122,14 +126,6 @@ impl Drop for Project {
 }
 
 impl Loaded {
-    fn warn_once(&self, warnings: Vec<Diagnostic>) {
-        self.late_warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
-    }
-
-    pub fn take_late_warnings(&self) -> Vec<Diagnostic> {
-        std::mem::take(&mut self.late_warnings.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-
     /// What this build learned about an input that the cache lacks: its notes and its outline.
     pub fn new_notes(&self, input: usize) -> (Option<Vec<u8>>, Option<Vec<u8>>) {
         match self.data.notes.binary_search_by_key(&input, |(position, _)| *position) {

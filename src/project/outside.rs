@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use super::inputs::Inputs;
-use super::{CACHE_FOLDER, joined};
+use super::{CACHE_FOLDER, STAGE, formatter, joined};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::exceeded;
 use crate::template::{formatted, paths};
@@ -20,6 +20,8 @@ pub(crate) enum Question {
     Now(Option<String>),
     /// By its name in the project laid over its theme.
     File(String),
+    /// A formatter's command, answered by the content of the files that it is made of.
+    Formatter(Vec<String>),
 }
 
 /// `None` for a variable that is not set or a file that is not there.
@@ -82,6 +84,9 @@ impl Outside {
             Question::Now(format) => {
                 Ok(Some(formatted(self.moment()?, format.as_deref())?.to_string().as_bytes().into()))
             }
+            Question::Formatter(command) => {
+                Ok(Some(formatter::digest(command, &self.inputs.settings.root).0.into()))
+            }
             Question::File(name) => Ok(self.read(name)?.map(Arc::from)),
         }
     }
@@ -95,20 +100,23 @@ impl Outside {
         if let Some(position) = inputs.find(name) {
             return inputs.read(&inputs.files[position]).map(Some);
         }
-        if name
-            .split('/')
-            .any(|part| part.eq_ignore_ascii_case(".git") || part.eq_ignore_ascii_case(CACHE_FOLDER))
-        {
-            return refuse("it is in a folder that belongs to git or to gen");
-        }
         let path = joined(&settings.root, name);
         let Some(metadata) = path.metadata().ok().filter(std::fs::Metadata::is_file) else {
             return settings.theme.as_ref().map_or(Ok(None), |theme| theme.read(name));
         };
-        let is_inside =
-            || Some(path.canonicalize().ok()?.starts_with(settings.root.join(".").canonicalize().ok()?));
-        if is_inside() != Some(true) {
-            return refuse("a symbolic link leads outside the project");
+        let real = || {
+            Some(
+                path.canonicalize()
+                    .ok()?
+                    .strip_prefix(settings.root.join(".").canonicalize().ok()?)
+                    .ok()?
+                    .to_owned(),
+            )
+        };
+        let Some(real) = real() else { return refuse("a symbolic link leads outside the project") };
+        let is_private = |part: &str| part == ".git" || part == CACHE_FOLDER || part.ends_with(STAGE);
+        if real.iter().any(|part| is_private(&part.to_string_lossy().to_lowercase())) {
+            return refuse("it is in a folder that belongs to git or to gen");
         }
         if metadata.len() > settings.reading.limits.size as u64 {
             return Err(exceeded("size", settings.reading.limits.size, &format!("`{name}` is too large")));
@@ -120,7 +128,11 @@ impl Outside {
 impl Question {
     /// The places on disk whose content answers this.
     pub fn paths(&self, inputs: &Inputs) -> Vec<PathBuf> {
-        let Question::File(name) = self else { return Vec::new() };
+        let name = match self {
+            Question::File(name) => name,
+            Question::Formatter(command) => return formatter::files(command, &inputs.settings.root),
+            _ => return Vec::new(),
+        };
         let theme = inputs.settings.theme.as_ref().and_then(|theme| theme.folder.as_ref());
         [&inputs.settings.root].into_iter().chain(theme).map(|folder| joined(folder, name)).collect()
     }

@@ -12,6 +12,9 @@ use crate::diagnostic::Diagnostic;
 
 pub(crate) const INPUT_FOLDERS: [&str; 5] = ["content", "data", "layouts", "static", "templates"];
 
+/// A few folders that each link twice to the next would otherwise be walked billions of times.
+const MOST_VISITS: usize = 1000;
+
 #[derive(Default)]
 pub(crate) struct Listing {
     /// Paths with `/` from the project's or the theme's root, sorted.
@@ -20,6 +23,8 @@ pub(crate) struct Listing {
     /// The symbolic links that were followed.
     pub links: Vec<PathBuf>,
     pub errors: Vec<Diagnostic>,
+    /// How often links have led to each folder.
+    visits: foldhash::HashMap<PathBuf, usize>,
 }
 
 /// Lists the project's own inputs, or those of its theme's folder.
@@ -35,6 +40,12 @@ pub(super) fn list(root: &Path, theme: Option<&Theme>, settings: &Settings) -> L
 }
 
 impl Listing {
+    fn count_visit(&mut self, link: &Path) -> usize {
+        let visits = self.visits.entry(link.canonicalize().unwrap_or_default()).or_default();
+        *visits += 1;
+        *visits
+    }
+
     fn walk(&mut self, root: &Path, folder: &str, theme: Option<&Theme>, settings: &Settings) {
         let top = root.join(folder);
         let label = |name: &str| theme.map_or(name.to_owned(), |theme| theme.label(name));
@@ -66,6 +77,9 @@ impl Listing {
                 theme.filter(|_| is_link).map(|theme| theme.check_inside(entry.path(), &name))
             {
                 Some(error)
+            } else if is_link && file_type.is_dir() && self.count_visit(entry.path()) > MOST_VISITS {
+                let message = format!("symbolic links lead to this folder in more than {MOST_VISITS} ways");
+                return self.errors.extend(fault(&message));
             } else if file_type.is_dir() || (file_type.is_file() && entry.depth() > 0) {
                 self.links.extend(is_link.then(|| entry.path().to_owned()));
                 if file_type.is_dir() {

@@ -136,6 +136,7 @@ pub(crate) fn ancestors(path: &str) -> impl Iterator<Item = &str> {
 
 fn fault_in(path: &str) -> Option<&'static str> {
     const LONGEST_NAME: usize = 255;
+    const LONGEST_PATH: usize = 2000;
     let has_drive = matches!(path.as_bytes(), [letter, b':', ..] if letter.is_ascii_alphabetic());
     if path.starts_with('/') || has_drive {
         Some("is absolute, and so leads outside the output folder")
@@ -143,13 +144,15 @@ fn fault_in(path: &str) -> Option<&'static str> {
         Some("holds `..`, and so could lead outside the output folder")
     } else if path.contains(|c: char| c == '\\' || c.is_control() || (cfg!(windows) && c == ':')) {
         Some("holds a backslash or a control character")
-    } else if path.split('/').any(|part| part.len() > LONGEST_NAME) {
-        Some("has a name longer than 255 bytes")
+    } else if path.len() > LONGEST_NAME
+        && (path.len() > LONGEST_PATH || path.split('/').any(|part| part.len() > LONGEST_NAME))
+    {
+        Some("is longer than 2,000 bytes, or has a name longer than 255")
     } else {
         None
     }
 }
 
 fn refusal(path: &str, fault: &str) -> Diagnostic {
-    Diagnostic::error(format!("the path {path:?} {fault}"))
+    Diagnostic::error(format!("the path {:?} {fault}", &path[..path.floor_char_boundary(300)]))
 }

@@ -10,9 +10,9 @@ use std::sync::{Arc, LazyLock};
 use super::outside::Question;
 use super::pages::Taxonomy;
 use super::templates::link_key;
-use super::{Loaded, url};
+use super::{Header, Loaded, LoadedFile, url};
 use crate::data::{self, Format};
-use crate::diagnostic::{Diagnostic, Result, Source, did_you_mean};
+use crate::diagnostic::{Diagnostic, Result, Source, did_you_mean, stored};
 use crate::markdown::Highlighter;
 use crate::template::{Host, Query, Request, Settings, Site, Syntax, Target, Template, paths};
 use crate::value::reads::{self, Replayer};
@@ -111,9 +111,15 @@ impl World {
             Area::Rooted if key.is_empty() => self.inputs.settings.base_url.origin.as_str().into(),
             Area::Rooted => self.rooted(key).into(),
             Area::Asset => self.asset(key)?,
-            Area::Text | Area::Data => self
-                .files
-                .get(&(key.clone(), area == Area::Data), || self.load_file(key, area == Area::Data))?,
+            Area::Text | Area::Data => {
+                let (value, warnings) = self
+                    .files
+                    .get(&(key.clone(), area == Area::Data), || self.load_file(key, area == Area::Data))?;
+                Value::record([
+                    ("content", value),
+                    ("warnings", Digest::of(&stored::encode(&warnings)).into()),
+                ])
+            }
             Area::Env => self
                 .outside
                 .ask(Question::Env(key.to_string()))
@@ -139,15 +145,23 @@ impl World {
         self.taxonomies.get(name, || Taxonomy::collect(self, name).map(Arc::new))
     }
 
-    fn load_file(&self, name: &str, is_data: bool) -> Result<Value> {
+    /// A file's text or data. Its warnings are read with it, so that they come and go with the output's.
+    fn read_file(&self, area: Area, name: &Key) -> Result<Value> {
+        let answer = self.read(area, name)?;
+        answer.field(&Key::new("warnings"))?;
+        let loaded = self.files.peek(&(name.clone(), area == Area::Data));
+        loaded.into_iter().flatten().flat_map(|(_, warnings)| warnings).for_each(reads::warn);
+        answer.field(&Key::new("content"))
+    }
+
+    fn load_file(&self, name: &str, is_data: bool) -> Result<LoadedFile> {
         let bytes = self.outside.ask(Question::File(name.to_owned())).0?.ok_or_else(|| {
             let known = self.inputs.files.iter().map(|file| &file.name);
             Diagnostic::error(format!("there is no file `{name}`")).hint(did_you_mean(name, known))
         })?;
         let mut warnings = Vec::new();
         let value = file_value(name, bytes.to_vec(), is_data, &self.inputs.settings.reading, &mut warnings);
-        self.warn_once(warnings);
-        value
+        Ok((value?, warnings))
     }
 
     /// The URL of a static file or a template's output, with a hash of its content.
@@ -191,6 +205,13 @@ impl World {
         let Some(template) = template else {
             return Ok((output, file.digest));
         };
+        let Header { each, path: moved, when, paginate, format, .. } = &template.header;
+        if [each, moved, when, paginate].iter().any(|setting| setting.is_some()) {
+            return Err(Diagnostic::error(format!(
+                "{} is no asset, since it has `for`, `path`, `when` or `paginate`",
+                template.label()
+            )));
+        }
         let (target, mut text) = (Target::of_path(&output), String::new());
         self.templates.compile(&template, None, target)?.render(
             &Map::default().into(),
@@ -198,6 +219,11 @@ impl World {
             target,
             &mut text,
         )?;
+        text.extend(
+            format
+                .iter()
+                .map(|command| self.outside.digest(Question::Formatter(command.clone())).to_string()),
+        );
         Ok((output, Digest::of(text.as_bytes())))
     }
 
@@ -276,8 +302,8 @@ impl Host for World {
             }
             Query::Asset => self.read(Area::Asset, &Key::new(argument)),
             Query::Taxonomy => self.read(Area::Taxonomy, &Key::new(argument)),
-            Query::Read => self.read(Area::Text, &file()?),
-            Query::Load => self.read(Area::Data, &file()?),
+            Query::Read => self.read_file(Area::Text, &file()?),
+            Query::Load => self.read_file(Area::Data, &file()?),
             Query::Env => self.read(Area::Env, &Key::new(argument)),
         }
     }

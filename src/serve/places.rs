@@ -7,7 +7,8 @@ use foldhash::{HashMap, HashSet};
 use globset::GlobSet;
 use notify::RecursiveMode;
 
-use crate::build::{Builder, Consulted, STAGE};
+use crate::build::{Builder, Consulted};
+use crate::project::STAGE;
 use crate::project::{DataSource, INPUT_FOLDERS, SETTINGS_FILE, Settings, is_litter, url};
 use crate::value::Digest;
 

@@ -10,7 +10,8 @@ use tungstenite::http::StatusCode as Status;
 use super::board::Edition;
 use super::http::{Request, Response};
 use super::live;
-use crate::build::{MANIFEST, STAGE};
+use crate::build::MANIFEST;
+use crate::project::STAGE;
 use crate::project::url::{INDEX, check_tidy};
 use crate::value::escape_html;
 

@@ -1,11 +1,12 @@
 //! A server's own output folder and cache in `.gen/`.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io::{self};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
+use crate::build::make_cache_folder;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::project::CACHE_FOLDER;
 
@@ -30,8 +31,7 @@ impl Slot {
     }
 
     fn first_free(folder: &Path) -> io::Result<Slot> {
-        fs::create_dir(folder).or_else(|error| if folder.is_dir() { Ok(()) } else { Err(error) })?;
-        let _ = File::create_new(folder.join(".gitignore")).and_then(|mut file| file.write_all(b"*\n"));
+        make_cache_folder(folder)?;
         let (mut name, mut number) = ("serve".to_owned(), 1);
         loop {
             let [site, lock_path] = ["site", "lock"].map(|kind| folder.join(format!("{name}.{kind}")));

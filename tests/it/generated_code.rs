@@ -54,6 +54,11 @@ fn an_edit_outside_the_regions_stops_the_build_and_force_still_keeps_them() {
     project.replace("public/a", "<!--gen:end-->", "");
     project.write("gen.toml", "on_edit = 'overwrite'");
     project.assert_fails(&["public/a:5:1", "never closed"]);
+    project.write(
+        "public/a",
+        project.read("public/a").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    );
+    project.assert_fails(&["markers of the keep region", "UTF-8"]);
 }
 
 #[test]
@@ -159,4 +164,26 @@ fn a_rule_sets_delimiters_for_a_glob() {
     ]);
     project.build();
     assert_eq!(project.read("public/src/a.vue"), "{{ theirs }} 3");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_formatter_is_followed_outside_the_project_and_may_name_its_output() {
+    let project = Project::new(&[
+        (
+            "gen.toml",
+            "[[rules]]\nmatch = 'templates/*'\nformat = ['sh', '../tidy.sh', '--stdin-filepath', 'public/a']",
+        ),
+        ("../tidy.sh", "cat - .tidyrc"),
+        (".tidyrc", "1"),
+        ("templates/a", "a"),
+    ]);
+    project.build();
+    assert_eq!(project.build().rendered, 0);
+    project.write(".tidyrc", "2");
+    project.build();
+    assert_eq!(project.read("public/a"), "a2");
+    project.write("../tidy.sh", "cat .tidyrc -");
+    project.build();
+    assert_eq!(project.read("public/a"), "2a");
 }

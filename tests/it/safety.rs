@@ -78,6 +78,13 @@ fn a_failed_build_reports_every_error_once_and_leaves_nothing() {
 }
 
 #[test]
+fn a_depfile_replaces_only_a_depfile() {
+    let project = Project::new(&[("content/a.md", "mine")]);
+    project.run(&["build", "--depfile", "content/a.md"]).assert_failed(&["will not overwrite"]);
+    assert_eq!(project.read("content/a.md"), "mine");
+}
+
+#[test]
 fn a_damaged_cache_is_dropped() {
     let project = built(&[("content/a.md", "a"), ("templates/t", "{{ pages | length }}")]);
     let (expected, cache) = (tree(&project.path("public")), fs::read(project.path(".gen/build")).unwrap());
@@ -330,6 +337,30 @@ mod links {
         symlink("../../../../shared/a.txt", project.path("themes/t/static/leak")).unwrap();
         project.write("gen.toml", "theme = 't'");
         project.assert_fails(&["themes/t/static/leak", "out of the theme"]);
+    }
+
+    #[test]
+    fn no_link_leads_the_cache_elsewhere_or_a_read_into_git() {
+        let project = Project::new(&[("../elsewhere/build", "mine"), (".git/config", "secret")]);
+        symlink("../elsewhere", project.path(".gen")).unwrap();
+        assert_has(&project.build().warnings, &["symbolic link"]);
+        assert_eq!(
+            (tree(&project.path("../elsewhere")).len(), project.read("../elsewhere/build")),
+            (1, "mine".to_owned())
+        );
+        symlink(".git", project.path("git")).unwrap();
+        project.write("templates/t", "{{ read('git/config') }}");
+        project.assert_fails(&["belongs to git"]);
+    }
+
+    #[test]
+    fn links_that_double_at_each_level_are_refused() {
+        let project = Project::new(&[]);
+        (0..25).for_each(|level| project.write(&format!("static/{level}/file"), ""));
+        for (level, name) in (1..25).flat_map(|level| [(level, "a"), (level, "b")]) {
+            symlink(format!("../{}", level - 1), project.path(&format!("static/{level}/{name}"))).unwrap();
+        }
+        project.assert_fails(&["more than 1000 ways"]);
     }
 
     #[test]

@@ -7,11 +7,7 @@ use std::path::{Path, PathBuf};
 use super::MANIFEST;
 use super::guard::resolved;
 use crate::diagnostic::{Diagnostic, Result, Source};
-use crate::project::joined;
-
-/// Where new files wait until the whole build has succeeded. It is on the output's file system, so
-/// that moving them is a rename.
-pub(crate) const STAGE: &str = ".gen-stage";
+use crate::project::{STAGE, joined};
 
 /// The output folder, locked against other builds until this is dropped.
 pub(crate) struct OutputFolder {

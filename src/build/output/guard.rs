@@ -3,10 +3,9 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::MANIFEST;
-use super::folder::STAGE;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::project::url::{self, folded};
-use crate::project::{CACHE_FOLDER, DataSource, INPUT_FOLDERS, Inputs, SETTINGS_FILE};
+use crate::project::{CACHE_FOLDER, DataSource, INPUT_FOLDERS, Inputs, SETTINGS_FILE, STAGE};
 
 pub(crate) struct Guard {
     output: PathBuf,

@@ -10,7 +10,6 @@ mod stage;
 
 pub(super) use commit::{Changes, commit};
 pub(super) use fingerprint::Fingerprint;
-pub(crate) use folder::STAGE;
 pub(super) use folder::{OutputFolder, lock_folder};
 pub(super) use guard::Guard;
 pub(crate) use manifest::MANIFEST;

@@ -16,7 +16,7 @@ use super::graph::Walker;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::markdown::Highlighter;
 use crate::project::{Header, Inputs, Project, Question, Remembered, TemplateFile, World, url};
-use crate::template::{Target, paths};
+use crate::template::Target;
 use crate::value::{Digest, Value, reads};
 
 /// A project with its list of outputs, and the faults found on the way.
@@ -82,15 +82,10 @@ pub(super) struct Recipe {
 impl Recipe {
     fn new(world: &World, file: Arc<TemplateFile>, header: &Header) -> Arc<Recipe> {
         let (keep, format) = (header.keep.unwrap_or(false), header.format.clone().unwrap_or_default());
-        // A script or a configuration file that the command names is part of the formatter.
-        let named = format
-            .iter()
-            .flat_map(|word| [word.as_str(), word.rsplit_once('=').map_or("", |(_, value)| value)]);
-        let named = named.filter(|word| !word.is_empty() && !word.starts_with(['-', '/']));
-        let files: Vec<_> =
-            named.map(|word| world.outside.digest(Question::File(paths::join("", word)))).collect();
+        let formatter =
+            (!format.is_empty()).then(|| world.outside.digest(Question::Formatter(format.clone())));
         let described =
-            format!("{} {} {keep} {format:?} {files:?}", world.inputs.settings.render_digest(), file.digest);
+            format!("{} {} {keep} {formatter:?}", world.inputs.settings.render_digest(), file.digest);
         Arc::new(Recipe { file, keep, format, digest: Digest::of(described.as_bytes()) })
     }
 }

@@ -21,7 +21,7 @@ pub(super) use taxonomy::Taxonomy;
 use super::inputs::{Inputs, Remembered};
 use super::settings::PATH_KEYS;
 use super::url::{self, INDEX, composed};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::template::{Engine, Options};
 use crate::value::{Map, Value};
 use page::{Name, split_last};
@@ -250,6 +250,7 @@ fn apply_rule_paths(
     let mut host = Engine::with_settings(settings.render.clone());
     host.add_global("site", settings.site.clone());
     host.add_global("vars", settings.vars.clone());
+    host.add_function("now", |_| Err(Error::new("a page's path cannot depend on the clock")));
     let mut errors = Vec::new();
     for (rule, snippet) in
         settings.rules.all().iter().filter_map(|rule| Some((rule, rule.page_path.as_ref()?)))

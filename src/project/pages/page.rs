@@ -116,7 +116,10 @@ impl Page {
             .text("slug")?
             .filter(|slug| !slug.is_empty())
             .map_or(own_slug.as_ref().into(), |slug| EcoString::from(composed(&slug)));
+        let is_draft = reader.flag("draft")?;
         let date = match (reader.date("date"), dated) {
+            // A draft may say `date: TBD`.
+            (Err(_), _) if is_draft && !settings.drafts => None,
             (Err(error), Some(_)) => {
                 warnings.push(error.into_warning().note("the date in the file's name is used"));
                 None
@@ -132,7 +135,7 @@ impl Page {
             date: date.or(dated.map(|(date, _)| date)).map(|date| settings.render.localize(date)),
             updated: reader.date("updated")?.map(|date| settings.render.localize(date)),
             tags: terms(&values, "tags").map_err(|error| reader.locate("tags", error))?,
-            is_draft: reader.flag("draft")?,
+            is_draft,
             is_templated: reader.flag("templated")?,
             output: url::output_path(&composed(&["./", folder, "/", &slug, "/"].concat()))
                 .map_err(|error| reader.locate("slug", error))?,

@@ -189,7 +189,9 @@ impl Settings {
 
     /// Changes with the settings that decide how bytes become values.
     pub fn reading_digest(&self) -> Digest {
-        Digest::of(format!("{:?} {:?}", self.reading.encoding, self.reading.limits).as_bytes())
+        // The theme's name is in the warnings that are kept with them.
+        let theme = self.theme.as_ref().map(|theme| theme.label(""));
+        Digest::of(format!("{:?} {:?} {theme:?}", self.reading.encoding, self.reading.limits).as_bytes())
     }
 
     /// Changes with the settings that bear on a render without being read by it.

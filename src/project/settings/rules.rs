@@ -35,6 +35,9 @@ impl Rule {
         if pattern.starts_with("templates/") || pattern.starts_with("layouts/") {
             errors.extend(table.unknown_keys(&[&Header::KEYS[..], &["match"]].concat()));
         }
+        if pattern.starts_with("static/") {
+            errors.extend(table.unknown_keys(&["match", "once", "executable"]));
+        }
         let values = table
             .entries()
             .filter(|(key, _)| key.as_str() != "match")

@@ -12,6 +12,10 @@ pub fn add(scenario: &mut Scenario) {
         ("templates/outside/zone.txt", "{{ '2020-06-01 12:00' | date('%z') }}"),
         ("templates/outside/read.txt", "{{ read('NOTES.txt') }}"),
         ("templates/outside/load.txt", "{{ load('package.json').version }}"),
+        (
+            "templates/outside/sometimes.txt",
+            "{{ if vars.count == 2 }}{{ load('big.json') | length }}{{ end }}",
+        ),
         ("templates/outside/url.txt", "{{ url('tags/') }}"),
         ("templates/outside/host.txt", "{{ url('/', true) }}"),
         ("templates/outside/asset.txt", "{{ asset('app.js') }}"),
@@ -22,6 +26,7 @@ pub fn add(scenario: &mut Scenario) {
     ] {
         scenario.file(name, &[text]);
     }
+    scenario.file("big.json", &["[18446744073709551615]", "\n[18446744073709551615]"]);
     scenario.file("NOTES.txt", &["one", "two"]);
     scenario.file(
         "package.json",

@@ -1,0 +1,93 @@
+//! The command that a rule's `format` names: running it, and telling when it has changed.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::value::Digest;
+
+/// Runs `command`, with no shell, in the project's folder.
+pub(crate) fn format(command: &[String], root: &Path, text: String) -> Result<String> {
+    let Some((name, arguments)) = command.split_first() else { return Ok(text) };
+    let failed = |what: String| Diagnostic::error(format!("the formatter `{}` {what}", command.join(" ")));
+    let not_run =
+        |error| failed(format!("cannot be run: {error}")).help("install it, or change `format` in gen.toml");
+    let folder = std::path::absolute(root.join(".")).map_err(not_run)?;
+    let program = if name.contains(std::path::is_separator) { folder.join(name) } else { name.into() };
+    let mut process = Command::new(program);
+    process
+        .args(arguments)
+        .current_dir(folder)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let mut child = process.spawn().map_err(not_run)?;
+    let input = child.stdin.take();
+    // It may write before it has read everything. If it stops reading, its exit status says why.
+    let finished = std::thread::scope(|scope| {
+        scope.spawn(|| input.map(|mut input| input.write_all(text.as_bytes())));
+        child.wait_with_output()
+    });
+    let output = finished.map_err(not_run)?;
+    if !output.status.success() {
+        let said =
+            String::from_utf8_lossy(if output.stderr.is_empty() { &output.stdout } else { &output.stderr });
+        let excerpt: Vec<_> = said.trim().lines().take(40).collect();
+        let cause = if excerpt.is_empty() { String::new() } else { format!(":\n{}", excerpt.join("\n")) };
+        return Err(failed(format!("failed ({}){cause}", output.status)));
+    }
+    if output.stdout.is_empty() && !text.trim().is_empty() {
+        return Err(
+            failed("printed nothing".into()).help("it must read standard input and write standard output")
+        );
+    }
+    String::from_utf8(output.stdout).map_err(|_| failed("printed text that is not UTF-8".into()))
+}
+
+/// The files that decide what `command` does, as far as can be told from outside: the program, the
+/// files that its arguments name, and the project's files that look like its configuration.
+pub(super) fn files(command: &[String], root: &Path) -> Vec<PathBuf> {
+    let Some(name) = command.first() else { return Vec::new() };
+    let search_path =
+        std::env::var_os("PATH").filter(|_| !name.contains(std::path::is_separator)).unwrap_or_default();
+    let executable = format!("{name}{}", std::env::consts::EXE_SUFFIX);
+    let program = std::env::split_paths(&search_path)
+        .map(|folder| folder.join(&executable))
+        .find(|path| path.is_file());
+
+    // `--stdin-filename x.py` names the text itself.
+    let names_the_text =
+        |word: &str| word.starts_with('-') && (word.contains("stdin-") || word.contains("assume-filename"));
+    let previous = std::iter::once("").chain(command.iter().map(String::as_str));
+    let words = command.iter().zip(previous).filter(|(word, previous)| {
+        !names_the_text(word) && (!names_the_text(previous) || previous.contains('='))
+    });
+    let named = words
+        .flat_map(|(word, _)| [word.as_str(), word.rsplit_once('=').map_or("", |(_, value)| value)])
+        .map(|word| root.join(word));
+
+    let tools: Vec<_> =
+        command.iter().take(2).filter_map(|word| Path::new(word).file_stem()?.to_str()).collect();
+    let is_configuration = |file: &str| {
+        let rest = tools.iter().find_map(|tool| file.trim_start_matches(['.', '_']).strip_prefix(tool));
+        matches!(file, ".editorconfig" | "pyproject.toml")
+            || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.') || rest.starts_with("rc"))
+    };
+    let entries =
+        std::fs::read_dir(root.join(".")).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    let mut configuration: Vec<_> = entries
+        .filter(|file| file.to_str().is_some_and(is_configuration))
+        .map(|file| root.join(file))
+        .collect();
+    configuration.sort();
+    program.into_iter().chain(named).chain(configuration).filter(|path| path.is_file()).collect()
+}
+
+/// Changes with the command and with the content of its [`files`].
+pub(super) fn digest(command: &[String], root: &Path) -> Digest {
+    let contents = files(command, root)
+        .into_iter()
+        .map(|path| std::fs::File::open(path).and_then(Digest::of_stream).ok());
+    Digest::of(format!("{command:?} {:?}", Vec::from_iter(contents)).as_bytes())
+}
