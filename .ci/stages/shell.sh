@@ -3,4 +3,4 @@
 . .ci/lib.sh
 
 need_packages shellcheck
-git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck --external-sources
+git ls-files -z '*.sh' .ci/run benches/run | xargs -0 shellcheck --external-sources

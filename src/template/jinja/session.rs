@@ -146,7 +146,7 @@ pub(super) fn find(
 
 impl Session {
     fn enter(&self, template: &Arc<Template>, vm: &Vm) -> String {
-        let digest = jinja(template).map(|jinja| jinja.digest.to_hex()).unwrap_or_default();
+        let digest = jinja(template).map(|jinja| jinja.digest.to_string()).unwrap_or_default();
         let name = format!("{digest}{}", if vm.escapes_in(template) { ESCAPING } else { "-" });
         self.templates.borrow_mut().insert(name.clone(), template.clone());
         name
