@@ -9,6 +9,8 @@ mod incremental;
 mod interruptions;
 mod jinja;
 mod language;
+mod limits;
+mod ordinary_files;
 mod pages;
 mod projects;
 mod rebuild;

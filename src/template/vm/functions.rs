@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::stack::Slot;
 use super::{Inherited, Scope, Vm};
 use crate::diagnostic::{Diagnostic, Result, Span, did_you_mean};
+use crate::limits::with_stack;
 use crate::template::Template;
 use crate::template::functions::{Builtin, Call};
 use crate::template::tree::{Application, ExprKind, Function, Home, Variable};
@@ -27,6 +28,15 @@ struct Closure {
     inherited: Inherited,
     /// The render whose cells `captured` and `inherited` refer to.
     render: u64,
+}
+
+impl Drop for Closure {
+    fn drop(&mut self) {
+        // Each function of a long chain may hold the one before it.
+        with_stack(|| {
+            drop((std::mem::take(&mut self.captured), std::mem::take(&mut self.model), self.inherited.take()))
+        });
+    }
 }
 
 impl Vm<'_> {

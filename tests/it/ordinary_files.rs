@@ -1,0 +1,77 @@
+//! Files as editors on any system save them give the same result as clean ones.
+
+use crate::support::{Project, assert_has, tree};
+
+const CLEAN: [(&str, &str); 7] = [
+    ("gen.toml", "[site]\ntitle = '''\nCafé\nau lait'''\n"),
+    ("content/a b/é.md", "---\ntitle: Crème brûlée à côté\n---\n# Déjà vu\n\nUne journée d'été.\n"),
+    ("data/a.yaml", "note: |\n  très\n  tôt à côté\n"),
+    ("data/b.json", "{\n\"note\": \"très tôt à côté\"\n}\n"),
+    ("data/c.csv", "nom,âge\nZoé,été\n"),
+    ("layouts/page.html", "+++\n+++\n{{ page.title }} déjà à côté {{ page.content }}"),
+    ("templates/all.txt", "{{ site }} {{ data }} déjà à côté"),
+];
+
+fn built(
+    save: impl Fn(&str, &str) -> (String, Vec<u8>),
+) -> (std::collections::BTreeMap<String, String>, String) {
+    let project = Project::new(&[]);
+    for (name, bytes) in CLEAN.map(|(name, text)| save(name, text)) {
+        project.write(&name, bytes);
+    }
+    let warnings = project.build().warnings;
+    (tree(&project.path("public")), warnings)
+}
+
+fn saved_as(encode: impl Fn(&str) -> Vec<u8>) -> (std::collections::BTreeMap<String, String>, String) {
+    built(|name, text| (name.to_owned(), encode(text)))
+}
+
+fn latin(text: &str) -> Vec<u8> {
+    text.chars().map(|character| character as u8).collect()
+}
+
+#[test]
+fn marks_utf16_line_ends_and_upper_case_extensions_change_nothing() {
+    let clean = saved_as(|text| text.into());
+    let marked = |text: &str| format!("\u{feff}{text}");
+    assert_eq!(saved_as(|text| marked(text).into()), clean);
+    assert_eq!(saved_as(|text| marked(text).encode_utf16().flat_map(u16::to_le_bytes).collect()), clean);
+    assert_eq!(saved_as(|text| marked(text).encode_utf16().flat_map(u16::to_be_bytes).collect()), clean);
+    assert_eq!(saved_as(|text| text.replace('\n', "\r\n").into()), clean);
+    assert_eq!(saved_as(|text| text.replace("---\n", "--- \t\n").replace("+++\n", "+++ \n").into()), clean);
+    let shouted = |name: &str| {
+        [".md", ".yaml", ".json", ".csv"]
+            .iter()
+            .fold(name.to_owned(), |name, end| name.replace(end, &end.to_uppercase()))
+    };
+    assert_eq!(built(|name, text| (shouted(name), text.into())), clean);
+}
+
+#[test]
+fn a_code_page_is_guessed_aloud_or_read_by_the_setting() {
+    let clean = saved_as(|text| text.into());
+    let guessed =
+        built(|name, text| (name.to_owned(), if name.ends_with(".md") { latin(text) } else { text.into() }));
+    assert_eq!(guessed.0, clean.0);
+    assert_has(&guessed.1, &["content/a b/é.md:2", "windows-1252"]);
+    let told = built(|name, text| {
+        (
+            name.to_owned(),
+            if name == "gen.toml" { format!("encoding = 'cp1252'\n{text}").into() } else { latin(text) },
+        )
+    });
+    assert_eq!(told, clean);
+}
+
+#[test]
+fn what_is_broken_is_named_with_its_line() {
+    for (name, text, place) in [
+        ("content/a.md", "+++\ntitle = 'a'\n++++\ntext", "content/a.md:3"),
+        ("content/a.md", "---\ntitle: a\ntitle: b\n---", "content/a.md:3"),
+        ("data/a.json", "{\"a\": 1,\n\"a\": 2}", "data/a.json:2"),
+        ("data/a.csv", "a,b\n1,2\n1,2,3", "data/a.csv:3"),
+    ] {
+        Project::new(&[(name, text)]).assert_fails(&[place]);
+    }
+}
