@@ -1,11 +1,11 @@
-//! Embeds the built-in themes, and gives this build of gen an id that its caches carry.
+//! Embeds the built-in starters and themes, and gives this build of gen an id that its caches carry.
 
 use std::fmt::Write;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-const EMBEDDED: [&str; 1] = ["themes"];
+const EMBEDDED: [&str; 2] = ["starters", "themes"];
 
 fn main() -> io::Result<()> {
     let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());

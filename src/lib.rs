@@ -18,6 +18,7 @@ mod diagnostic;
 mod limits;
 mod markdown;
 mod project;
+mod scaffold;
 mod serve;
 mod template;
 mod value;

@@ -33,6 +33,8 @@ pub(super) enum Command {
     Build(Build),
     /// Serve the site on this machine, and reload the browser after each change
     Serve(super::watch::Serve),
+    /// Make a new project from a starter
+    New(super::new::New),
     /// Render one template to standard output
     #[command(after_help = "Examples:
   gen render config.yml.gen --data values.toml
@@ -143,7 +145,7 @@ pub(super) struct Render {
     pub syntax: Option<Syntax>,
 }
 
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
+pub(super) fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text
         .split_once('=')
         .filter(|(name, _)| !name.is_empty())

@@ -1,6 +1,7 @@
 //! Arguments and printing.
 
 mod arguments;
+mod new;
 mod report;
 mod terminal;
 mod watch;
@@ -48,6 +49,7 @@ fn run(command: Command) -> Result<bool, Error> {
             if options.watch { watch::build(builder, &options) } else { build(builder, &options) }
         }
         Command::Serve(options) => watch::serve(&options),
+        Command::New(options) => new::run(&options),
         Command::Render(options) => render(&options),
         Command::Why { output, project } => {
             print(&report::explanation(&project.builder()?.explain(&output)?))?;

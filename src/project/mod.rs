@@ -26,10 +26,11 @@ pub(crate) use loose::{LooseFile, render_file};
 pub(crate) use outside::{Outside, Question};
 pub(crate) use pages::Page;
 pub(crate) use scan::{INPUT_FOLDERS, is_litter};
-pub(crate) use settings::{DataSource, FILE_NAME as SETTINGS_FILE, Overrides, Settings};
+pub(crate) use settings::{DataSource, FILE_NAME as SETTINGS_FILE, Overrides, Settings, Table};
 pub(crate) use snippet::{Compiled, Snippet};
 pub(crate) use templates::{TemplateFile, Templates};
-pub(crate) use world::{Area, World};
+pub(crate) use theme::embedded_under;
+pub(crate) use world::{Area, World, file_value};
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::markdown::Highlighter;

@@ -3,6 +3,7 @@
 //! A test that needs a browser or another toolchain is `#[ignore]`d with that reason, and a stage
 //! in .ci/stages installs what it needs and runs it.
 
+mod cookiecutter;
 mod docs;
 mod generated_code;
 mod incremental;
@@ -10,6 +11,7 @@ mod interruptions;
 mod jinja;
 mod language;
 mod limits;
+mod new;
 mod ordinary_files;
 mod pages;
 mod projects;

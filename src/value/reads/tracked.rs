@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::recorder::{mark_volatile, with_trie};
+use super::mark_volatile;
+use super::recorder::with_trie;
 use super::shape::{Step, asked};
 use super::trie::NodeId;
 use crate::diagnostic::Result;

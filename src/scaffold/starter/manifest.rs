@@ -1,0 +1,216 @@
+//! starter.toml.
+
+use globset::{GlobBuilder, GlobSet};
+
+use crate::data::{self, Format};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::project::{Snippet, Table};
+use crate::scaffold::files::Files;
+use crate::scaffold::host::{Sandbox, with_warnings};
+use crate::scaffold::{Answers, Form, Question};
+use crate::template::Options;
+use crate::value::{Kind, Map, Value, reads};
+
+pub(super) const FILE_NAME: &str = "starter.toml";
+const KEYS: [&str; 5] = ["questions", "copy", "ignore", "delimiters", "next"];
+const QUESTION_KEYS: [&str; 8] = ["name", "prompt", "type", "choices", "default", "when", "check", "error"];
+/// The globals that an answer would hide.
+const RESERVED: [&str; 2] = ["folder", "vars"];
+
+pub(super) struct Manifest {
+    questions: Vec<Declared>,
+    pub copied: GlobSet,
+    pub ignored: GlobSet,
+    pub options: Options,
+    next: Option<Snippet>,
+}
+
+struct Declared {
+    name: String,
+    form: Form,
+    prompt: Option<Snippet>,
+    default: Option<Preset>,
+    when: Option<Snippet>,
+    check: Option<Snippet>,
+    error: Option<Snippet>,
+}
+
+enum Preset {
+    Fixed(Value),
+    Computed(Snippet),
+}
+
+impl Manifest {
+    /// A starter without the file has no questions.
+    pub fn read(files: &Files) -> Result<Manifest> {
+        let bytes = if files.is_file(FILE_NAME) { files.read(FILE_NAME)?.bytes.to_vec() } else { Vec::new() };
+        let source = with_warnings(|options, warnings| {
+            data::decode(&files.label(FILE_NAME), bytes, options, warnings)
+        })?;
+        let values =
+            with_warnings(|options, warnings| data::parse(Format::Toml, &source, options, warnings))?;
+        let table = Table::new(&source, 0..source.text.len(), &values);
+        table.unknown_keys(&KEYS).into_iter().next().map_or(Ok(()), Err)?;
+        let mut options = Options::default();
+        if let Some(delimiters) = table.get("delimiters") {
+            options.set("delimiters", delimiters).map_err(|error| table.locate("delimiters", error))?;
+        }
+        let mut questions = Vec::new();
+        for question in table.tables("questions")? {
+            questions.push(Declared::read(&question, &questions)?);
+        }
+        let (copied, ignored) = (globs(&table, "copy")?, globs(&table, "ignore")?);
+        Ok(Manifest { questions, copied, ignored, options, next: Snippet::from_table(&table, "next")? })
+    }
+
+    pub fn ask(&self, answers: &mut Answers, sandbox: &Sandbox) -> Result<Map> {
+        answers.expect(self.questions.iter().map(|question| question.name.as_str()))?;
+        let mut answered = Map::default();
+        for question in &self.questions {
+            let answer = self.ask_one(question, &answered, answers, sandbox)?;
+            answered.insert(question.name.as_str(), answer);
+        }
+        answers.finish().map(|()| answered)
+    }
+
+    fn ask_one(
+        &self,
+        question: &Declared,
+        earlier: &Map,
+        answers: &mut Answers,
+        sandbox: &Sandbox,
+    ) -> Result<Value> {
+        let name = question.name.as_str();
+        let model_with = |answer: Option<&Value>| {
+            let mut model = earlier.clone();
+            model.extend(answer.map(|answer| (name, answer.clone())));
+            model.insert("vars", model.clone());
+            Value::from(model)
+        };
+        let holds = |test: &Option<Snippet>, model: &Value| match test {
+            Some(test) => test.as_expression(FILE_NAME, sandbox)?.holds(model, sandbox),
+            None => Ok(true),
+        };
+        let model = model_with(None);
+        let default = match &question.default {
+            Some(Preset::Computed(text)) => {
+                let compiled = text.as_template(FILE_NAME, &self.options, sandbox)?;
+                let text = compiled.render(&model, sandbox)?;
+                Some(question.form.read(&text).map_err(|fault| compiled.locate(bad_default(&text, &fault)))?)
+            }
+            Some(Preset::Fixed(value)) => Some(value.clone()),
+            None => None,
+        };
+        if !holds(&question.when, &model)? {
+            if answers.given(name).is_some() {
+                reads::warn(Diagnostic::warning(format!(
+                    "`--set {name}` is ignored, since that question does not apply"
+                )));
+            }
+            return Ok(default.unwrap_or_default());
+        }
+        let objection = |answer: &Value| {
+            let model = model_with(Some(answer));
+            if holds(&question.check, &model)? {
+                return Ok(None);
+            }
+            let rule = || format!("it must satisfy `{}`", question.check.as_ref().map_or("", Snippet::text));
+            Ok(Some(self.fill(&question.error, &model, sandbox)?.unwrap_or_else(rule)))
+        };
+        let prompt = self.fill(&question.prompt, &model, sandbox)?.unwrap_or_else(|| name.to_owned());
+        answers.answer(&Question {
+            name,
+            prompt,
+            form: question.form.clone(),
+            default,
+            objection: &objection,
+        })
+    }
+
+    fn fill(&self, text: &Option<Snippet>, model: &Value, sandbox: &Sandbox) -> Result<Option<String>> {
+        text.as_ref()
+            .map(|text| text.as_template(FILE_NAME, &self.options, sandbox)?.render(model, sandbox))
+            .transpose()
+    }
+
+    pub fn next_commands(&self, sandbox: &Sandbox) -> Result<Vec<String>> {
+        let text = self.fill(&self.next, &Map::default().into(), sandbox)?.unwrap_or_default();
+        Ok(text.lines().map(str::trim).filter(|line| !line.is_empty()).map(str::to_owned).collect())
+    }
+}
+
+fn bad_default(text: &str, fault: &str) -> Diagnostic {
+    Diagnostic::error(format!("the default is `{text}`, but {fault}"))
+}
+
+fn globs(table: &Table, key: &str) -> Result<GlobSet> {
+    let invalid = |error: globset::Error| table.error(key, error.to_string());
+    let patterns = table.texts(key)?.unwrap_or_default();
+    let globs = patterns
+        .iter()
+        .map(|pattern| GlobBuilder::new(pattern.trim_end_matches('/')).literal_separator(true).build());
+    GlobSet::new(globs.collect::<Result<Vec<_>, _>>().map_err(invalid)?).map_err(invalid)
+}
+
+impl Declared {
+    fn read(table: &Table, earlier: &[Declared]) -> Result<Declared> {
+        table.unknown_keys(&QUESTION_KEYS).into_iter().next().map_or(Ok(()), Err)?;
+        let name = table.text("name")?.ok_or_else(|| table.error("name", "this question has no `name`"))?;
+        let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if !is_name {
+            return Err(table
+                .error("name", format!("`{name}` is no name for a variable"))
+                .help("use letters, digits and `_`"));
+        } else if RESERVED.contains(&name) || earlier.iter().any(|question| question.name == name) {
+            return Err(table.error("name", format!("the name `{name}` is taken")));
+        }
+        let form = form(table)?;
+        let default = match table.get("default") {
+            Some(text) if text.kind() == Kind::Text => {
+                Snippet::from_table(table, "default")?.map(Preset::Computed)
+            }
+            Some(value) => {
+                let text = value.to_string();
+                Some(Preset::Fixed(
+                    form.read(&text).map_err(|fault| table.locate("default", bad_default(&text, &fault)))?,
+                ))
+            }
+            None => form.first_choice().map(Preset::Fixed),
+        };
+        let snippet = |key| Snippet::from_table(table, key);
+        let (prompt, when, check, error) =
+            (snippet("prompt")?, snippet("when")?, snippet("check")?, snippet("error")?);
+        Ok(Declared { name: name.to_owned(), form, prompt, default, when, check, error })
+    }
+}
+
+fn form(table: &Table) -> Result<Form> {
+    let choices =
+        table.typed("choices", "a list of values, or a table of values and their labels", |choices| {
+            let is_scalar = |value: &Value| !matches!(value.kind(), Kind::List | Kind::Map);
+            let pairs: Option<Vec<_>> = match choices.as_map() {
+                Some(map) => map
+                    .iter()
+                    .map(|(value, label)| Some((value.clone().into(), label.as_str()?.to_owned())))
+                    .collect(),
+                None => choices
+                    .as_list()?
+                    .iter()
+                    .map(|value| is_scalar(value).then(|| (value.clone(), value.to_string())))
+                    .collect(),
+            };
+            pairs.filter(|pairs| !pairs.is_empty())
+        })?;
+    match (table.text("type")?, choices, table.get("default").map(Value::kind)) {
+        (None | Some("choice"), Some(choices), _) => Ok(Form::Choice(choices)),
+        (Some("choice"), None, _) => Err(table.error("type", "a choice needs `choices`")),
+        (Some("text" | "yes-no" | "number"), Some(_), _) => {
+            Err(table.error("choices", "only a choice has `choices`"))
+        }
+        (Some("yes-no"), ..) | (None, _, Some(Kind::Bool)) => Ok(Form::YesNo),
+        (Some("number"), ..) | (None, _, Some(Kind::Int | Kind::Float)) => Ok(Form::Number),
+        (Some("text") | None, ..) => Ok(Form::Text),
+        _ => Err(table.error("type", "`type` must be \"text\", \"yes-no\", \"number\" or \"choice\"")),
+    }
+}

@@ -1,0 +1,179 @@
+//! gen's own starters: a template tree, with its questions in starter.toml.
+
+mod manifest;
+
+use std::path::Path;
+
+use globset::GlobSet;
+
+use super::files::{File, Files};
+use super::host::{Library, Sandbox, with_warnings};
+use super::{Answers, Draft};
+use crate::data;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::project::{Header, SETTINGS_FILE, Snippet, Table, is_litter, url};
+use crate::template::{Entries, Host, Options, Syntax, Target, Unparsed, paths};
+use crate::value::{Map, Value};
+use manifest::Manifest;
+
+const FRONT_MATTER_KEYS: [&str; 7] = ["for", "path", "when", "executable", "syntax", "delimiters", "escape"];
+
+struct Tree<'a> {
+    files: &'a Files,
+    options: Options,
+}
+
+/// The project, and the commands to run next.
+pub(super) fn draft(files: &Files, folder: &Path, answers: &mut Answers) -> Result<(Draft, Vec<String>)> {
+    if !files.is_file(manifest::FILE_NAME) && files.is_file(SETTINGS_FILE) {
+        answers.expect(std::iter::empty())?;
+        return Ok((copy_project(files)?, vec!["gen build".to_owned()]));
+    }
+    let manifest = Manifest::read(files)?;
+    let tree = Tree { files, options: manifest.options.clone() };
+    let mut sandbox = Sandbox::new(&tree);
+    sandbox.globals.insert("folder", folder_name(folder));
+    let answered = manifest.ask(answers, &sandbox)?;
+    sandbox.globals.insert("vars", answered.clone());
+    sandbox.globals.extend(answered.iter().map(|(name, value)| (name.clone(), value.clone())));
+
+    let mut draft = Draft::default();
+    for name in files.names().filter(|name| !files.is_folder(name) && *name != manifest::FILE_NAME) {
+        if !is_within(name, is_litter) && !matches(&manifest.ignored, name) {
+            tree.add(name, matches(&manifest.copied, name), &sandbox, &mut draft)?;
+        }
+    }
+    Ok((draft, manifest.next_commands(&sandbox)?))
+}
+
+/// The tags in a project are for its own builds.
+fn copy_project(files: &Files) -> Result<Draft> {
+    let mut draft = Draft::default();
+    for name in files
+        .names()
+        .filter(|name| files.is_file(name) && !is_within(name, |path| path == ".gen" || is_litter(path)))
+    {
+        draft.add(name, Some(files.read(name)?), &files.label(name))?;
+    }
+    Ok(draft)
+}
+
+/// Whether `test` holds for `name` or a folder above it.
+fn is_within(name: &str, test: impl Fn(&str) -> bool) -> bool {
+    test(name) || url::ancestors(name).any(test)
+}
+
+fn matches(globs: &GlobSet, name: &str) -> bool {
+    is_within(name, |path| globs.is_match(path))
+}
+
+fn folder_name(folder: &Path) -> String {
+    let whole = folder.file_name().map(Into::into).or_else(|| folder.canonicalize().ok()).unwrap_or_default();
+    whole.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl Tree<'_> {
+    fn template(&self, name: &str, file: &File) -> Result<(Unparsed, Header)> {
+        let label = self.files.label(name);
+        let source =
+            with_warnings(|options, warnings| data::decode(&label, file.bytes.to_vec(), options, warnings))?;
+        let (mut unparsed, mut header) = (Unparsed::new(name, source), Header::default());
+        unparsed.options = self.options.clone();
+        if let Some(front) = unparsed.read_front_matter(&data::Options::default())? {
+            let table = Table::new(&unparsed.source, front.range.clone(), &front.values);
+            if let Some(error) = table.unknown_keys(&FRONT_MATTER_KEYS).into_iter().next() {
+                return Err(error.help("to leave a file as it is, list it under `copy` in starter.toml"));
+            }
+            header = Header::read(&table, false)?;
+        }
+        Ok((unparsed, header))
+    }
+
+    fn add(&self, name: &str, is_copied: bool, sandbox: &Sandbox, draft: &mut Draft) -> Result<()> {
+        let (file, label) = (self.files.read(name)?, self.files.label(name));
+        // Text that cannot be decoded is no fault in a file that nobody meant as a template.
+        let is_template = !is_copied && !data::is_binary(&file.bytes);
+        let (unparsed, header) = match is_template.then(|| self.template(name, &file)) {
+            Some(Ok((unparsed, header))) => {
+                (Some(unparsed).filter(|text| text.start > 0 || text.may_have_tags()), header)
+            }
+            Some(Err(error)) if file.bytes.iter().any(|byte| b"+{%[<".contains(byte)) => return Err(error),
+            _ => (None, Header::default()),
+        };
+        let options = unparsed.as_ref().map_or(&self.options, |unparsed| &unparsed.options);
+        let fill =
+            |text: &Snippet, model: &Value| text.as_template(name, options, sandbox)?.render(model, sandbox);
+        let own_path = if is_copied { name } else { Syntax::split_suffix(name).0 };
+        for model in models(name, &header, sandbox)? {
+            if let Some(when) = &header.when
+                && !when.as_expression(name, sandbox)?.holds(&model, sandbox)?
+            {
+                continue;
+            }
+            let Some(mut path) = named(own_path, |part| fill(&Snippet::from_name(part, &label), &model))?
+            else {
+                continue;
+            };
+            if let Some(chosen) = &header.path {
+                path = fill(chosen, &model)?.trim().to_owned();
+            }
+            if path.is_empty() {
+                continue;
+            }
+            let mode = match header.executable {
+                Some(true) => Some(file.mode.unwrap_or(0o644) | (file.mode.unwrap_or(0o644) & 0o444) >> 2),
+                Some(false) => file.mode.map(|mode| mode & !0o111),
+                None => file.mode,
+            };
+            let text =
+                unparsed.as_ref().map(|unparsed| sandbox.render(unparsed, &model, Target::of_path(&path)));
+            let bytes = text.transpose()?.map_or_else(|| file.bytes.clone(), |text| text.as_bytes().into());
+            draft.add(&path, Some(File { bytes, mode }), &label)?;
+        }
+        Ok(())
+    }
+}
+
+/// `None` if the name of the file or of a folder above it renders empty.
+fn named(path: &str, fill: impl Fn(&str) -> Result<String>) -> Result<Option<String>> {
+    let parts = path.split('/').map(|part| Ok(Some(fill(part)?).filter(|name| !name.trim().is_empty())));
+    Ok(parts.collect::<Result<Option<Vec<_>>>>()?.map(|parts| parts.join("/")))
+}
+
+/// The answers, with the variables of each pass of `for`.
+fn models(name: &str, header: &Header, sandbox: &Sandbox) -> Result<Vec<Value>> {
+    let answers = sandbox.global(&"vars".into())?;
+    let Some(each) = &header.each else { return Ok(vec![answers]) };
+    let (names, container) = each.as_loop_head(name, sandbox)?;
+    let entries =
+        Entries::of(&container.value(&answers, sandbox)?).map_err(|error| container.locate(error))?;
+    let model = |position: usize| {
+        let values = [entries.values[position].clone(), entries.key(position), Value::count(position)];
+        Map::from_iter(names.iter().cloned().zip(values)).into()
+    };
+    Ok((0..entries.values.len()).map(model).collect())
+}
+
+impl Library for Tree<'_> {
+    fn files(&self) -> &Files {
+        self.files
+    }
+
+    fn candidates(&self, from: &str, path: &str) -> Result<Vec<String>> {
+        let from_root = (!path.starts_with('.')).then(|| paths::join("", path));
+        let mut names: Vec<_> = paths::candidates(from, path)?.into_iter().take(1).chain(from_root).collect();
+        names.dedup();
+        Ok(names)
+    }
+
+    fn unparsed(&self, name: &str) -> Result<Unparsed> {
+        let file = self.files.read(name)?;
+        if data::is_binary(&file.bytes) {
+            return Err(Diagnostic::error(format!(
+                "{} is binary, and so no template",
+                self.files.label(name)
+            )));
+        }
+        Ok(self.template(name, &file)?.0)
+    }
+}
