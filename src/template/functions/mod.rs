@@ -6,6 +6,7 @@ mod html;
 mod lists;
 mod ordering;
 mod project;
+mod source;
 mod text;
 mod values;
 
@@ -31,9 +32,19 @@ const fn builtin(
 
 fn all(is_alioth: bool) -> impl Iterator<Item = &'static Builtin> {
     let extra = if is_alioth { code::ALIOTH } else { &[] };
-    [text::ALL, html::ALL, code::ALL, lists::ALL, ordering::ALL, values::ALL, project::ALL, extra]
-        .into_iter()
-        .flatten()
+    [
+        text::ALL,
+        html::ALL,
+        code::ALL,
+        source::ALL,
+        lists::ALL,
+        ordering::ALL,
+        values::ALL,
+        project::ALL,
+        extra,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 pub(super) fn find(name: &str, is_alioth: bool) -> Option<&'static Builtin> {
