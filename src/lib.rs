@@ -17,6 +17,7 @@ mod data;
 mod diagnostic;
 mod limits;
 mod markdown;
+mod openapi;
 mod project;
 mod scaffold;
 mod serve;

@@ -32,6 +32,7 @@ struct LooseHost {
     roots: Vec<PathBuf>,
     templates: Memo<(String, Option<Syntax>), Found>,
     highlighter: Highlighter,
+    api_models: crate::openapi::Models,
     target: Target,
 }
 
@@ -60,6 +61,7 @@ pub(crate) fn render_file(file: &LooseFile) -> Result<String> {
         globals: Map::from_iter(globals),
         roots: folders.iter().filter_map(|folder| folder.canonicalize().ok()).collect(),
         templates: Memo::default(),
+        api_models: Default::default(),
         highlighter: Highlighter::new(Box::new(|| None)),
         target: Target::of_path(Syntax::split_suffix(&name).0),
     };
@@ -162,6 +164,10 @@ impl Host for LooseHost {
             Query::Taxonomy => Ok(Vec::new().into()),
             Query::Asset | Query::Env => Err(query.unavailable()),
         }
+    }
+
+    fn openapi(&self, document: &Value) -> Result<Value> {
+        self.api_models.get(document)
     }
 
     fn highlighter(&self) -> Option<&Highlighter> {

@@ -78,6 +78,7 @@ pub(crate) struct Loaded {
     /// By name, and whether as data.
     files: Memo<(Key, bool), Result<LoadedFile>>,
     assets: Memo<Key, Result<Value>>,
+    api_models: crate::openapi::Models,
 }
 
 /// Owns a [`World`]. The values that the world keeps point back at it, so someone must let them go.
@@ -109,6 +110,7 @@ impl Project {
             taxonomies: Memo::default(),
             files: Memo::default(),
             assets: Memo::default(),
+            api_models: Default::default(),
             inputs,
             pages,
             data,

@@ -316,6 +316,10 @@ impl Host for World {
         }
     }
 
+    fn openapi(&self, document: &Value) -> Result<Value> {
+        self.api_models.get(document)
+    }
+
     fn highlighter(&self) -> Option<&Highlighter> {
         self.highlighter.as_ref()
     }
@@ -327,7 +331,11 @@ impl Host for World {
 
 impl World {
     pub fn new_replayer(&self) -> Replayer {
-        Replayer::new(Arc::new(|name, _| Err(Diagnostic::error(format!("there is no function `{name}`")))))
+        let world = self.clone();
+        Replayer::new(Arc::new(move |name, value| match name.as_str() {
+            crate::openapi::FUNCTION => world.openapi(value),
+            _ => Err(Diagnostic::error(format!("there is no function `{name}`"))),
+        }))
     }
 }
 

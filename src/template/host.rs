@@ -8,6 +8,7 @@ use super::{Syntax, Target, Template};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
 use crate::markdown::Highlighter;
+use crate::openapi;
 use crate::value::reads::Replayer;
 use crate::value::{Date, Key, Value};
 
@@ -97,6 +98,11 @@ pub(crate) trait Host: Sync {
     /// the year, and not on the second.
     fn now(&self, format: Option<&str>) -> Result<Value> {
         formatted(self.settings().now()?, format)
+    }
+
+    /// The model of an OpenAPI document. It is a pure function, which a host may remember.
+    fn openapi(&self, document: &Value) -> Result<Value> {
+        openapi::model(document)
     }
 
     /// A function that a library user registered.

@@ -13,6 +13,7 @@ mod jinja;
 mod language;
 mod limits;
 mod new;
+mod openapi;
 mod ordinary_files;
 mod pages;
 mod projects;

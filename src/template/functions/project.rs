@@ -1,9 +1,10 @@
 //! Functions that the host answers.
 
 use super::{Builtin, Call, builtin};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::openapi;
 use crate::template::{Query, Site};
-use crate::value::Value;
+use crate::value::{Key, Value, reads};
 
 pub(super) const ALL: &[Builtin] = &[
     builtin("url", &["path", "absolute?"], |call| {
@@ -17,6 +18,7 @@ pub(super) const ALL: &[Builtin] = &[
         let value = ask(call, Query::Env)?;
         Ok(if value.is_null() && call.has(1) { call.value(1).clone() } else { value })
     }),
+    builtin(openapi::FUNCTION, &["document"], api_model),
     builtin("now", &["format?"], |call| {
         let format = call.has(0).then(|| call.text(0)).transpose()?;
         call.vm.host.now(format.as_deref())
@@ -26,4 +28,14 @@ pub(super) const ALL: &[Builtin] = &[
 fn ask(call: &mut Call, query: Query) -> Result<Value> {
     let argument = call.text(0)?;
     call.vm.host.query(query, &argument, Site { template: call.scope.template, span: call.span })
+}
+
+/// The model's warnings are read with it, so that they come and go with the output's.
+fn api_model(call: &mut Call) -> Result<Value> {
+    let name = Key::new(openapi::FUNCTION);
+    let model = reads::derive(call.value(0), &name, &|document| call.vm.host.openapi(document))?;
+    for warning in model.field(&Key::new("warnings"))?.to_list()?.iter() {
+        reads::warn(Diagnostic::warning(warning.to_string()));
+    }
+    Ok(model)
 }

@@ -9,6 +9,7 @@ mod data;
 mod files;
 #[cfg(feature = "jinja")]
 mod jinja;
+mod openapi;
 mod outside;
 mod pages;
 mod scenario;
@@ -23,6 +24,7 @@ const FEATURES: &[fn(&mut Scenario)] = &[
     files::add,
     #[cfg(feature = "jinja")]
     jinja::add,
+    openapi::add,
     outside::add,
     pages::add,
     templates::add,

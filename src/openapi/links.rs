@@ -1,0 +1,117 @@
+//! What depends on how schemas refer to each other: cycles, inherited nullability, and uploads.
+
+use super::document::Document;
+use super::model::{Encoding, Form, Kind, Operation, Schema, Type};
+use crate::limits::with_stack;
+
+/// How many aliases in a row are followed.
+const LONGEST_CHAIN: usize = 64;
+
+pub(super) struct Links {
+    /// Schemas that lead to each other have the same number.
+    pub cycles: Vec<usize>,
+}
+
+pub(super) fn resolve(document: &Document, schemas: &mut [Schema]) -> Links {
+    break_empty_cycles(document, schemas);
+    spread_nullability(schemas);
+    let held = schemas.iter().map(|schema| schema.form.types().into_iter().filter_map(Type::held).collect());
+    Links { cycles: components(&held.collect::<Vec<_>>()) }
+}
+
+/// The types of an alias or a union, whose values are its own.
+fn stands_for(schema: &Schema) -> Vec<&Type> {
+    if matches!(schema.form, Form::Object { .. }) { Vec::new() } else { schema.form.types() }
+}
+
+/// No language can declare a type that is itself, with no object, list or map between.
+fn break_empty_cycles(document: &Document, schemas: &mut [Schema]) {
+    let edges: Vec<Vec<_>> = schemas
+        .iter()
+        .map(|schema| stands_for(schema).into_iter().filter_map(Type::named).collect())
+        .collect();
+    let cycles = components(&edges);
+    for (id, schema) in schemas.iter_mut().enumerate() {
+        if edges[id].iter().any(|&other| cycles[other] == cycles[id]) {
+            document.warn(&schema.pointer, "it is defined as itself, so it is a plain JSON value");
+            schema.form = Form::Alias(Type::default());
+        }
+    }
+}
+
+/// An alias or union of what may be null may be null.
+fn spread_nullability(schemas: &mut [Schema]) {
+    let (mut users, mut waiting) = (vec![Vec::new(); schemas.len()], Vec::new());
+    for (id, schema) in schemas.iter().enumerate() {
+        let types = stands_for(schema);
+        types.iter().filter_map(|ty| ty.named()).for_each(|other| users[other].push(id));
+        if schema.nullable || types.iter().any(|ty| ty.nullable) {
+            waiting.push(id);
+        }
+    }
+    while let Some(id) = waiting.pop() {
+        schemas[id].nullable = true;
+        waiting.append(&mut users[id]);
+    }
+}
+
+/// A binary string is a file in a multipart body. Inside JSON it can only be text.
+pub(super) fn mark_uploads(schemas: &mut [Schema], operations: &mut [Operation]) {
+    let bodies = operations.iter_mut().flat_map(|Operation { body, multipart, .. }| {
+        body.iter_mut().chain(multipart.iter_mut().filter_map(|other| other.body.as_mut()))
+    });
+    for body in bodies.filter(|body| body.content.encoding == Encoding::Multipart) {
+        let Some(id) = unaliased(schemas, &body.content.ty).named() else { continue };
+        let Form::Object { fields, .. } = &schemas[id].form else { continue };
+        let uploads: Vec<_> = fields.iter().map(|field| as_upload(schemas, &field.ty)).collect();
+        let Form::Object { fields, .. } = &mut schemas[id].form else { continue };
+        for (field, upload) in fields.iter_mut().zip(uploads) {
+            if let Some(kind) = upload {
+                field.ty.kind = kind;
+                body.files.push(field.clone());
+            }
+        }
+    }
+}
+
+fn as_upload(schemas: &[Schema], ty: &Type) -> Option<Kind> {
+    let is_file = |ty: &Type| {
+        let ty = unaliased(schemas, ty);
+        ty.kind == Kind::Binary || ty.kind == Kind::String && ty.format.as_deref() == Some("binary")
+    };
+    match &unaliased(schemas, ty).kind {
+        Kind::List(item) if is_file(item) => Some(Kind::List(Box::new(Kind::Binary.into()))),
+        _ => is_file(ty).then_some(Kind::Binary),
+    }
+}
+
+fn unaliased<'a>(schemas: &'a [Schema], ty: &'a Type) -> &'a Type {
+    let chain = std::iter::successors(Some(ty), |ty| match &schemas[ty.named()?].form {
+        Form::Alias(other) => Some(other),
+        _ => None,
+    });
+    chain.take(LONGEST_CHAIN).last().unwrap_or(ty)
+}
+
+/// Numbers the strongly connected components of a graph, by Kosaraju's two walks.
+fn components(edges: &[Vec<usize>]) -> Vec<usize> {
+    fn walk(edges: &[Vec<usize>], node: usize, seen: &mut [bool], finished: &mut Vec<usize>) {
+        if !std::mem::replace(&mut seen[node], true) {
+            edges[node].iter().for_each(|&next| with_stack(|| walk(edges, next, seen, finished)));
+            finished.push(node);
+        }
+    }
+    let (mut seen, mut order) = (vec![false; edges.len()], Vec::new());
+    let mut reversed = vec![Vec::new(); edges.len()];
+    for (node, targets) in edges.iter().enumerate() {
+        walk(edges, node, &mut seen, &mut order);
+        targets.iter().for_each(|&target| reversed[target].push(node));
+    }
+    seen.fill(false);
+    let (mut numbers, mut members) = (vec![0; edges.len()], Vec::new());
+    for root in order.into_iter().rev() {
+        walk(&reversed, root, &mut seen, &mut members);
+        members.drain(..).for_each(|member| numbers[member] = root);
+    }
+    numbers
+}

@@ -1,0 +1,292 @@
+//! Schemas as types. Objects, enums and unions get a name, also where they are written inline.
+
+use std::collections::VecDeque;
+
+use ecow::{EcoString, eco_format};
+use foldhash::HashMap;
+
+use super::document::{Document, Node};
+use super::merged::{Merged, Part, notes};
+use super::model::{Field, Form, Kind, Notes, Schema, Type, Variant};
+use super::names::Scope;
+use super::shape::{Property, Shape, shape};
+use crate::value::Value;
+
+/// How deep lists, maps and references to unnamed schemas may nest.
+const DEEPEST: usize = 48;
+
+pub(super) struct Types<'a, 'd> {
+    document: &'a Document<'d>,
+    schemas: Vec<Schema>,
+    names: Scope,
+    /// By pointer. `None` while it is being worked out.
+    known: HashMap<EcoString, Option<Type>>,
+    /// Schemas that have a name and no form yet. A queue keeps long chains off the stack.
+    waiting: VecDeque<(usize, Part<'d>, Shape<'d>)>,
+    depth: usize,
+}
+
+impl<'a, 'd> Types<'a, 'd> {
+    pub fn new(document: &'a Document<'d>) -> Self {
+        let (names, known) = (Scope::of_files("schema"), HashMap::default());
+        let mut types =
+            Self { document, schemas: Vec::new(), names, known, waiting: VecDeque::new(), depth: 0 };
+        let declared = document.components("schemas");
+        let idents = types.names.claim_all(&declared.iter().map(|(name, _)| name).collect::<Vec<_>>());
+        for ((name, node), ident) in declared.into_iter().zip(idents) {
+            let part = Part::new(node, ident.as_str());
+            let (shape, nullable) = shape(document, &part, None);
+            let id = types.add(ident, &part, shape);
+            (types.schemas[id].nullable, types.schemas[id].declared_as) = (nullable, Some(name.into()));
+            types.known.insert(part.node.pointer, Some(Kind::Named(id).into()));
+        }
+        types.define_waiting();
+        types
+    }
+
+    pub fn finish(mut self) -> Vec<Schema> {
+        self.define_waiting();
+        let tags: Vec<_> = self.schemas.iter().map(implied_tag).collect();
+        for schema in &mut self.schemas {
+            let Form::Union { variants, .. } = &mut schema.form else { continue };
+            for variant in variants.iter_mut().filter(|variant| variant.tag.is_none()) {
+                variant.tag = variant.ty.named().and_then(|id| tags[id].clone());
+            }
+        }
+        self.schemas
+    }
+
+    fn add(&mut self, ident: String, part: &Part<'d>, shape: Shape<'d>) -> usize {
+        let (pointer, id) = (part.node.pointer.clone(), self.schemas.len());
+        self.waiting.push_back((id, Part::new(part.node.clone(), ident.as_str()), shape));
+        let (notes, form) = (notes(&part.node), Form::Alias(Type::default()));
+        self.schemas.push(Schema { ident, declared_as: None, pointer, notes, nullable: false, form });
+        id
+    }
+
+    fn define_waiting(&mut self) {
+        while let Some((id, part, shape)) = self.waiting.pop_front() {
+            self.schemas[id].form = match shape {
+                Shape::Enum(base, members) => Form::Enum { base, members },
+                Shape::Object(properties, extra) => Form::Object {
+                    fields: self.fields(properties),
+                    extra: extra.map(|parts| self.any_of(&parts)),
+                },
+                Shape::Union(choices, discriminator) => self.union(&part, choices, discriminator),
+                other => Form::Alias(self.of_shape(&part, other)),
+            };
+        }
+    }
+
+    pub fn of(&mut self, part: &Part<'d>) -> Type {
+        self.narrowed(part, None)
+    }
+
+    fn narrowed(&mut self, part: &Part<'d>, only: Option<&'d str>) -> Type {
+        let pointer = &part.node.pointer;
+        let key = only.map_or_else(|| pointer.clone(), |name| eco_format!("{pointer}~{name}"));
+        match self.known.get(&key) {
+            Some(Some(known)) => return known.clone(),
+            Some(None) => return self.unknown(part, "it holds itself, and has no name"),
+            None if self.depth >= DEEPEST => return self.unknown(part, "it is nested too deeply"),
+            None => self.known.insert(key.clone(), None),
+        };
+        self.depth += 1;
+        let (shape, nullable) = shape(self.document, part, only);
+        let mut ty = self.of_shape(part, shape);
+        ty.nullable |= nullable;
+        self.depth -= 1;
+        self.known.insert(key, Some(ty.clone()));
+        ty
+    }
+
+    fn unknown(&self, part: &Part, reason: &str) -> Type {
+        self.document.warn(&part.node.pointer, &format!("{reason}, so it is a plain JSON value"));
+        Type::default()
+    }
+
+    fn of_shape(&mut self, part: &Part<'d>, shape: Shape<'d>) -> Type {
+        match shape {
+            Shape::Same(other) => self.of(&other),
+            Shape::Plain(ty) => ty,
+            Shape::List(items) => self.container(part, &items, Kind::List),
+            Shape::Map(values) => self.container(part, &values, Kind::Map),
+            Shape::Unknown(reason) => self.unknown(part, &reason),
+            Shape::Enum(kind, members) if members.len() == 1 => {
+                Type { kind, values: vec![members[0].value.clone()], ..Type::default() }
+            }
+            named => {
+                let ident = self.names.claim(&part.words);
+                Kind::Named(self.add(ident, part, named)).into()
+            }
+        }
+    }
+
+    fn container(&mut self, part: &Part<'d>, items: &[Part<'d>], kind: fn(Box<Type>) -> Kind) -> Type {
+        let item = self.any_of(items);
+        let levels = std::iter::successors(Some(&item), |ty| match &ty.kind {
+            Kind::List(item) | Kind::Map(item) => Some(&**item),
+            _ => None,
+        });
+        if levels.count() >= DEEPEST {
+            return self.unknown(part, "it is nested too deeply");
+        }
+        kind(Box::new(item)).into()
+    }
+
+    /// The type that any of several schemas fits, which is `any` if there are none.
+    fn any_of(&mut self, parts: &[Part<'d>]) -> Type {
+        let Some(first) = parts.first() else { return Type::default() };
+        if parts[1..].iter().all(|part| part.node.value == first.node.value) {
+            return self.of(first);
+        }
+        // By all the places, since an object that holds itself comes here again.
+        let key: EcoString = parts.iter().map(|part| part.node.pointer.as_str()).collect::<String>().into();
+        if let Some(Some(known)) = self.known.get(&key) {
+            return known.clone();
+        }
+        let choices = parts.iter().map(|part| (part.clone(), None)).collect();
+        let ty = self.of_shape(first, Shape::Union(choices, None));
+        self.known.insert(key, Some(ty.clone()));
+        ty
+    }
+
+    /// A union of types that are known already, such as those of several responses.
+    pub fn union_of(&mut self, part: &Part<'d>, types: Vec<Type>) -> Type {
+        let form = self.union_form(types.into_iter().map(|ty| (String::new(), ty)).collect(), None);
+        if let Form::Alias(ty) = form {
+            return ty;
+        }
+        let (ident, pointer) = (self.names.claim(&part.words), part.node.pointer.clone());
+        self.schemas.push(Schema {
+            ident,
+            declared_as: None,
+            pointer,
+            notes: Notes::default(),
+            nullable: false,
+            form,
+        });
+        Kind::Named(self.schemas.len() - 1).into()
+    }
+
+    fn fields(&mut self, properties: Vec<Property<'d>>) -> Vec<Field> {
+        let idents =
+            Scope::new("field").claim_all(&properties.iter().map(|found| found.name).collect::<Vec<_>>());
+        let fields = properties.into_iter().zip(idents).map(|(property, ident)| {
+            let typed = Merged::new(self.document, &property.schemas[0]);
+            let flag = |keyword| typed.flag(keyword) || property.annotated.node.flag(keyword);
+            let (read_only, write_only) = (flag("readOnly"), flag("writeOnly"));
+            Field {
+                name: property.name.into(),
+                ident,
+                ty: self.any_of(&property.schemas),
+                // One type serves requests and responses, and such a field is missing from one of them.
+                required: property.required && !read_only && !write_only,
+                read_only,
+                write_only,
+                notes: notes(&property.annotated.node),
+            }
+        });
+        fields.collect()
+    }
+
+    fn union(
+        &mut self,
+        owner: &Part<'d>,
+        choices: Vec<(Part<'d>, Option<&'d str>)>,
+        discriminator: Option<Node<'d>>,
+    ) -> Form {
+        let typed = choices.into_iter().enumerate().map(|(position, (choice, only))| {
+            let title =
+                choice.node.str("title").filter(|title| title.len() <= 40).or(only).map(str::to_owned);
+            let label = title.unwrap_or_else(|| format!("variant {}", position + 1));
+            let ty = self.narrowed(&owner.inner(choice.node, &label), only);
+            let is_inline = ty.named().is_some_and(|id| self.schemas[id].declared_as.is_none());
+            (if is_inline { label } else { String::new() }, ty)
+        });
+        let typed = typed.collect();
+        self.union_form(typed, discriminator)
+    }
+
+    /// Each type may come with a label.
+    fn union_form(&self, typed: Vec<(String, Type)>, discriminator: Option<Node<'d>>) -> Form {
+        let (mut distinct, mut positions) = (Vec::<(String, Type)>::new(), HashMap::default());
+        for (label, ty) in typed {
+            let position = *positions.entry(self.label(&ty)).or_insert(distinct.len());
+            match distinct.get_mut(position) {
+                Some((_, known)) => widen(known, ty),
+                None => distinct.push((if label.is_empty() { self.label(&ty) } else { label }, ty)),
+            }
+        }
+        if distinct.iter().any(|(_, ty)| ty.kind == Kind::Any) {
+            return Form::Alias(Type::default());
+        }
+        if let [(_, only)] = distinct.as_slice() {
+            return Form::Alias(only.clone());
+        }
+        let field = discriminator.as_ref().and_then(|node| node.str("propertyName"));
+        let mut mapped: HashMap<_, Vec<Value>> = HashMap::default();
+        for (value, target) in discriminator.iter().flat_map(|node| node.entries("mapping")) {
+            let name = target.value.as_str().and_then(|target| target.rsplit('/').next());
+            mapped.entry(name).or_default().push(value.into());
+        }
+        let idents =
+            Scope::new("variant").claim_all(&distinct.iter().map(|(label, _)| label).collect::<Vec<_>>());
+        let variants = distinct.into_iter().zip(idents).map(|((_, ty), ident)| {
+            let schema = ty.named().map(|id| &self.schemas[id]);
+            let tag = field.zip(schema).and_then(|(field, schema)| {
+                let name = schema.declared_as.as_deref()?;
+                let values = mapped.get(&Some(name)).cloned().or_else(|| self.allowed(schema, field));
+                Some((field.to_owned(), values.unwrap_or_else(|| vec![name.into()])))
+            });
+            Variant { ident, ty, tag }
+        });
+        Form::Union { variants: variants.collect(), discriminator: field.map(str::to_owned) }
+    }
+
+    /// The values that a schema lists for one of its properties.
+    fn allowed(&self, schema: &Schema, field: &str) -> Option<Vec<Value>> {
+        let part = Part::new(self.document.find(&schema.pointer).ok()?, "");
+        let properties = Merged::new(self.document, &part).properties();
+        let definitions = properties.into_iter().find(|(name, _)| *name == field)?.1;
+        let members = definitions.iter().rev().find_map(|part| Merged::new(self.document, part).members())?;
+        let values: Vec<_> = members.into_iter().map(|member| member.value).collect();
+        // A list that all the variants inherit holds each one's name.
+        Some(values)
+            .filter(|values| values.iter().all(|value| value.as_str() != schema.declared_as.as_deref()))
+    }
+
+    fn label(&self, ty: &Type) -> String {
+        match &ty.kind {
+            Kind::Named(id) => self.schemas[*id].ident.clone(),
+            Kind::List(item) | Kind::Map(item) => format!("{} {}", self.label(item), ty.kind.name()),
+            kind => kind.name().to_owned(),
+        }
+    }
+}
+
+/// Makes `ty` also allow `other`, which is of the same kind.
+fn widen(ty: &mut Type, other: Type) {
+    ty.nullable |= other.nullable;
+    if ty.format != other.format {
+        ty.format = None;
+    }
+    if ty.values.is_empty() || other.values.is_empty() {
+        ty.values.clear();
+    } else if ty.values != other.values {
+        ty.values.extend(other.values);
+    }
+    if let (Kind::List(item) | Kind::Map(item), Kind::List(other) | Kind::Map(other)) =
+        (&mut ty.kind, other.kind)
+    {
+        widen(item, *other);
+    }
+}
+
+/// A field that always has the same value tells an object from others.
+fn implied_tag(schema: &Schema) -> Option<(String, Vec<Value>)> {
+    let Form::Object { fields, .. } = &schema.form else { return None };
+    let field =
+        fields.iter().find(|field| field.required && !field.ty.nullable && field.ty.values.len() == 1)?;
+    Some((field.name.clone(), field.ty.values.clone()))
+}

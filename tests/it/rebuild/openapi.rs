@@ -1,0 +1,28 @@
+//! An OpenAPI description, read through its model.
+
+use super::scenario::Scenario;
+
+pub fn add(scenario: &mut Scenario) {
+    for (name, text) in [
+        ("templates/api/title.txt", "{{ openapi(data.api).title }}"),
+        ("templates/api/operations.txt", "{{ openapi(data.api).operations | map('ident') }}"),
+        ("templates/api/lookup.txt", "{{ openapi(data.api).schemas.B.nullable ?? 'absent' }}"),
+        ("templates/api/merged.txt", "{{ openapi(data.api | merge({info: {}})).schemas | keys }}"),
+        (
+            "templates/api/schemas/{{ schema.ident }}.txt",
+            "+++\nfor = 'schema in openapi(data.api).schemas'\n+++\n{{ schema.kind }} {{ schema.uses }}",
+        ),
+    ] {
+        scenario.file(name, &[text]);
+    }
+    scenario.file(
+        "data/api.yaml",
+        &[
+            "{openapi: 3.0.0, info: {title: One}}",
+            "{openapi: 3.0.0, info: {title: Two}, paths: {/a: {get: {}}}}",
+            "{openapi: 3.0.0, components: {schemas: {A: {$ref: '#/components/schemas/B'}}}}",
+            "{openapi: 3.0.0, components: {schemas: {A: {$ref: '#/components/schemas/B'}, B: {}}}}",
+            "{openapi: 3.0.0, components: {schemas: {B: {nullable: true, properties: {c: {enum: [1, 2]}}}}}}",
+        ],
+    );
+}
