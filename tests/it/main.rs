@@ -4,6 +4,7 @@
 //! in .ci/stages installs what it needs and runs it.
 
 mod cookiecutter;
+mod clients;
 mod code_functions;
 mod docs;
 mod generated_code;

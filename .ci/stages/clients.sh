@@ -1,0 +1,15 @@
+#!/usr/bin/env bash
+# Checks the code functions with each language's compiler, and runs the generated clients.
+. .ci/lib.sh
+
+command -v go >/dev/null || need_packages golang-go
+command -v javac >/dev/null || need_packages default-jdk-headless
+command -v npm >/dev/null || need_packages nodejs npm
+need_python httpx==0.29.0 mypy==2.5.0 ruff==0.17.8
+npm install --silent --prefix "$TOOLS/clients" typescript@7.1.2 oxlint@1.98.0 @types/node@26.6.12
+export NODE_PATH="$TOOLS/clients/node_modules"
+PATH="$NODE_PATH/.bin:$PATH"
+
+rustfmt --check --edition 2024 tests/clients/calls.rs
+run_ignored code_functions::
+run_ignored clients::
