@@ -62,6 +62,8 @@ pub struct Builder {
     force: bool,
     deny_warnings: bool,
     pub(crate) depfile: Option<PathBuf>,
+    /// Whether the process ends after this build, so that its memory need not be freed.
+    pub(crate) ends_process: bool,
     pub(crate) listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
     consulted: Option<Arc<Mutex<Consulted>>>,
 }
@@ -92,6 +94,7 @@ impl Builder {
             force: false,
             deny_warnings: false,
             depfile: None,
+            ends_process: false,
             listener: None,
             consulted: None,
         }
@@ -175,6 +178,11 @@ impl Builder {
         self.in_pool(|| inspect::explain(self, output))
     }
 
+    /// Freeing a large project takes a while, and nobody need wait for it.
+    fn discard(&self, garbage: impl Send + 'static) {
+        if self.ends_process { std::mem::forget(garbage) } else { rayon::spawn(move || drop(garbage)) }
+    }
+
     fn tell(&self, event: Event) {
         self.listener.iter().for_each(|listener| listener(event));
     }
@@ -184,11 +192,6 @@ impl Builder {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK_BYTES).build();
         pool.map_err(|error| Error::new(format!("cannot start threads: {error}")))?.install(work)
     }
-}
-
-/// Freeing a large project takes a while, and nobody need wait for it.
-fn drop_later(garbage: impl Send + 'static) {
-    rayon::spawn(move || drop(garbage));
 }
 
 impl fmt::Debug for Builder {

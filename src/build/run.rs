@@ -86,7 +86,7 @@ pub(super) fn run(builder: &Builder, mode: Mode) -> Result<Report, Error> {
     if let Some(path) = builder.depfile.as_ref().filter(|_| mode == Mode::Write) {
         depfile::write(path, &run.inputs, &asked, &folder)?;
     }
-    super::drop_later(run.inputs);
+    builder.discard(run.inputs);
     Ok(report)
 }
 

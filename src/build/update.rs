@@ -77,7 +77,7 @@ pub(super) fn update(run: &Run, folder: &mut OutputFolder) -> Result<Finished, E
     };
     report.warnings.extend(body.and_then(|body| remember::save(run, world, &head, body).err()));
     let made: Vec<_> = decisions.outcomes.into_iter().filter_map(Outcome::into_made).collect();
-    super::drop_later((made, jobs, project));
+    run.builder.discard((made, jobs, project));
     Ok((report, head.outside))
 }
 

@@ -46,6 +46,7 @@ fn run(command: Command) -> Result<bool, Error> {
                 .force(options.force)
                 .deny_warnings(options.deny_warnings);
             builder.depfile.clone_from(&options.depfile);
+            builder.ends_process = !options.watch;
             if options.watch { watch::build(builder, &options) } else { build(builder, &options) }
         }
         Command::Serve(options) => watch::serve(&options),

@@ -109,16 +109,20 @@ pub(crate) fn output_path(path: &str) -> Result<EcoString> {
     if let Some(fault) = fault_in(path) {
         return Err(refusal(path, fault));
     }
-    let mut tidy = EcoString::new();
+    let mut tidy = smallvec::SmallVec::<[u8; 128]>::new();
     for part in
         path.split('/').chain(path.ends_with('/').then_some(INDEX)).filter(|part| !matches!(*part, "" | "."))
     {
         if !tidy.is_empty() {
-            tidy.push('/');
+            tidy.push(b'/');
         }
-        tidy.push_str(part);
+        tidy.extend_from_slice(part.as_bytes());
     }
-    if tidy.is_empty() { Err(refusal(path, "names no file")) } else { Ok(tidy) }
+    if tidy.is_empty() {
+        Err(refusal(path, "names no file"))
+    } else {
+        Ok(str::from_utf8(&tidy).unwrap_or_default().into())
+    }
 }
 
 /// Refuses a path that [`output_path`] would refuse or change.
@@ -140,7 +144,7 @@ fn fault_in(path: &str) -> Option<&'static str> {
     let has_drive = matches!(path.as_bytes(), [letter, b':', ..] if letter.is_ascii_alphabetic());
     if path.starts_with('/') || has_drive {
         Some("is absolute, and so leads outside the output folder")
-    } else if path.split(['/', '\\']).any(|part| part == "..") {
+    } else if path.as_bytes().split(|byte| matches!(byte, b'/' | b'\\')).any(|part| part == b"..") {
         Some("holds `..`, and so could lead outside the output folder")
     } else if path.contains(|c: char| c == '\\' || c.is_control() || (cfg!(windows) && c == ':')) {
         Some("holds a backslash or a control character")

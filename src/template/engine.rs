@@ -12,6 +12,9 @@ use crate::data;
 use crate::diagnostic::{Diagnostic, Error, Result, Source};
 use crate::value::{Key, Map, Repr, Value};
 
+/// Room that spares a small page the first few times that its buffer would grow.
+const USUAL_OUTPUT: usize = 1000;
+
 type Loader = Box<dyn Fn(&str) -> Result<Option<String>, Error> + Send + Sync>;
 
 /// Compiles templates once and renders them from any number of threads.
@@ -163,7 +166,7 @@ impl Engine {
     }
 
     fn run(&self, template: &Arc<Template>, model: &Value, target: Target) -> Result<String, Error> {
-        let mut out = String::with_capacity(template.source.text.len() * 2);
+        let mut out = String::with_capacity((template.source.text.len() * 2).max(USUAL_OUTPUT));
         template.render(model, self, target, &mut out)?;
         Ok(out)
     }

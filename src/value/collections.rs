@@ -106,9 +106,12 @@ impl Map {
         self.entries.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: &Key) -> Option<&Value> {
-        self.find(key.hash_code(), key).map(|position| &self.entries[position].1)
+        match self.index {
+            None => self.entries.iter().find(|(known, _)| known == key).map(|(_, value)| value),
+            Some(_) => self.find(key.hash_code(), key).map(|position| &self.entries[position].1),
+        }
     }
 
     pub fn get_str(&self, key: &str) -> Option<&Value> {
@@ -150,9 +153,8 @@ impl Map {
         self.entries.iter().map(|(_, value)| value)
     }
 
-    #[inline]
     fn find(&self, hash: u64, text: &str) -> Option<usize> {
-        let matches = |key: &Key| key.hash_code() == hash && key.as_str() == text;
+        let matches = |key: &Key| key.is(hash, text);
         match &self.index {
             None => self.entries.iter().position(|(key, _)| matches(key)),
             Some(index) => index.find(hash, |&position| matches(&self.entries[position].0)).copied(),

@@ -18,19 +18,39 @@ pub(crate) struct Key {
     text: EcoString,
 }
 
+const LONGEST_PACKED: usize = 7;
+
 impl Key {
     pub fn new(text: &str) -> Self {
         EcoString::from(text).into()
     }
 
+    #[inline]
     pub fn as_str(&self) -> &str {
         &self.text
     }
 
+    /// Most names are short. Such a one is packed into its hash, which then tells it from all others.
+    #[inline]
     pub(super) fn hash_of(text: &str) -> u64 {
-        foldhash::fast::FixedState::default().hash_one(text)
+        if text.len() > LONGEST_PACKED {
+            return foldhash::fast::FixedState::default().hash_one(text);
+        }
+        let packed = text.bytes().fold(1, |packed, byte| packed << 8 | u64::from(byte));
+        // Both steps can be undone, so no two names meet.
+        let spread = packed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        spread ^ spread >> 32
     }
 
+    /// Whether this is the key with that hash and text.
+    #[inline(always)]
+    pub(super) fn is(&self, hash: u64, text: &str) -> bool {
+        self.hash == hash
+            && self.text.len() == text.len()
+            && (text.len() <= LONGEST_PACKED || self.text == text)
+    }
+
+    #[inline]
     pub(super) fn hash_code(&self) -> u64 {
         self.hash
     }
@@ -63,7 +83,7 @@ impl From<Key> for EcoString {
 impl PartialEq for Key {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.hash == other.hash && self.text == other.text
+        self.is(other.hash, &other.text)
     }
 }
 
@@ -78,6 +98,7 @@ impl Hash for Key {
 impl Deref for Key {
     type Target = str;
 
+    #[inline]
     fn deref(&self) -> &str {
         &self.text
     }

@@ -8,11 +8,11 @@ use crate::diagnostic::{Diagnostic, Result};
 
 impl Value {
     /// Appends the value as `{{ value }}` prints it, unescaped.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(&self, out: &mut String) -> Result<()> {
         match &self.0 {
             Repr::Text(text) | Repr::Safe(text) => out.push_str(text),
-            Repr::Int(number) => out.push_str(itoa::Buffer::new().format(*number)),
+            Repr::Int(number) => write_int(out, *number),
             _ => return self.write_other(out),
         }
         Ok(())
@@ -36,14 +36,19 @@ impl Value {
     }
 
     /// Appends the value, escaped for HTML unless it is safe.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_html(&self, out: &mut String) -> Result<()> {
         match &self.0 {
             Repr::Text(text) => escape_html(out, text),
-            Repr::List(_) | Repr::Map(_) | Repr::Object(_) => escape_html(out, &self.to_text()?),
+            Repr::List(_) | Repr::Map(_) | Repr::Object(_) => return self.write_container_html(out),
             _ => return self.write(out),
         }
         Ok(())
+    }
+
+    #[cold]
+    fn write_container_html(&self, out: &mut String) -> Result<()> {
+        self.to_text().map(|text| escape_html(out, &text))
     }
 
     /// The value as `{{ value }}` prints it, unescaped.
@@ -54,6 +59,19 @@ impl Value {
         let mut text = String::new();
         self.write(&mut text)?;
         Ok(text.into())
+    }
+}
+
+#[inline]
+fn write_int(out: &mut String, number: i64) {
+    // A few digits are quicker to push than to copy.
+    let Ok(small @ 0..10_000) = u16::try_from(number) else {
+        return out.push_str(itoa::Buffer::new().format(number));
+    };
+    for place in [1000, 100, 10, 1] {
+        if small >= place || place == 1 {
+            out.push(char::from(b'0' + (small / place % 10) as u8));
+        }
     }
 }
 

@@ -27,10 +27,11 @@ use crate::value::{Map, Value};
 use page::{Name, split_last};
 
 pub(super) fn is_page(name: &str) -> bool {
-    let is_markdown = |(_, extension): (&str, &str)| {
-        extension.eq_ignore_ascii_case("md") || extension.eq_ignore_ascii_case("markdown")
+    let ends_with = |end: &str| {
+        name.len() > end.len()
+            && name.as_bytes()[name.len() - end.len()..].eq_ignore_ascii_case(end.as_bytes())
     };
-    name.starts_with("content/") && name.rsplit_once('.').is_some_and(is_markdown)
+    name.starts_with("content/") && (ends_with(".md") || ends_with(".markdown"))
 }
 
 pub(crate) struct Pages {
@@ -58,19 +59,8 @@ impl Pages {
     ) -> Pages {
         let (sources, others): (Vec<_>, Vec<_>) =
             inputs.under("content/").into_iter().partition(|&input| is_page(&inputs.files[input].name));
-        let name = |input: usize| Name::of(&inputs.files[input].name);
-        let mut folders_with_pages = HashSet::default();
-        for location in sources
-            .iter()
-            .map(|&input| name(input))
-            .filter(|name| !(name.is_index() && name.folder.is_empty()))
-        {
-            upward(location.location().0).all(|folder| folders_with_pages.insert(folder));
-        }
-        let is_section = |input| {
-            name(input).is_section_index()
-                || (name(input).is_index() && folders_with_pages.contains(name(input).folder))
-        };
+        let sections = find_sections(inputs, &sources);
+        let is_section = |input| sections.binary_search(&input).is_ok();
 
         let loaded = sources.par_iter().with_max_len(256).map(|&input| {
             let mut found = Vec::new();
@@ -209,6 +199,23 @@ impl Pages {
             outline.and_then(|outline| postcard::to_allocvec(outline).ok()),
         )
     }
+}
+
+/// Those of `sources` that are an `_index.md`, or an `index.md` with other pages below it.
+fn find_sections(inputs: &Inputs, sources: &[usize]) -> Vec<usize> {
+    let name = |input: usize| Name::of(&inputs.files[input].name);
+    let mut indexes: Vec<_> = sources.par_iter().copied().filter(|&input| name(input).is_index()).collect();
+    let mut folders_with_pages = HashSet::default();
+    if indexes.iter().any(|&input| !name(input).is_section_index()) {
+        for (folder, _) in
+            sources.iter().map(|&input| name(input).location()).filter(|(_, own)| !own.is_empty())
+        {
+            upward(folder).all(|folder| folders_with_pages.insert(folder));
+        }
+    }
+    indexes
+        .retain(|&input| name(input).is_section_index() || folders_with_pages.contains(name(input).folder));
+    indexes
 }
 
 /// A folder and each one above it, up to the root, which is "".

@@ -53,7 +53,7 @@ pub(super) struct Name<'a> {
 impl<'a> Name<'a> {
     pub fn of(name: &'a str) -> Self {
         let (folder, file) = split_last(name.strip_prefix("content/").unwrap_or(name));
-        Self { folder, stem: file.rsplit_once('.').map_or(file, |(stem, _)| stem) }
+        Self { folder, stem: &file[..file.bytes().rposition(|byte| byte == b'.').unwrap_or(file.len())] }
     }
 
     pub fn is_index(&self) -> bool {
@@ -71,7 +71,9 @@ impl<'a> Name<'a> {
 }
 
 pub(super) fn split_last(path: &str) -> (&str, &str) {
-    path.rsplit_once('/').unwrap_or(("", path))
+    path.bytes()
+        .rposition(|byte| byte == b'/')
+        .map_or(("", path), |slash| (&path[..slash], &path[slash + 1..]))
 }
 
 /// Splits `2020-02-19-name` into its date and the rest.

@@ -19,22 +19,19 @@ static UNDEFINED: Value = Value::UNDEFINED;
 
 impl<'a> Call<'a, '_> {
     pub(in crate::template) fn run(&mut self) -> Result<Value> {
-        let Builtin { name, parameters, function } = self.builtin;
+        let Builtin { name, parameters, counts: (required, most), function } = *self.builtin;
         let misuse = |message| {
             Diagnostic::error(message).hint(format!("it is called as `{}`", self.builtin.signature()))
         };
-        if self.arguments.len() > parameters.len()
-            && !parameters.last().is_some_and(|last| last.ends_with('.'))
-        {
+        if self.arguments.len() > most {
             return Err(misuse(format!("too many arguments for `{name}`")));
         }
-        for (position, parameter) in parameters.iter().enumerate() {
-            let is_tested = position == 0 && !self.arguments.is_empty() && self.builtin.tests_its_value();
-            if !self.value(position).is_defined() && !parameter.ends_with(['?', '.']) && !is_tested {
-                return Err(misuse(format!("`{name}` needs the argument `{parameter}`")));
-            }
+        let is_tested =
+            |position| position == 0 && !self.arguments.is_empty() && self.builtin.tests_its_value();
+        match (0..required).find(|&position| !self.value(position).is_defined() && !is_tested(position)) {
+            Some(missing) => Err(misuse(format!("`{name}` needs the argument `{}`", parameters[missing]))),
+            None => function(self),
         }
-        function(self)
     }
 
     /// Undefined if it was left out.
@@ -59,10 +56,12 @@ impl<'a> Call<'a, '_> {
     /// Any scalar, as it prints.
     pub(super) fn text(&mut self, position: usize) -> Result<Cow<'a, str>> {
         let value = self.value(position);
+        if let Some(text) = value.as_str() {
+            return self.vm.charge_scan(text.len()).map(|()| text.into());
+        }
         if matches!(value.kind(), Kind::List | Kind::Map | Kind::Function) {
             return Err(self.bad_argument(position, "a string"));
         }
-        self.vm.charge_scan(value.extent().size)?;
         value.to_text()
     }
 

@@ -98,8 +98,8 @@ fn reverse(call: &mut Call) -> Result<Value> {
 fn join(call: &mut Call) -> Result<Value> {
     let entries = call.entries(0)?;
     let separator = if call.has(1) { call.value(1).clone() } else { "".into() };
-    let parts: Vec<_> = entries.values.iter().flat_map(|item| [&separator, item]).skip(1).cloned().collect();
-    call.vm.concat(parts, call.scope.escapes)
+    let parts = entries.values.iter().flat_map(|item| [&separator, item]).skip(1);
+    call.vm.join(parts, call.scope.escapes)
 }
 
 fn filter(call: &mut Call) -> Result<Value> {

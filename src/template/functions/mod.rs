@@ -19,6 +19,8 @@ pub(super) struct Builtin {
     pub name: &'static str,
     /// A name that ends in `?` may be left out, and one that ends in `...` may be given any number of times.
     parameters: &'static [&'static str],
+    /// How many arguments it takes, at least and at most.
+    counts: (usize, usize),
     function: fn(&mut Call) -> Result<Value>,
 }
 
@@ -27,7 +29,15 @@ const fn builtin(
     parameters: &'static [&'static str],
     function: fn(&mut Call) -> Result<Value>,
 ) -> Builtin {
-    Builtin { name, parameters, function }
+    let mut required = 0;
+    while required < parameters.len() && !matches!(parameters[required].as_bytes(), [.., b'?' | b'.']) {
+        required += 1;
+    }
+    let most = match parameters {
+        [.., last] if matches!(last.as_bytes(), [.., b'.']) => usize::MAX,
+        _ => parameters.len(),
+    };
+    Builtin { name, parameters, counts: (required, most), function }
 }
 
 fn all(is_alioth: bool) -> impl Iterator<Item = &'static Builtin> {

@@ -13,8 +13,12 @@ use crate::template::vm::indent_later_lines;
 use crate::value::{Kind, List, Value};
 
 pub(super) const ALL: &[Builtin] = &[
-    builtin("lowercase", &["text"], |call| Ok(call.text(0)?.to_lowercase().into())),
-    builtin("uppercase", &["text"], |call| Ok(call.text(0)?.to_uppercase().into())),
+    builtin("lowercase", &["text"], |call| {
+        Ok(recased(&call.text(0)?, str::make_ascii_lowercase, str::to_lowercase))
+    }),
+    builtin("uppercase", &["text"], |call| {
+        Ok(recased(&call.text(0)?, str::make_ascii_uppercase, str::to_uppercase))
+    }),
     builtin("capitalize", &["text"], capitalize),
     builtin("trim", &["text", "characters?"], trim),
     builtin("remove_prefix", &["text", "prefix"], |call| {
@@ -49,6 +53,16 @@ pub(super) const ALL: &[Builtin] = &[
     builtin("regex_replace", &["text", "pattern", "new"], regex_replace),
     builtin("url_encode", &["value"], url_encode),
 ];
+
+/// ASCII keeps its length, and so is changed in the value's own storage.
+fn recased(text: &str, in_place: fn(&mut str), in_general: fn(&str) -> String) -> Value {
+    if !text.is_ascii() {
+        return in_general(text).into();
+    }
+    let mut copy = ecow::EcoString::from(text);
+    in_place(copy.make_mut());
+    Value::text(copy)
+}
 
 pub(super) fn capitalize(call: &mut Call) -> Result<Value> {
     let text = call.text(0)?;

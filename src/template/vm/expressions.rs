@@ -33,7 +33,11 @@ impl Vm<'_> {
     }
 
     pub(super) fn eval_all(&mut self, exprs: &[Expr], scope: &Scope) -> Result<Arguments> {
-        exprs.iter().map(|expr| self.eval(expr, scope)).collect()
+        let mut values = Arguments::with_capacity(exprs.len());
+        for expr in exprs {
+            values.push(self.eval(expr, scope)?);
+        }
+        Ok(values)
     }
 
     /// Evaluates what `peek` could not.
@@ -86,8 +90,10 @@ impl Vm<'_> {
                 self.admit(list.into())
             }
             ExprKind::Map(entries) => {
-                let entries = entries.iter().map(|(key, value)| Ok((key.clone(), self.eval(value, scope)?)));
-                let map = entries.collect::<Result<Map>>()?;
+                let mut map = Map::with_capacity(entries.len());
+                for (key, value) in entries {
+                    map.insert(key.clone(), self.eval(value, scope)?);
+                }
                 self.admit(map.into())
             }
             ExprKind::Function(function) => Ok(self.close_over(function, scope)),

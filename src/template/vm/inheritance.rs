@@ -101,8 +101,11 @@ impl Vm<'_> {
     }
 
     fn run_root(&mut self, root: &Arc<Template>, model: &Value, chain: &[Level]) -> Result<()> {
-        check_overwrites(root, chain)?;
-        let inherited = variables_of(chain);
+        let mut inherited = None;
+        if !chain.is_empty() || !root.program.overwrites.is_empty() {
+            check_overwrites(root, chain)?;
+            inherited = variables_of(chain);
+        }
         let scope =
             Scope { inherited: &inherited, chain, ..self.scope(root, model, root.program.frame_size) };
         self.run(&root.program.body, &scope)?;

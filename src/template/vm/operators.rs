@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use ecow::EcoString;
+
 use super::{BYTES_PER_STEP, Vm};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::template::tree::Operator;
@@ -28,24 +30,35 @@ impl Vm<'_> {
     }
 
     /// Joins values as text. If any is safe, so is the result, and with `escapes` the others are escaped.
-    pub fn concat<P>(&mut self, mut parts: P, escapes: bool) -> Result<Value>
-    where
-        P: AsMut<[Value]>,
-    {
-        let parts = parts.as_mut();
-        let is_safe = parts.iter().any(Value::is_safe) && (escapes || parts.iter().all(Value::is_safe));
-        let mut text = Default::default();
-        let mut rest = &parts[..];
-        // The first part is grown in place if nothing else holds it.
-        if let Some(Value(Repr::Text(first) | Repr::Safe(first))) =
-            parts.first().filter(|first| first.is_safe() || !is_safe)
-        {
-            text = first.clone();
-            parts[0] = Value::NULL;
-            rest = &parts[1..];
+    pub fn join<'v>(
+        &mut self,
+        parts: impl Iterator<Item = &'v Value> + Clone,
+        escapes: bool,
+    ) -> Result<Value> {
+        let is_safe = is_safe_together(parts.clone(), escapes);
+        self.append(EcoString::new(), parts, is_safe)
+    }
+
+    /// Like [`Self::join`], but the first part grows in place if nothing else holds it.
+    pub(super) fn concat(&mut self, mut parts: impl AsMut<[Value]>, escapes: bool) -> Result<Value> {
+        let is_safe = is_safe_together(parts.as_mut().iter(), escapes);
+        match parts.as_mut() {
+            [Value(Repr::Safe(first)), rest @ ..] => self.append(std::mem::take(first), rest.iter(), is_safe),
+            [Value(Repr::Text(first)), rest @ ..] if !is_safe => {
+                self.append(std::mem::take(first), rest.iter(), false)
+            }
+            all => self.append(EcoString::new(), all.iter(), is_safe),
         }
-        let (text, start) = (&mut text as &mut ecow::EcoString, self.out.len());
-        for part in rest {
+    }
+
+    fn append<'v>(
+        &mut self,
+        mut text: EcoString,
+        parts: impl Iterator<Item = &'v Value>,
+        is_safe: bool,
+    ) -> Result<Value> {
+        let start = self.out.len();
+        for part in parts {
             if is_safe {
                 part.write_html(&mut self.out)?
             } else {
@@ -53,14 +66,19 @@ impl Vm<'_> {
             }
             self.check_size(text.len() + self.out.len() - start)?;
         }
-        let (address, before) = (text.as_ptr(), text.len());
-        text.push_str(&self.out[start..]);
+        // Whether growing moves the text is up to the allocator, so it always counts as a copy.
+        let (before, added) = (text.len(), &self.out[start..]);
+        let (address, has_room) = (text.as_ptr(), text.capacity() >= before + added.len());
+        text.push_str(added);
+        let copied = if has_room && text.as_ptr() == address { text.len() - before } else { text.len() };
         self.out.truncate(start);
-        let copied = if text.as_ptr() == address { text.len() - before } else { text.len() };
         self.charge(copied / BYTES_PER_STEP)?;
-        let text = std::mem::take(text);
         Ok(Value(if is_safe { Repr::Safe(text) } else { Repr::Text(text) }))
     }
+}
+
+fn is_safe_together<'v>(mut parts: impl Iterator<Item = &'v Value> + Clone, escapes: bool) -> bool {
+    parts.clone().any(Value::is_safe) && (escapes || parts.all(Value::is_safe))
 }
 
 pub(crate) fn negate(operand: &Value) -> Result<Value> {

@@ -41,12 +41,12 @@ impl Stack {
     }
 
     /// Starts a new variable. A function that captured the slot's last one keeps that one.
-    #[inline]
+    #[inline(always)]
     pub fn bind(&mut self, slot: usize, value: Value) {
         self.slots[slot] = Slot::Own(value);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read<'v>(&'v self, slot: &'v Slot) -> &'v Value {
         match slot {
             Slot::Own(value) => value,
@@ -66,7 +66,7 @@ impl Stack {
         self.slots[slot].clone()
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot<'v>(&'v self, variable: &Variable, scope: &Scope<'v>) -> Option<&'v Slot> {
         match variable.home {
             Home::Local(slot) => Some(&self.slots[scope.base + slot]),
@@ -76,7 +76,7 @@ impl Stack {
     }
 
     /// The value of a variable of the template; `None` if the name is for the model or the globals.
-    #[inline]
+    #[inline(always)]
     pub fn get<'v>(&'v self, variable: &Variable, scope: &Scope<'v>) -> Option<&'v Value> {
         self.slot(variable, scope).map(|slot| self.read(slot))
     }
@@ -94,7 +94,7 @@ impl Stack {
 
     /// The value of `expr` without a copy, if it is a constant, a variable, or a field of a plain map
     /// that is one of those. Anything else, and anything undefined, is left to the evaluator.
-    #[inline]
+    #[inline(always)]
     pub fn peek<'v>(&'v self, expr: &'v Expr, scope: &Scope<'v>) -> Option<&'v Value> {
         match &expr.kind {
             ExprKind::Field(owner, key) => match &owner.kind {
@@ -107,7 +107,7 @@ impl Stack {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn peek_variable<'v>(&'v self, variable: &Variable, scope: &Scope<'v>) -> Option<&'v Value> {
         match self.get(variable, scope) {
             Some(value) => value.is_defined().then_some(value),
@@ -121,7 +121,7 @@ impl Stack {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn plain_field<'v>(owner: &'v Value, key: &Key) -> Option<&'v Value> {
     if let Repr::Map(map) = &owner.0 { map.get(key) } else { None }
 }

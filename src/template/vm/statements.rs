@@ -62,8 +62,13 @@ impl Entries {
 }
 
 impl Vm<'_> {
-    #[inline]
+    #[inline(never)]
     pub(super) fn run(&mut self, body: &Body, scope: &Scope) -> Result<Flow> {
+        self.run_in_place(body, scope)
+    }
+
+    #[inline(always)]
+    fn run_in_place(&mut self, body: &Body, scope: &Scope) -> Result<Flow> {
         let start = self.out.len();
         let flow = self.run_nodes(&body.nodes, scope)?;
         if body.trim != Trim::default() {
@@ -99,7 +104,7 @@ impl Vm<'_> {
                         break;
                     }
                 }
-                return self.run(chosen, scope);
+                return if chosen.nodes.is_empty() { Ok(Flow::Done) } else { self.run(chosen, scope) };
             }
             Node::For(repetition) => return with_stack(|| self.run_loop(repetition, scope)),
             Node::Print(value, placement) => {
@@ -151,7 +156,7 @@ impl Vm<'_> {
             if has_extras {
                 self.bind_loop_extras(repetition, &entries, position, scope.base);
             }
-            let flow = self.run(&repetition.body, scope)?;
+            let flow = self.run_in_place(&repetition.body, scope)?;
             self.check_size(self.out.len()).map_err(failed)?;
             if flow == Flow::Break {
                 break;
