@@ -13,10 +13,11 @@ use crate::scaffold::{self, Answers, Asker, BUILT_IN, Form, Question};
 use crate::value::reads;
 
 #[derive(Args)]
-#[command(after_help = "Built-in starters: blog, docs
+#[command(after_help = "Built-in starters: blog, docs, rust-client, typescript-client, python-client
 
 Examples:
   gen new notes --from blog
+  gen new pets --from rust-client --set package=petstore --defaults
   gen new tool --from https://example.org/starter.git#v2")]
 pub(super) struct New {
     /// The folder to make the project in

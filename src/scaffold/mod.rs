@@ -23,8 +23,13 @@ use write::Draft;
 const COOKIECUTTER_FILE: &str = "cookiecutter.json";
 
 /// The starters inside gen, with what each makes. The first is the default.
-pub(crate) const BUILT_IN: [(&str, &str); 2] =
-    [("blog", "a blog with tags, a feed and search"), ("docs", "a documentation site")];
+pub(crate) const BUILT_IN: [(&str, &str); 5] = [
+    ("blog", "a blog with tags, a feed and search"),
+    ("docs", "a documentation site"),
+    ("rust-client", "a Rust client for an OpenAPI description"),
+    ("typescript-client", "a TypeScript client for an OpenAPI description"),
+    ("python-client", "a Python client for an OpenAPI description"),
+];
 
 pub(crate) struct Created {
     pub files: usize,

@@ -68,6 +68,9 @@ fn each_built_in_starter_builds_and_names_the_next_command() {
     for (starter, output, next) in [
         ("blog", "posts/first-post/index.html", "gen serve"),
         ("docs", "guide/writing/index.html", "gen serve"),
+        ("rust-client", "src/models/note.rs", "gen build"),
+        ("typescript-client", "package.json", "gen build"),
+        ("python-client", "my_notes/models/note.py", "gen build"),
     ] {
         let project = Project::new(&[]);
         let run = project.run(&["new", "my notes", "--from", starter]);
@@ -200,7 +203,7 @@ fn links_are_followed_only_inside_and_modes_carry_over() {
 fn an_unknown_source_lists_the_starters() {
     let project = Project::new(&[]);
     for source in ["--from=blgo", "--from=--upload-pack=x@y:z", "--from=ext::x"] {
-        project.run(&["new", "a", source]).assert_failed(&["there is no starter", "docs"]);
+        project.run(&["new", "a", source]).assert_failed(&["there is no starter", "rust-client"]);
     }
 }
 
