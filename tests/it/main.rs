@@ -3,9 +3,9 @@
 //! A test that needs a browser or another toolchain is `#[ignore]`d with that reason, and a stage
 //! in .ci/stages installs what it needs and runs it.
 
-mod cookiecutter;
 mod clients;
 mod code_functions;
+mod cookiecutter;
 mod docs;
 mod generated_code;
 mod incremental;

@@ -15,7 +15,7 @@ mod trie;
 pub(crate) use recorder::{
     Reads, collect_warnings, graft, is_recording, mark_volatile, note, record, warn, world,
 };
-pub(crate) use replay::{Derive, Observation, Replayer};
+pub(crate) use replay::{Observation, Replayer};
 pub(crate) use shape::{Shape, ShapeTable, Step};
 pub(crate) use tracked::{Tracked, derive};
 
