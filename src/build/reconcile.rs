@@ -169,10 +169,7 @@ impl Reconciler<'_> {
                     .render(worker, &job.path, recipe, model)
                     .map_err(|error| self.while_making(job, error))?;
                 let record = self.renderer.record(worker, &reads, model);
-                (
-                    record.map_or(Origin::Volatile(reads.warnings), |record| Origin::Rendered(record)),
-                    recipe.keep,
-                )
+                (record.map_or(Origin::Volatile(reads.warnings), Origin::Rendered), recipe.keep)
             }
             _ => (Origin::Copied, false),
         };
