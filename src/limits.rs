@@ -15,17 +15,29 @@ pub(crate) struct Limits {
     pub size: usize,
     /// Values that the aliases of one YAML document may expand to.
     pub yaml_aliases: usize,
+    /// Seconds that the JavaScript of one EJS render may run.
+    pub script_seconds: usize,
+    /// Bytes that one JavaScript engine may hold.
+    pub script_memory: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { nesting: 128, call_depth: 256, steps: 50_000_000, size: 128 << 20, yaml_aliases: 1_000_000 }
+        Self {
+            nesting: 128,
+            call_depth: 256,
+            steps: 50_000_000,
+            size: 128 << 20,
+            yaml_aliases: 1_000_000,
+            script_seconds: 10,
+            script_memory: 256 << 20,
+        }
     }
 }
 
 impl Limits {
     /// Each limit with its name and the highest value that is safe for it.
-    pub fn fields(&mut self) -> [(&'static str, &mut usize, usize); 5] {
+    pub fn fields(&mut self) -> [(&'static str, &mut usize, usize); 7] {
         [
             // Dropping a value or a tree recurses, and cannot move to a new stack.
             ("nesting", &mut self.nesting, 2_000),
@@ -33,6 +45,8 @@ impl Limits {
             ("steps", &mut self.steps, usize::MAX),
             ("size", &mut self.size, usize::MAX / 2),
             ("yaml_aliases", &mut self.yaml_aliases, usize::MAX),
+            ("script_seconds", &mut self.script_seconds, 86_400),
+            ("script_memory", &mut self.script_memory, usize::MAX / 2),
         ]
     }
 }

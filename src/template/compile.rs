@@ -293,6 +293,7 @@ impl Compiler<'_> {
             ExprKind::Choose(parts) => self.all(parts.iter_mut())?,
             ExprKind::List(items) | ExprKind::Concat(items) => self.all(items)?,
             ExprKind::Map(entries) => self.all(entries.iter_mut().map(|(_, value)| value))?,
+            ExprKind::Custom(custom) => self.all(&mut custom.operands)?,
             ExprKind::Apply(application) => self.application(application)?,
             // The tree is not shared until it has been compiled.
             ExprKind::Function(function) => {

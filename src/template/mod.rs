@@ -3,12 +3,15 @@
 //! Nothing here touches a file. Templates, globals and the rest come from a [`Host`].
 
 mod compile;
+#[cfg(feature = "ejs")]
+mod ejs;
 mod engine;
 mod foreign;
 mod functions;
 mod host;
 #[cfg(feature = "jinja")]
 pub(crate) mod jinja;
+mod mote;
 mod options;
 pub(crate) mod paths;
 mod syntax;
@@ -89,6 +92,7 @@ impl Unparsed {
     pub fn may_have_tags(&self) -> bool {
         self.source.text.contains(&self.options.delimiters.open)
             || self.syntax() == Syntax::Jinja && ["{%", "{#"].iter().any(|tag| self.source.text.contains(tag))
+            || matches!(self.syntax(), Syntax::Ejs | Syntax::Mote)
     }
 
     /// Compiles for one kind of output. `syntax` is the language of a template that extends this one.
@@ -101,6 +105,11 @@ impl Unparsed {
             Syntax::Jinja => jinja::compile(self, limits)?,
             #[cfg(not(feature = "jinja"))]
             Syntax::Jinja => return Err(without_jinja().in_file(&self.source.name)),
+            Syntax::Mote => (mote::parse(&input)?, None),
+            #[cfg(feature = "ejs")]
+            Syntax::Ejs => (Program::default(), Some(ejs::compile(&input)?)),
+            #[cfg(not(feature = "ejs"))]
+            Syntax::Ejs => return Err(without_ejs().in_file(&self.source.name)),
         };
         self.finish(syntax, program, foreign)
     }
@@ -153,6 +162,11 @@ impl Unparsed {
             memo: vm::Memo::default(),
         }))
     }
+}
+
+#[cfg(not(feature = "ejs"))]
+fn without_ejs() -> Diagnostic {
+    Diagnostic::error("this gen was built without EJS").help("build it with the cargo feature `ejs`")
 }
 
 #[cfg(not(feature = "jinja"))]

@@ -9,12 +9,25 @@ pub(crate) enum Syntax {
     Gen,
     Alioth,
     Jinja,
+    Ejs,
+    Mote,
 }
 
-const SYNTAX_NAMES: [(&str, Syntax); 3] =
-    [("gen", Syntax::Gen), ("alioth", Syntax::Alioth), ("jinja", Syntax::Jinja)];
-const SYNTAX_SUFFIXES: [(&str, Syntax); 4] =
-    [("gen", Syntax::Gen), ("template", Syntax::Alioth), ("j2", Syntax::Jinja), ("jinja", Syntax::Jinja)];
+const SYNTAX_NAMES: [(&str, Syntax); 5] = [
+    ("gen", Syntax::Gen),
+    ("alioth", Syntax::Alioth),
+    ("jinja", Syntax::Jinja),
+    ("ejs", Syntax::Ejs),
+    ("mote", Syntax::Mote),
+];
+const SYNTAX_SUFFIXES: [(&str, Syntax); 6] = [
+    ("gen", Syntax::Gen),
+    ("template", Syntax::Alioth),
+    ("j2", Syntax::Jinja),
+    ("jinja", Syntax::Jinja),
+    ("ejs", Syntax::Ejs),
+    ("mote", Syntax::Mote),
+];
 
 impl Syntax {
     pub fn named(name: &str) -> Result<Syntax> {

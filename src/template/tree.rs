@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::functions::Builtin;
+use super::vm::Operation;
 use crate::diagnostic::Span;
 use crate::value::{Key, Value};
 
@@ -205,6 +206,13 @@ pub(super) enum ExprKind {
     Capture(Box<Body>),
     Import(Box<Expr>),
     Super,
+    Custom(Box<Custom>),
+}
+
+/// An operation that a language defines for itself. It evaluates its operands as it sees fit.
+pub(super) struct Custom {
+    pub operation: Box<dyn Operation>,
+    pub operands: Vec<Expr>,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -7,12 +7,17 @@ mod clients;
 mod code_functions;
 mod cookiecutter;
 mod docs;
+#[cfg(feature = "ejs")]
+mod ejs;
+#[cfg(not(feature = "ejs"))]
+mod ejs_left_out;
 mod generated_code;
 mod incremental;
 mod interruptions;
 mod jinja;
 mod language;
 mod limits;
+mod mote;
 mod new;
 mod openapi;
 mod ordinary_files;

@@ -103,6 +103,7 @@ impl Vm<'_> {
                 self.cut(start)
             }
             ExprKind::Import(path) => self.import(path, scope),
+            ExprKind::Custom(custom) => custom.operation.run(&custom.operands, self, scope),
             ExprKind::Super => self.run_super(scope),
             _ => self.eval_as(expr, scope, is_test),
         }

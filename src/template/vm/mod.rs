@@ -8,6 +8,7 @@ mod expressions;
 #[cfg(feature = "jinja")]
 mod for_jinja;
 mod functions;
+mod guests;
 mod inheritance;
 mod memo;
 mod operators;
@@ -19,6 +20,7 @@ mod undefined;
 use std::sync::Arc;
 
 pub(super) use functions::Native;
+pub(super) use guests::Operation;
 pub(crate) use inheritance::cycle_error;
 pub(super) use memo::Memo;
 pub(super) use operators::{arithmetic, negate};

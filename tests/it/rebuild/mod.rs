@@ -6,9 +6,12 @@
 //! `REBUILD_STEPS` and `REBUILD_SEED` set the length of the run and its first seed.
 
 mod data;
+#[cfg(feature = "ejs")]
+mod ejs;
 mod files;
 #[cfg(feature = "jinja")]
 mod jinja;
+mod mote;
 mod openapi;
 mod outside;
 mod pages;
@@ -28,6 +31,9 @@ const FEATURES: &[fn(&mut Scenario)] = &[
     outside::add,
     pages::add,
     templates::add,
+    #[cfg(feature = "ejs")]
+    ejs::add,
+    mote::add,
 ];
 
 /// Each seed starts a new project.

@@ -1,0 +1,108 @@
+//! Values on their way to and from scripts. js/data.js is the other half.
+//!
+//! A scalar crosses as itself. Anything else crosses as an array that starts with its kind: a list
+//! or a map of gen's stays here, and the script gets only a number for it.
+
+use foldhash::HashMap;
+use jiff::tz::TimeZone;
+use rquickjs::convert::List as Tuple;
+use rquickjs::{Array, Ctx, IntoJs};
+
+use super::bridge::Answer;
+use crate::diagnostic::Diagnostic;
+use crate::limits::with_stack;
+use crate::value::{Date, Key, Kind, Map, Repr, Value};
+
+type Js<'js> = rquickjs::Value<'js>;
+
+const LIST: i32 = 0;
+const MAP: i32 = 1;
+const DATE: i32 = 2;
+const HANDLE: i32 = 3;
+
+/// The values that the scripts of one render hold.
+#[derive(Default)]
+pub(super) struct Handles {
+    values: Vec<Value>,
+    /// A page is one object however it was reached, so that `pages.indexOf(page)` finds it.
+    by_identity: HashMap<String, usize>,
+}
+
+impl Handles {
+    pub fn new(model: &Value) -> Self {
+        Self { values: vec![model.clone()], ..Self::default() }
+    }
+
+    pub fn get(&self, handle: usize) -> Value {
+        self.values.get(handle).cloned().unwrap_or_default()
+    }
+
+    fn add(&mut self, value: Value) -> Answer<usize> {
+        let next = self.values.len();
+        let identity = value.identity_value()?;
+        let handle = identity.map_or(next, |id| *self.by_identity.entry(id.to_string()).or_insert(next));
+        if handle == next {
+            self.values.push(value);
+        }
+        Ok(handle)
+    }
+
+    pub fn wrap<'js>(
+        &mut self,
+        ctx: &Ctx<'js>,
+        value: Value,
+        localize: impl Fn(Date) -> Date,
+    ) -> Answer<Js<'js>> {
+        Ok(match &value.0 {
+            Repr::Undefined => Js::new_undefined(ctx.clone()),
+            Repr::Null => Js::new_null(ctx.clone()),
+            Repr::Bool(flag) => Js::new_bool(ctx.clone(), *flag),
+            Repr::Int(number) => Js::new_number(ctx.clone(), *number as f64),
+            Repr::Float(number) => Js::new_float(ctx.clone(), *number),
+            Repr::Text(text) | Repr::Safe(text) => text.as_str().into_js(ctx)?,
+            &Repr::Date(date) => {
+                let (time, offset) =
+                    (localize(date).instant().as_millis() as f64, localize(date).format("%z")?);
+                Tuple((DATE, self.add(value)?, time, offset, date.to_string())).into_js(ctx)?
+            }
+            Repr::Function(_) => {
+                let error = Diagnostic::error("a function in the data cannot be called from EJS");
+                return Err(error.help("register it with the engine instead").into());
+            }
+            Repr::List(_) | Repr::Map(_) | Repr::Object(_) => {
+                Tuple((if value.kind() == Kind::List { LIST } else { MAP }, self.add(value)?)).into_js(ctx)?
+            }
+        })
+    }
+
+    pub fn to_gen(&self, value: &Js) -> Answer<Value> {
+        if let Some(array) = value.as_array() {
+            return with_stack(|| self.compound(array));
+        }
+        Ok(match (value.as_string(), value.as_number()) {
+            (Some(text), _) => text.to_string_lossy()?.into(),
+            (_, Some(number)) if number.fract() == 0.0 && number.abs() < i64::MAX as f64 => {
+                (number as i64).into()
+            }
+            (_, Some(number)) => number.into(),
+            _ => value.as_bool().into(),
+        })
+    }
+
+    fn compound(&self, array: &Array) -> Answer<Value> {
+        let part = |position: usize| self.to_gen(&array.get(position)?);
+        match array.get(0)? {
+            HANDLE => Ok(self.get(array.get(1)?)),
+            DATE => Ok(Date::from_epoch(array.get(1)?, &fixed_zone(array.get(2)?))?.into()),
+            LIST => (1..array.len()).map(part).collect(),
+            _ => {
+                let entry = |at: usize| Ok((Key::from(part(at)?.to_string()), part(at + 1)?));
+                Ok((1..array.len()).step_by(2).map(entry).collect::<Answer<Map>>()?.into())
+            }
+        }
+    }
+}
+
+fn fixed_zone(seconds: i32) -> TimeZone {
+    jiff::tz::Offset::from_seconds(seconds).map_or(TimeZone::UTC, TimeZone::fixed)
+}

@@ -1,0 +1,71 @@
+//! What the VM offers to languages other than gen's own.
+
+use std::sync::Arc;
+
+use super::{BYTES_PER_STEP, Scope, Vm};
+use crate::diagnostic::{Result, Span};
+use crate::template::functions::{self, Call};
+use crate::template::tree::{Expr, ExprKind};
+use crate::template::{Link, Request, Template};
+use crate::value::{Key, Kind, Value};
+
+/// What an [`ExprKind::Custom`] does.
+pub(in crate::template) trait Operation: Send + Sync {
+    fn run(&self, operands: &[Expr], vm: &mut Vm, scope: &Scope) -> Result<Value>;
+}
+
+impl Vm<'_> {
+    pub(in crate::template) fn operand(&mut self, expr: &Expr, scope: &Scope) -> Result<Value> {
+        self.eval(expr, scope)
+    }
+
+    /// Where the variable that `expr` names is kept; `None` if the template has no such variable.
+    pub(in crate::template) fn variable(&mut self, expr: &Expr, scope: &Scope) -> Option<&mut Value> {
+        let ExprKind::Variable(variable) = &expr.kind else { return None };
+        self.stack.get_mut(variable, scope)
+    }
+
+    pub(in crate::template) fn emit(&mut self, text: &str) -> Result<()> {
+        self.out.push_str(text);
+        self.check_size(self.out.len())
+    }
+
+    /// Checks and counts the making of a value of this many bytes.
+    pub(in crate::template) fn allocate(&mut self, bytes: usize) -> Result<()> {
+        self.check_size(bytes)?;
+        self.charge(bytes / BYTES_PER_STEP)
+    }
+
+    /// The template at `path`, in the language of the one that names it.
+    pub(in crate::template) fn sibling(&self, from: &Template, path: &str) -> Result<Arc<Template>> {
+        self.host
+            .template(Request { syntax: Some(from.syntax), ..from.request(Link::Call, path, self.target) })
+    }
+
+    /// The text of another template.
+    pub(in crate::template) fn text_of(&mut self, template: &Arc<Template>, model: &Value) -> Result<Value> {
+        let start = self.out.len();
+        self.deeper(|vm| vm.run_template(template, model))?;
+        self.cut(start)
+    }
+
+    /// Calls the function of this name: the model's, a registered one or a built-in one.
+    /// The result is undefined if there is none.
+    pub(in crate::template) fn call_by_name(
+        &mut self,
+        name: &Key,
+        arguments: &[Value],
+        (template, span): (&Arc<Template>, Span),
+        model: &Value,
+    ) -> Result<Value> {
+        let in_model = model.extent().has_function.then(|| model.field(name)).transpose()?;
+        let own = in_model.filter(|value| value.kind() == Kind::Function);
+        if let Some(function) = own.or_else(|| self.host.function(name).cloned()) {
+            return self.call(&function, arguments.into(), false);
+        }
+        let Some(builtin) = functions::find(name, false) else { return Ok(Value::UNDEFINED) };
+        let scope = self.scope(template, model, 0);
+        let result = Call { vm: self, scope: &scope, builtin, arguments, span }.run()?;
+        self.admit(result)
+    }
+}
