@@ -29,6 +29,8 @@ pub(super) struct Renderer<'a> {
     workers: Vec<Mutex<Worker>>,
 }
 
+/// Aligned so that two threads' workers never share a cache line.
+#[repr(align(128))]
 pub(super) struct Worker {
     /// The text of the last render. The buffer is used again.
     pub text: String,

@@ -132,7 +132,7 @@ fn describe(error: &walkdir::Error) -> String {
 
 /// Whether the last part of `name` is what editors and operating systems leave behind.
 pub(crate) fn is_litter(name: &str) -> bool {
-    let file = name.rsplit_once('/').map_or(name, |(_, file)| file);
+    let file = &name[name.bytes().rposition(|byte| byte == b'/').map_or(0, |slash| slash + 1)..];
     matches!(file, ".git" | ".DS_Store" | "Thumbs.db" | "desktop.ini")
         || [".#", "._", ".goutputstream-"].iter().any(|prefix| file.starts_with(prefix))
         || ["~", ".swp", ".swo", ".swx", "___jb_tmp___", "___jb_old___"]

@@ -1,7 +1,10 @@
 //! Loading and compiling the project's templates, each once.
 
+use std::collections::hash_map::Entry;
 use std::io::Read;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use foldhash::HashMap;
 
 use super::header::Header;
 use super::inputs::{Input, Inputs};
@@ -11,7 +14,7 @@ use crate::data;
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::template::paths::{self, THEME_PREFIX};
 use crate::template::{Syntax, Target, Template, Unparsed};
-use crate::value::{Digest, Key};
+use crate::value::{Digest, Key, reads};
 
 /// The layout of a page when the project has none.
 const MINIMAL_LAYOUT: &str = include_str!("minimal.html");
@@ -33,21 +36,35 @@ pub(crate) struct Templates {
     files: Memo<usize, Result<Arc<TemplateFile>>>,
     /// By [`link_key`].
     links: Memo<Key, Result<Arc<TemplateFile>>>,
+    /// What each thread has asked for before. Every page asks, and shared locks would be contended.
+    requested: Vec<Requested>,
 }
+
+/// Aligned so that two threads' locks never share a cache line.
+#[derive(Default)]
+#[repr(align(128))]
+struct Requested(Mutex<HashMap<RequestKey, (Arc<TemplateFile>, Arc<Template>)>>);
+type RequestKey = (Key, Option<Syntax>, Target);
 
 /// One key for a path and the template in which it is written.
 pub(super) fn link_key(from: &str, path: &str) -> Key {
-    [from, "\0", path].concat().into()
+    let mut key = ecow::EcoString::with_capacity(from.len() + 1 + path.len());
+    [from, "\0", path].into_iter().for_each(|part| key.push_str(part));
+    key.into()
 }
 
 impl Templates {
     pub(super) fn new(inputs: Arc<Inputs>) -> Self {
-        Self { inputs, files: Memo::default(), links: Memo::default() }
+        let requested = (0..rayon::current_num_threads()).map(|_| Requested::default()).collect();
+        Self { inputs, files: Memo::default(), links: Memo::default(), requested }
     }
 
     pub(super) fn clear(&self) {
         self.files.clear();
         self.links.clear();
+        self.requested
+            .iter()
+            .for_each(|requested| requested.0.lock().unwrap_or_else(PoisonError::into_inner).clear());
     }
 
     pub fn file(&self, position: usize) -> Result<Arc<TemplateFile>> {
@@ -130,6 +147,27 @@ impl Templates {
             })?;
             self.file(position)
         })
+    }
+
+    /// The compiled template that a [`link_key`] leads to. Its warnings go to the render under way.
+    pub(super) fn requested(
+        &self,
+        key: Key,
+        syntax: Option<Syntax>,
+        target: Target,
+    ) -> Result<Arc<Template>> {
+        let own = &self.requested[rayon::current_thread_index().unwrap_or(0) % self.requested.len()];
+        let mut known = own.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (file, template) = match known.entry((key, syntax, target)) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => {
+                let file = self.linked(&entry.key().0)?;
+                let template = self.compile(&file, syntax, target)?;
+                entry.insert((file, template))
+            }
+        };
+        file.warnings.iter().cloned().for_each(reads::warn);
+        Ok(template.clone())
     }
 
     pub fn resolve(&self, from: &str, path: &str) -> Result<Arc<TemplateFile>> {

@@ -282,9 +282,7 @@ impl Host for World {
     fn template(&self, request: Request) -> Result<Arc<Template>> {
         let key = link_key(request.from, request.path);
         reads::note(Area::Template.key(), &key, Value::NULL);
-        let file = self.templates.linked(&key)?;
-        file.warnings.iter().cloned().for_each(reads::warn);
-        self.templates.compile(&file, request.syntax, request.target)
+        self.templates.requested(key, request.syntax, request.target)
     }
 
     fn query(&self, query: Query, argument: &str, site: Site) -> Result<Value> {

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use hashbrown::HashTable;
 
-use super::{Key, Repr, Value};
+use super::{Key, Object, Repr, Value};
 
 /// What a value holds, summed up as it is built, so that limits are checked without a walk.
 #[derive(Clone, Copy, Default)]
@@ -31,22 +31,24 @@ impl Extent {
 }
 
 impl Value {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn extent(&self) -> Extent {
         let empty = Extent::default();
         match &self.0 {
             Repr::Text(text) | Repr::Safe(text) => Extent { size: text.len(), ..empty },
             Repr::List(list) => list.extent,
             Repr::Map(map) => map.extent,
-            Repr::Object(object) => {
-                let inner = object.tracked().map(|tracked| tracked.inner().extent());
-                let has_function = inner.is_some_and(|inner| inner.has_function);
-                Extent { has_lazy: true, has_tracked: inner.is_some(), has_function, ..empty }
-            }
+            Repr::Object(object) => object_extent(&**object),
             Repr::Function(_) => Extent { has_lazy: true, has_function: true, ..empty },
             _ => empty,
         }
     }
+}
+
+fn object_extent(object: &dyn Object) -> Extent {
+    let inner = object.tracked().map(|tracked| tracked.inner().extent());
+    let has_function = inner.is_some_and(|inner| inner.has_function);
+    Extent { has_lazy: true, has_tracked: inner.is_some(), has_function, ..Extent::default() }
 }
 
 #[derive(Clone, Default)]
@@ -96,6 +98,12 @@ const LONGEST_SCAN: usize = 12;
 impl Map {
     pub fn with_capacity(capacity: usize) -> Self {
         Self { entries: Vec::with_capacity(capacity), ..Self::default() }
+    }
+
+    /// Empties it, but keeps its memory.
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        (self.index, self.extent) = Default::default();
     }
 
     pub fn len(&self) -> usize {

@@ -57,13 +57,13 @@ impl Stage {
     }
 
     fn create(&self, output: &str, mode: u32, last_folder: &mut String) -> io::Result<File> {
-        let path = joined(&self.root, output);
-        let folder = output.rfind('/').map_or("/", |slash| &output[..=slash]);
+        let folder = output.rfind('/').map_or(".", |slash| &output[..slash]);
         if folder != last_folder {
-            fs::create_dir_all(path.parent().unwrap_or(&self.root))?;
+            let path = if folder == "." { self.root.clone() } else { joined(&self.root, folder) };
+            fs::create_dir(&path).or_else(|_| fs::create_dir_all(&path))?;
             folder.clone_into(last_folder);
         }
-        create(&path, mode)
+        create(&joined(&self.root, output), mode)
     }
 }
 

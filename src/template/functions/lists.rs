@@ -96,9 +96,9 @@ fn reverse(call: &mut Call) -> Result<Value> {
 }
 
 fn join(call: &mut Call) -> Result<Value> {
-    let entries = call.entries(0)?;
-    let separator = if call.has(1) { call.value(1).clone() } else { "".into() };
-    let parts = entries.values.iter().flat_map(|item| [&separator, item]).skip(1);
+    let (entries, empty) = (call.entries(0)?, Value::from(""));
+    let (items, separator) = (&entries.values[..], if call.has(1) { call.value(1) } else { &empty });
+    let parts = (1..2 * items.len()).map(|at| if at % 2 == 1 { &items[at / 2] } else { separator });
     call.vm.join(parts, call.scope.escapes)
 }
 

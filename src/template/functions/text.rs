@@ -65,9 +65,14 @@ fn recased(text: &str, in_place: fn(&mut str), in_general: fn(&str) -> String) -
 }
 
 pub(super) fn capitalize(call: &mut Call) -> Result<Value> {
-    let text = call.text(0)?;
-    let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
-    Ok((first.to_uppercase() + &rest.to_lowercase()).into())
+    let in_place = |text: &mut str| {
+        text.make_ascii_lowercase();
+        text.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    };
+    Ok(recased(&call.text(0)?, in_place, |text| {
+        let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
+        first.to_uppercase() + &rest.to_lowercase()
+    }))
 }
 
 fn trim(call: &mut Call) -> Result<Value> {

@@ -6,7 +6,7 @@ use super::{Scope, Vm};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::template::tree::{Call, Expr, ExprKind, Node};
 use crate::template::{Link, Template};
-use crate::value::Value;
+use crate::value::{Map, Repr, Value};
 
 /// Past this many, a scan of the resolved tags would cost more than asking the host.
 const MOST_RESOLVED: usize = 64;
@@ -40,7 +40,11 @@ impl Vm<'_> {
         let start = self.out.len();
         self.deeper(|vm| vm.run_once(&template, own_model.as_ref().unwrap_or(scope.model)))
             .and_then(|()| self.place(start, &call.placement))
-            .map_err(|error| scope.trace(Link::Call.step(), call.span, error))
+            .map_err(|error| scope.trace(Link::Call.step(), call.span, error))?;
+        if let Some(Value(Repr::Map(mut map))) = own_model {
+            self.spare_map = Arc::get_mut(&mut map).map(Map::clear).map(|()| map);
+        }
+        Ok(())
     }
 
     /// Runs only the definitions of a template, and returns its functions.

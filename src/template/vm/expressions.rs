@@ -3,12 +3,14 @@
 //! Where a value is only *tested* it may be undefined. Anywhere else the lookup that fails reports
 //! the error itself, since only there are the name and its neighbours known.
 
+use std::sync::Arc;
+
 use super::functions::Arguments;
 use super::{Scope, Vm, operators};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::with_stack;
 use crate::template::tree::{Expr, ExprKind, LoopFact, Operator, Variable};
-use crate::value::{Key, Kind, Map, Value};
+use crate::value::{Key, Kind, Map, Repr, Value};
 
 impl Vm<'_> {
     #[inline]
@@ -90,11 +92,13 @@ impl Vm<'_> {
                 self.admit(list.into())
             }
             ExprKind::Map(entries) => {
-                let mut map = Map::with_capacity(entries.len());
+                let mut shared =
+                    self.spare_map.take().unwrap_or_else(|| Arc::new(Map::with_capacity(entries.len())));
+                let map = Arc::make_mut(&mut shared);
                 for (key, value) in entries {
                     map.insert(key.clone(), self.eval(value, scope)?);
                 }
-                self.admit(map.into())
+                self.admit(Value(Repr::Map(shared)))
             }
             ExprKind::Function(function) => Ok(self.close_over(function, scope)),
             ExprKind::Capture(body) => {

@@ -95,6 +95,7 @@ impl Vm<'_> {
     }
 
     /// The user's own function of this name. A value that is no function hides nothing.
+    #[inline(always)]
     fn function_named(&self, variable: &Variable, scope: &Scope) -> Result<Option<Value>> {
         let is_function = |value: &&Value| matches!(value.0, Repr::Function(_));
         if let Some(function) = self.stack.get(variable, scope).filter(is_function) {

@@ -31,7 +31,7 @@ use super::tree::Node;
 use super::{Host, Settings, Syntax, Target, Template};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::{exceeded, with_stack};
-use crate::value::{Key, Value};
+use crate::value::{Key, Map, Value};
 use inheritance::{ActiveBlock, Level};
 use stack::{Slot, Stack};
 
@@ -52,6 +52,8 @@ pub(super) struct Vm<'h> {
     resolved: Vec<(usize, Arc<Template>)>,
     /// The templates whose calls are being recorded for reuse, by address.
     memoizing: Vec<usize>,
+    /// The emptied model of the last `call … with`, for the next map to be made in.
+    spare_map: Option<Arc<Map>>,
 }
 
 /// Variables that a template sees besides its own, such as those around the block of an overwrite.
@@ -114,6 +116,7 @@ impl<'h> Vm<'h> {
             depth: 0,
             resolved: Vec::new(),
             memoizing: Vec::new(),
+            spare_map: None,
         }
     }
 
@@ -161,6 +164,7 @@ impl<'h> Vm<'h> {
         }
     }
 
+    #[inline]
     fn check_extent(&self, value: &Value) -> Result<()> {
         let (extent, limit) = (value.extent(), self.settings.limits.nesting);
         if extent.depth as usize > limit {
@@ -170,6 +174,7 @@ impl<'h> Vm<'h> {
     }
 
     /// Checks a value that was just made against the limits.
+    #[inline(always)]
     fn admit(&mut self, value: Value) -> Result<Value> {
         self.check_extent(&value)?;
         self.charge(value.as_str().map_or(0, str::len) / BYTES_PER_STEP)?;
