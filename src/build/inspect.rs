@@ -122,7 +122,7 @@ fn reasons(
     match folder.look(&job.path)? {
         None => reasons.push("the file is missing".to_owned()),
         Some(metadata) if verify(folder, row, &metadata, SystemTime::now()).is_none() => {
-            reasons.push("the file was edited".to_owned())
+            reasons.push("the file was edited, which stops a build without --force".to_owned())
         }
         Some(_) => {}
     }

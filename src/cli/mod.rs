@@ -89,7 +89,10 @@ fn build(mut builder: Builder, options: &Build) -> Result<bool, Error> {
         say(&format!("The build failed with {}.", counted(errors, "error")));
     } else if !report.diff.is_empty() {
         let changed = (report.written() + report.removed()).max(1);
-        say(&format!("A build would change {}. Run `gen build`.", counted(changed, "file")));
+        say(&format!(
+            "{} out of date or edited. `gen build` updates what nobody has edited.",
+            counted(changed, "file")
+        ));
     } else if !options.quiet {
         if options.verbose {
             report.written_paths.iter().for_each(|path| say(&format!("wrote {path}")));

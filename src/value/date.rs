@@ -98,9 +98,17 @@ impl Date {
     /// Formats by a `strftime` pattern, with English names.
     pub fn format(self, pattern: &str) -> Result<String> {
         let mut parts = BrokenDownTime::from(self.wall);
+        // A date keeps its offset and not its zone, so that is all the name there is.
+        let zone = if self.offset == 0 { "UTC" } else { "%:z" };
+        let named = pattern
+            .contains("%Z")
+            .then(|| Vec::from_iter(pattern.split("%%").map(|part| part.replace("%Z", zone))).join("%%"));
         parts.set_offset(Offset::from_seconds(self.offset).ok());
         parts
-            .to_string_with_config(&Config::new().custom(PosixCustom::new()), pattern)
+            .to_string_with_config(
+                &Config::new().custom(PosixCustom::new()),
+                named.as_deref().unwrap_or(pattern),
+            )
             .map_err(|error| Diagnostic::error(format!("cannot format a date as `{pattern}`: {error}")))
     }
 

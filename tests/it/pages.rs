@@ -319,3 +319,19 @@ fn an_asset_url_changes_with_its_content() {
     project.write("templates/probe", "{{ asset('a.cs') }}");
     project.run(&["build", "--set", "v=2"]).assert_failed(&["templates/probe:1", "did you mean `a.css`"]);
 }
+
+#[test]
+fn other_generators_front_matter_means_what_it_did_there() {
+    let project = Project::new(&[
+        ("content/jekyll.md", "---\npublished: false\n---"),
+        ("content/_drafts/jekyll.md", ""),
+        ("content/hugo.md", "---\nDraft: true\n---"),
+        ("content/Case.md", "---\naliases: [/case]\n---"),
+        ("content/2020-01-02-post.md", "---\npermalink: /:year/:month/:title/\n---"),
+    ]);
+    project.build();
+    assert_eq!(outputs(&project), ["2020/01/post/index.html", "Case/index.html"]);
+    let material = "---\ndate: {created: 2020-01-02, updated: 2021-03-04}\n---";
+    assert_eq!(of_page("[page.date, page.updated]", material), r#"["2020-01-02","2021-03-04"]"#);
+    assert_eq!(of_page("page.title", "---\ntemplated: true\n---\n# v{{ 2 }}"), "a-name");
+}

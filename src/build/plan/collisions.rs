@@ -79,6 +79,16 @@ fn collision(world: &World, a: &Job, b: &Job) -> Diagnostic {
     } else {
         format!("{first} makes the file {}, where {second} needs a folder for {}", a.path, b.path)
     };
-    let hint = (first == second).then(|| "give each item its own `path`".to_owned());
+    let alias = [b, a].into_iter().find(|job| matches!(job.task, Task::Redirect(_)));
+    if let Some(page) = alias.and_then(|alias| world.pages.find(alias.input)).map(|id| &world.pages.all[id]) {
+        return page.locate(&world.inputs, "aliases", Diagnostic::error(message)).help("remove the alias");
+    }
+    let is_page = |job: &Job| world.inputs.files[job.input].name.starts_with("content/");
+    let hint = match first == second {
+        true => Some("give each item its own `path`"),
+        false => (is_page(a) && is_page(b))
+            .then_some("give one a `slug`, or give both a rule such as path = \":year/:month/:day/:slug\""),
+    };
+    let hint = hint.map(str::to_owned);
     Diagnostic::error(message).in_file(&world.inputs.label(&world.inputs.files[b.input])).hint(hint)
 }

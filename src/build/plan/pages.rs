@@ -9,6 +9,7 @@ use super::pager::paginate;
 use super::{Job, Plan, Recipe, Task};
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::project::stamp::DEFAULT_MODE;
+use crate::project::url::folded;
 use crate::project::{Compiled, Header, Page, Templates, World};
 use crate::template::Target;
 use crate::value::{Value, escape_html, reads};
@@ -100,7 +101,7 @@ fn add_jobs(
     jobs.extend(
         outputs.into_iter().map(|(path, model)| job(path, Task::Render { recipe: recipe.clone(), model })),
     );
-    let aliases = page.aliases.iter().filter(|alias| **alias != page.output);
+    let aliases = page.aliases.iter().filter(|alias| folded(alias) != folded(&page.output));
     jobs.extend(aliases.map(|alias| {
         job(alias.clone(), Task::Redirect(redirect(&world.inputs.settings.base_url.origin, &page.url)))
     }));

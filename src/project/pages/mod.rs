@@ -176,7 +176,7 @@ impl Pages {
     }
 
     /// The position in `all` of the page made from this input.
-    fn find(&self, input: usize) -> Option<usize> {
+    pub fn find(&self, input: usize) -> Option<usize> {
         // Pages are neighbours among the inputs, unless drafts or other files stand between them.
         let guess = input
             .checked_sub(self.all.first()?.input)

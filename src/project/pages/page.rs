@@ -118,7 +118,11 @@ impl Page {
             .text("slug")?
             .filter(|slug| !slug.is_empty())
             .map_or(own_slug.as_ref().into(), |slug| EcoString::from(composed(&slug)));
-        let is_draft = reader.flag("draft")?;
+        // Hugo ignores the case of keys, and Jekyll has two ways of its own. None may publish a draft.
+        let is_draft = reader.flag("draft")?.or(reader.flag("Draft")?).unwrap_or_else(|| {
+            reader.get("published").and_then(Value::as_bool) == Some(false)
+                || name.folder.split('/').any(|folder| folder == "_drafts")
+        });
         let date = match (reader.date("date"), dated) {
             // A draft may say `date: TBD`.
             (Err(_), _) if is_draft && !settings.drafts => None,
@@ -128,9 +132,10 @@ impl Page {
             }
             (date, _) => date?,
         };
-        let fallback_title = || {
-            file.heading.as_deref().unwrap_or(if own_slug.is_empty() { name.stem } else { &own_slug }).into()
-        };
+        let is_templated = reader.flag("templated")?.unwrap_or(false);
+        let heading = file.heading.as_deref().filter(|heading| !(is_templated && heading.contains("{{")));
+        let fallback_title =
+            || heading.unwrap_or(if own_slug.is_empty() { name.stem } else { &own_slug }).into();
         let mut page = Page {
             input,
             title: reader.text("title")?.unwrap_or_else(fallback_title),
@@ -138,7 +143,7 @@ impl Page {
             updated: reader.date("updated")?.map(|date| settings.render.localize(date)),
             tags: terms(&values, "tags").map_err(|error| reader.locate("tags", error))?,
             is_draft,
-            is_templated: reader.flag("templated")?,
+            is_templated,
             output: url::output_path(&composed(&["./", folder, "/", &slug, "/"].concat()))
                 .map_err(|error| reader.locate("slug", error))?,
             url: EcoString::new(),
@@ -163,12 +168,29 @@ impl Page {
                 !path.is_empty() && !path.contains("://") && (own_key.is_some() || !path.contains("{{"))
             };
             if let Some(path) = reader.text(key)?.filter(is_usable) {
-                page.output = url::page_output(&path).map_err(|error| reader.locate(key, error))?;
+                let path = page.without_placeholders(&path);
+                page.output = path
+                    .and_then(|path| url::page_output(&path))
+                    .map_err(|error| reader.locate(key, error))?;
                 break;
             }
         }
         page.url = settings.base_url.url_of(&page.output);
         Ok(page)
+    }
+
+    /// Fills in the placeholders of a Jekyll `permalink`.
+    fn without_placeholders(&self, path: &str) -> Result<String> {
+        let mut path = path.replace(":title", &self.slug).replace(":slug", &self.slug);
+        for (placeholder, pattern) in [(":year", "%Y"), (":month", "%m"), (":day", "%d")] {
+            if path.contains(placeholder) {
+                let date = self.date.ok_or_else(|| {
+                    Diagnostic::error(format!("`{placeholder}` needs the page to have a date"))
+                })?;
+                path = path.replace(placeholder, &date.format(pattern)?);
+            }
+        }
+        Ok(path)
     }
 
     pub fn is_section(&self) -> bool {
@@ -258,11 +280,11 @@ impl Reader<'_> {
     }
 
     /// YAML 1.2 reads `yes` as text, but a draft must never be published for that.
-    fn flag(&self, key: &str) -> Result<bool> {
-        let Some(value) = self.get(key) else { return Ok(false) };
+    fn flag(&self, key: &str) -> Result<Option<bool>> {
+        let Some(value) = self.get(key) else { return Ok(None) };
         match value.to_string().to_ascii_lowercase().as_str() {
-            "true" | "yes" | "on" | "1" => Ok(true),
-            "false" | "no" | "off" | "0" | "" => Ok(false),
+            "true" | "yes" | "on" | "1" => Ok(Some(true)),
+            "false" | "no" | "off" | "0" | "" => Ok(Some(false)),
             _ => {
                 Err(self
                     .locate(key, Diagnostic::error(format!("`{key}` must be true or false, not {value:?}"))))
@@ -271,7 +293,10 @@ impl Reader<'_> {
     }
 
     fn date(&self, key: &str) -> Result<Option<Date>> {
-        match self.get(key) {
+        // Material for MkDocs writes `date: {created: …, updated: …}`.
+        let parts = self.get("date").and_then(Value::as_map);
+        let part = parts.and_then(|parts| parts.get_str(if key == "date" { "created" } else { key }));
+        match part.filter(|part| !part.is_null()).or(self.get(key)) {
             None => Ok(None),
             Some(Value(Repr::Date(date))) => Ok(Some(*date)),
             Some(value) if value.as_str() == Some("") => Ok(None),

@@ -32,13 +32,53 @@ fn render_markdown(call: &mut Call) -> Result<Value> {
 
 /// The text of `html`: no tags, comments, scripts or styles, and entities decoded.
 fn strip_html(html: &str) -> String {
-    let (mut text, mut rest) = (String::new(), html);
+    let (mut text, mut rest, mut parts_words) = (String::new(), html, false);
     while let Some(start) = rest.find('<') {
         let length = markup_length(&rest[start..]);
-        text.push_str(&htmlize::unescape(&rest[..start + usize::from(length == 0)]));
+        add_text(&mut text, &rest[..start + usize::from(length == 0)], &mut parts_words);
+        parts_words |= is_block_tag(&rest[start..start + length]);
         rest = &rest[start + length.max(1)..];
     }
-    text + &htmlize::unescape(rest)
+    add_text(&mut text, rest, &mut parts_words);
+    text
+}
+
+/// `parts_words` says that a tag since the last text keeps this text apart from it.
+fn add_text(text: &mut String, html: &str, parts_words: &mut bool) {
+    let is_word = |character: Option<char>| character.is_some_and(|character| !character.is_whitespace());
+    if !html.is_empty()
+        && std::mem::take(parts_words)
+        && is_word(text.chars().next_back())
+        && is_word(html.chars().next())
+    {
+        text.push(' ');
+    }
+    text.push_str(&htmlize::unescape(html));
+}
+
+fn is_block_tag(tag: &str) -> bool {
+    const NAMES: [&str; 18] = [
+        "p",
+        "br",
+        "hr",
+        "div",
+        "li",
+        "dt",
+        "dd",
+        "tr",
+        "td",
+        "th",
+        "pre",
+        "blockquote",
+        "h1",
+        "h2",
+        "h3",
+        "h4",
+        "h5",
+        "h6",
+    ];
+    let name = tag.trim_start_matches(['<', '/']).split(|c: char| !c.is_ascii_alphanumeric()).next();
+    name.is_some_and(|name| NAMES.iter().any(|known| known.eq_ignore_ascii_case(name)))
 }
 
 /// The length of the comment, tag, script or style at the start of `html`; 0 for a stray `<`.
