@@ -154,7 +154,6 @@ impl Vm<'_> {
         Ok(None)
     }
 
-    /// Puts each named argument at its parameter's position. Gaps stay undefined.
     fn add_named(
         &mut self,
         arguments: &mut Arguments,
@@ -163,16 +162,8 @@ impl Vm<'_> {
         scope: &Scope,
     ) -> Result<()> {
         for (name, expr) in &application.named {
-            let failed = |message: String| scope.fail(expr.span, Diagnostic::error(message));
-            let Some(position) = parameters.iter().position(|parameter| *parameter == name.as_str()) else {
-                return Err(failed(format!("this function has no parameter `{name}`"))
-                    .hint(did_you_mean(name, parameters)));
-            };
-            arguments.resize(arguments.len().max(position + 1), Value::UNDEFINED);
-            if arguments[position].is_defined() {
-                return Err(failed(format!("`{name}` is given twice")));
-            }
-            arguments[position] = self.eval(expr, scope)?;
+            let value = self.eval(expr, scope)?;
+            place_named(arguments, parameters, name, value).map_err(|error| scope.fail(expr.span, error))?;
         }
         Ok(())
     }
@@ -272,6 +263,24 @@ impl Vm<'_> {
 /// `None` for a function that no template made.
 pub(super) fn parameter_names(function: &Value) -> Option<Vec<&str>> {
     Some(closure(function)?.function.parameters.iter().map(|(name, _)| name.as_str()).collect())
+}
+
+/// Puts a named argument at its parameter's position. Gaps stay undefined.
+pub(super) fn place_named(
+    arguments: &mut Arguments,
+    parameters: &[&str],
+    name: &str,
+    value: Value,
+) -> Result<()> {
+    let position = parameters.iter().position(|parameter| *parameter == name).ok_or_else(|| {
+        Diagnostic::error(format!("this function has no parameter `{name}`"))
+            .hint(did_you_mean(name, parameters))
+    })?;
+    arguments.resize(arguments.len().max(position + 1), Value::UNDEFINED);
+    if std::mem::replace(&mut arguments[position], value).is_defined() {
+        return Err(Diagnostic::error(format!("`{name}` is given twice")));
+    }
+    Ok(())
 }
 
 fn closure(value: &Value) -> Option<&Closure> {

@@ -69,3 +69,62 @@ impl Vm<'_> {
         self.admit(result)
     }
 }
+
+#[cfg(feature = "jinja")]
+mod jinja {
+    use super::super::functions::{Arguments, parameter_names, place_named};
+    use super::*;
+    use crate::template::Syntax;
+    use crate::template::functions::Builtin;
+    use crate::value::Map;
+
+    fn arguments(positional: Vec<Value>, named: Vec<(Key, Value)>, parameters: &[&str]) -> Result<Arguments> {
+        let mut all = positional.into();
+        named.into_iter().try_for_each(|(name, value)| place_named(&mut all, parameters, &name, value))?;
+        Ok(all)
+    }
+
+    impl Vm<'_> {
+        pub fn escapes_in(&self, template: &Template) -> bool {
+            template.escape.unwrap_or(self.escapes)
+        }
+
+        pub fn jinja_template(&self, from: &str, path: &str) -> Result<Arc<Template>> {
+            self.host.template(Request { from, path, syntax: Some(Syntax::Jinja), target: self.target })
+        }
+
+        /// A registered function has no parameter names, so it gets the named arguments as a last map.
+        pub fn call_for_jinja(
+            &mut self,
+            function: &Value,
+            positional: Vec<Value>,
+            named: Vec<(Key, Value)>,
+        ) -> Result<Value> {
+            let all = match parameter_names(function) {
+                Some(parameters) => arguments(positional, named, &parameters)?,
+                None if named.is_empty() => positional.into(),
+                None => positional.into_iter().chain([Map::from_iter(named).into()]).collect(),
+            };
+            self.call(function, all, false)
+        }
+
+        /// `caller` is the template, its model and whether it escapes.
+        pub fn call_builtin_for_jinja(
+            &mut self,
+            builtin: &'static Builtin,
+            (template, model, escapes): (&Arc<Template>, &Value, bool),
+            positional: Vec<Value>,
+            named: Vec<(Key, Value)>,
+        ) -> Result<Value> {
+            let parameters = if named.is_empty() { Vec::new() } else { builtin.parameter_names() };
+            let arguments = &arguments(positional, named, &parameters)?;
+            // minijinja does not tell a function where it was called, so a warning points at its first mention.
+            let start =
+                if builtin.name == "url" { template.source.text.find("url(").unwrap_or(0) } else { 0 };
+            let scope = Scope { escapes, strict: self.settings.strict, ..self.scope(template, model, 0) };
+            let result =
+                Call { vm: self, scope: &scope, builtin, arguments, span: Span::from(start..start) }.run()?;
+            self.admit(result)
+        }
+    }
+}

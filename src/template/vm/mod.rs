@@ -5,8 +5,6 @@
 
 mod calls;
 mod expressions;
-#[cfg(feature = "jinja")]
-mod for_jinja;
 mod functions;
 mod guests;
 mod inheritance;
