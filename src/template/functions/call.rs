@@ -35,6 +35,7 @@ impl<'a> Call<'a, '_> {
     }
 
     /// Undefined if it was left out.
+    #[inline]
     pub(super) fn value(&self, position: usize) -> &'a Value {
         self.arguments.get(position).unwrap_or(&UNDEFINED)
     }

@@ -123,15 +123,32 @@ impl Vm<'_> {
         if let Some(text) = self.formatted_now(builtin, application, scope).map_err(failed)? {
             return Ok(text);
         }
-        let mut arguments = Arguments::new();
-        for (position, argument) in application.arguments.iter().enumerate() {
-            arguments.push(self.eval_as(argument, scope, position == 0 && builtin.tests_its_value())?);
+        let run = |vm: &mut Self, arguments: &[Value]| {
+            let result = Call { vm, scope, builtin, arguments, span }.run();
+            result.and_then(|result| vm.admit(result)).map_err(failed)
+        };
+        let is_test = builtin.tests_its_value();
+        // Most calls have one or two arguments, which then need no list, and often no copy.
+        match (&application.arguments[..], application.named.is_empty()) {
+            ([only], true) => match scope.peek_model(only) {
+                Some(value) => run(self, std::slice::from_ref(value)),
+                None => self.eval_as(only, scope, is_test).and_then(|value| run(self, &[value])),
+            },
+            ([first, second], true) => {
+                let arguments = [self.eval_as(first, scope, is_test)?, self.eval(second, scope)?];
+                run(self, &arguments)
+            }
+            (all, _) => {
+                let mut arguments = Arguments::new();
+                for (position, argument) in all.iter().enumerate() {
+                    arguments.push(self.eval_as(argument, scope, position == 0 && is_test)?);
+                }
+                if !application.named.is_empty() {
+                    self.add_named(&mut arguments, &builtin.parameter_names(), application, scope)?;
+                }
+                run(self, &arguments)
+            }
         }
-        if !application.named.is_empty() {
-            self.add_named(&mut arguments, &builtin.parameter_names(), application, scope)?;
-        }
-        let mut call = Call { vm: self, scope, builtin, arguments: &arguments, span };
-        call.run().and_then(|result| self.admit(result)).map_err(failed)
     }
 
     /// Runs `now() | date(format)` as `now(format)`, which changes only when that text does.

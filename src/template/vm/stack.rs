@@ -121,6 +121,20 @@ impl Stack {
     }
 }
 
+impl<'a> Scope<'a> {
+    /// Like [`Stack::peek`] for a path into the model, which stays put while the VM runs on.
+    #[inline]
+    pub(super) fn peek_model(&self, expr: &Expr) -> Option<&'a Value> {
+        match &expr.kind {
+            ExprKind::Field(owner, key) => plain_field(self.peek_model(owner)?, key),
+            ExprKind::Variable(Variable { name, home: Home::Outside }) if inherited(name, self).is_none() => {
+                plain_field(self.model, name)
+            }
+            _ => None,
+        }
+    }
+}
+
 #[inline(always)]
 fn plain_field<'v>(owner: &'v Value, key: &Key) -> Option<&'v Value> {
     if let Repr::Map(map) = &owner.0 { map.get(key) } else { None }
