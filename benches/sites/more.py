@@ -126,8 +126,8 @@ def content(options: argparse.Namespace, scratch: Path) -> None:
                 # Hugo spells the key `url`, and takes `{{<` and `{{%` for its own shortcodes.
                 text = re.sub(r"\{\{([<%])", r"{ {\1", text.replace("\npath = ", "\nurl = ", 1))
             elif tool == "zola":
-                # The site's own shortcodes are not part of its content.
-                text = text.replace("{{", "{ {").replace("{%", "{ %")
+                # The site's own shortcodes and templates are not part of its content.
+                text = text.replace("{{", "{ {").replace("{%", "{ %").replace("\ntemplate = ", "\n# template = ", 1)
             files = files | {f"content/{page.relative_to(options.content)}": text}
         for name, text in files.items():
             (root / name).parent.mkdir(parents=True, exist_ok=True)

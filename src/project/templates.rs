@@ -43,7 +43,8 @@ pub(crate) struct Templates {
 /// Aligned so that two threads' locks never share a cache line.
 #[derive(Default)]
 #[repr(align(128))]
-struct Requested(Mutex<HashMap<RequestKey, (Arc<TemplateFile>, Arc<Template>)>>);
+struct Requested(Mutex<HashMap<RequestKey, Answer>>);
+type Answer = (Arc<TemplateFile>, Arc<Template>);
 type RequestKey = (Key, Option<Syntax>, Target);
 
 /// One key for a path and the template in which it is written.

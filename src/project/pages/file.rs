@@ -36,7 +36,7 @@ struct Notes<'a> {
 pub(crate) struct BodyBudget(AtomicUsize);
 
 impl BodyBudget {
-    const BYTES: usize = 16 << 20;
+    const BYTES: usize = 32 << 20;
 
     fn admits(&self, size: usize) -> bool {
         self.0.load(Ordering::Relaxed) < Self::BYTES
