@@ -138,3 +138,75 @@ impl Results {
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::AtomicUsize;
+
+    use rayon::prelude::*;
+
+    use super::*;
+    use crate::diagnostic::Source;
+    use crate::template::{Host, Query, Request, Settings, Site, Unparsed};
+    use crate::value::Key;
+
+    /// Has one template to call, and counts how often that reads the global `titles`.
+    struct Counting {
+        settings: Settings,
+        sidebar: Arc<Template>,
+        runs: AtomicUsize,
+    }
+
+    impl Host for Counting {
+        fn settings(&self) -> &Settings {
+            &self.settings
+        }
+
+        fn global(&self, name: &Key) -> Result<Value> {
+            self.runs.fetch_add(1, Ordering::Relaxed);
+            Ok(reads::world(name, (0..100).map(Value::from).collect()))
+        }
+
+        fn global_names(&self) -> Vec<Key> {
+            Vec::new()
+        }
+
+        fn template(&self, _: Request) -> Result<Arc<Template>> {
+            Ok(self.sidebar.clone())
+        }
+
+        fn query(&self, query: Query, _: &str, _: Site) -> Result<Value> {
+            Err(query.unavailable())
+        }
+
+        fn replayer(&self) -> Option<Replayer> {
+            Some(Replayer::new(Arc::new(|_, value| Ok(value.clone()))))
+        }
+    }
+
+    /// How often `sidebar` runs for 500 pages in 4 sections, each of which must get its own text.
+    fn runs(sidebar: &str, expected: impl Fn(i32) -> String + Sync) -> usize {
+        let settings = Settings::default();
+        let compile = |text| {
+            Unparsed::new("t", Source::new("t", text)).compile(None, Target::Text, &settings.limits).unwrap()
+        };
+        let (page, sidebar) = (compile("{{ call 'sidebar' }}"), compile(sidebar));
+        let host = Counting { settings, sidebar, runs: AtomicUsize::new(0) };
+        (0..500).into_par_iter().with_min_len(125).for_each(|number| {
+            let (model, mut text) = (
+                Value::record([("number", number.into()), ("section", (number / 125).into())]),
+                String::new(),
+            );
+            reads::record(&model, |model| page.render(model, &host, Target::Text, &mut text)).0.unwrap();
+            assert_eq!(text, expected(number));
+        });
+        host.runs.into_inner()
+    }
+
+    #[test]
+    fn a_call_runs_once_for_each_thing_that_it_can_see() {
+        assert_eq!(runs("{{ titles | sum }}", |_| "4950".into()), 1);
+        assert_eq!(runs("{{ titles | sum }} {{ section }}", |number| format!("4950 {}", number / 125)), 4);
+        assert_eq!(runs("{{ titles | sum }} {{ number }}", |number| format!("4950 {number}")), 500);
+    }
+}
