@@ -57,6 +57,12 @@ pub fn add(scenario: &mut Scenario) {
             "{{ for s, folder in sections }}{{ folder }}: {{ s.pages | map('source') }} {{ end }}",
         ),
         ("templates/pages/terms.txt", "{{ pages | map(p => p.terms.tags | map('name')) }}"),
+        (
+            "templates/pages/taxonomy.txt",
+            "{{ taxonomy('tags') | map(term => [term.name, term.pages | length]) }}",
+        ),
+        ("templates/pages/anchor.txt", "{{ url('anchored.md#dont') }}"),
+        ("content/self-aware.md", "---\nlayout: bare\ntemplated: true\n---\n{{ page.url }}"),
         ("templates/pages/link.txt", "{{ url('blog/d.md') }}"),
         (
             "templates/tags/{{ term.slug }}/index.html",
@@ -71,6 +77,12 @@ pub fn add(scenario: &mut Scenario) {
     ] {
         scenario.file(name, &[text]);
     }
+    scenario.file("content/anchored.md", &["# Dont", "# Don t", "# Do"]);
+    // Its warning moves to another line while its body stays the same.
+    scenario.file(
+        "content/warned.md",
+        &["---\nlayout: bare\n---\n[x](gone.md)", "---\nlayout: bare\n\n---\n[x](gone.md)"],
+    );
     scenario.file("layouts/note.html", &["one", "two"]);
     scenario.optional_file(
         "layouts/page.html",
