@@ -3,6 +3,6 @@
 . .ci/lib.sh
 
 need_packages git
-cargo test --test it new:: -- --ignored
+run_ignored new::
 cargo clippy --locked --all-targets --no-default-features -- -D warnings
 cargo test --no-default-features --test it jinja::
