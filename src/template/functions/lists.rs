@@ -96,11 +96,16 @@ fn reverse(call: &mut Call) -> Result<Value> {
 }
 
 fn join(call: &mut Call) -> Result<Value> {
-    let (entries, empty) =
-        (if call.value(0).as_list().is_some() { None } else { Some(call.entries(0)?) }, Value::from(""));
-    let items =
-        entries.as_ref().map_or(call.value(0).as_list().unwrap_or_default(), |entries| &entries.values);
-    call.vm.charge(items.len())?;
+    let empty = Value::from("");
+    let entries;
+    // A plain list is borrowed, which spares a short one most of the work.
+    let items = match call.value(0).as_list() {
+        Some(items) => call.vm.charge(items.len()).map(|()| items)?,
+        None => {
+            entries = call.entries(0)?;
+            &entries.values
+        }
+    };
     let separator = if call.has(1) { call.value(1) } else { &empty };
     let parts = (1..2 * items.len()).map(|at| if at % 2 == 1 { &items[at / 2] } else { separator });
     call.vm.join(parts, call.scope.escapes)
