@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
 import { test } from "node:test";
 import { createProject, openPage, serveFolder } from "./harness.mjs";
 
@@ -13,10 +15,11 @@ const PAGES = {
 
 async function visit(t, theme) {
   const project = createProject(t, { "gen.toml": `theme = "${theme}"`, ...PAGES });
-  const site = await serveFolder(t, project.build("--base-url", "/sub/"), "/sub/");
+  const output = project.build("--base-url", "/sub/");
+  const site = await serveFolder(t, output, "/sub/");
   const page = await openPage(t);
   await page.goto(site);
-  return { site, page };
+  return { output, site, page };
 }
 
 /** The titles of the results. */
@@ -72,10 +75,15 @@ for (const theme of ["blog", "docs"]) {
   });
 }
 
-test("a search that failed to load says so, and tries again", async (t) => {
-  const { page } = await visit(t, "blog");
-  await page.route("**/search.json", (route) => route.abort(), { times: 1 });
-  await page.keyboard.press("/");
-  await page.getByText("could not be loaded").waitFor();
-  assert.deepEqual(await find(page, "sideways"), ["Ferris the crab"]);
-});
+for (const name of ["search.json", "assets/search-engine.js"]) {
+  test(`a search that failed to load ${name} says so, and tries again`, async (t) => {
+    const { output, page } = await visit(t, "blog");
+    // The server fails the request: Playwright's own way to abort one just once can let it through.
+    const file = path.join(output, name);
+    fs.renameSync(file, `${file}.away`);
+    await page.keyboard.press("/");
+    await page.getByText("could not be loaded").waitFor();
+    fs.renameSync(`${file}.away`, file);
+    assert.deepEqual(await find(page, "sideways"), ["Ferris the crab"]);
+  });
+}

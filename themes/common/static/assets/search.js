@@ -15,18 +15,22 @@ const settings = /** @type {Record<string, string>} */ (dialog.dataset);
 /** @type {Finder | undefined} */
 let find;
 let isLoading = false;
+let failures = 0;
 let selected = 0;
 
 async function load() {
   isLoading = true;
   status.textContent = settings.loading;
   try {
+    // A browser remembers that a module failed to load, so each new try names it differently.
+    const engineUrl = failures > 0 ? `${settings.engine}#${failures}` : settings.engine;
     /** @type {[typeof import("./search-engine.js"), Response]} */
-    const [engine, response] = await Promise.all([import(settings.engine), fetch(settings.index, { cache: "no-cache" })]);
+    const [engine, response] = await Promise.all([import(engineUrl), fetch(settings.index, { cache: "no-cache" })]);
     const entries = engine.prepare(await response.json());
     find = (query) => engine.search(entries, query, MOST_SHOWN);
     update();
   } catch {
+    failures += 1;
     status.textContent = settings.failed;
   }
   isLoading = false;
