@@ -22,7 +22,7 @@ async function load() {
   isLoading = true;
   status.textContent = settings.loading;
   try {
-    // A browser remembers that a module failed to load, so each new try names it differently.
+    // Some browsers remember that a module failed to load, so each new try names it differently.
     const engineUrl = failures > 0 ? `${settings.engine}#${failures}` : settings.engine;
     /** @type {[typeof import("./search-engine.js"), Response]} */
     const [engine, response] = await Promise.all([import(engineUrl), fetch(settings.index, { cache: "no-cache" })]);
