@@ -1,6 +1,8 @@
 //! Bounds on the work that one input may cause.
 
-use crate::diagnostic::Diagnostic;
+use std::cell::Cell;
+
+use crate::diagnostic::{Cause, Diagnostic, Result};
 
 /// The settings under `[limits]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +15,8 @@ pub(crate) struct Limits {
     pub steps: usize,
     /// Bytes of one value or one output.
     pub size: usize,
+    /// Outputs of one template.
+    pub outputs: usize,
     /// Values that the aliases of one YAML document may expand to.
     pub yaml_aliases: usize,
     /// Seconds that the JavaScript of one EJS render may run.
@@ -28,6 +32,7 @@ impl Default for Limits {
             call_depth: 256,
             steps: 50_000_000,
             size: 128 << 20,
+            outputs: 1_000_000,
             yaml_aliases: 1_000_000,
             script_seconds: 10,
             script_memory: 256 << 20,
@@ -37,13 +42,14 @@ impl Default for Limits {
 
 impl Limits {
     /// Each limit with its name and the highest value that is safe for it.
-    pub fn fields(&mut self) -> [(&'static str, &mut usize, usize); 7] {
+    pub fn fields(&mut self) -> [(&'static str, &mut usize, usize); 8] {
         [
             // Dropping a value or a tree recurses, and cannot move to a new stack.
             ("nesting", &mut self.nesting, 2_000),
             ("call_depth", &mut self.call_depth, 100_000),
             ("steps", &mut self.steps, usize::MAX),
             ("size", &mut self.size, usize::MAX / 2),
+            ("outputs", &mut self.outputs, usize::MAX),
             ("yaml_aliases", &mut self.yaml_aliases, usize::MAX),
             ("script_seconds", &mut self.script_seconds, 86_400),
             ("script_memory", &mut self.script_memory, usize::MAX / 2),
@@ -55,7 +61,35 @@ impl Limits {
 #[cold]
 pub(crate) fn exceeded(name: &str, limit: usize, what: &str) -> Diagnostic {
     Diagnostic::error(format!("{what}: the limit `{name}` is {limit}"))
+        .caused_by(Cause::Limit)
         .hint(format!("if this is intended, raise `{name}` under [limits] in gen.toml"))
+}
+
+/// Refuses a value or an output of this many bytes, if that is past `limit`.
+#[inline]
+pub(crate) fn check_size(bytes: usize, limit: usize) -> Result<()> {
+    if bytes > limit {
+        Err(exceeded("size", limit, "this makes too large a value or output"))
+    } else {
+        Ok(())
+    }
+}
+
+thread_local! {
+    static SIZE_IN_FORCE: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// The `size` of the render under way on this thread. A lazy value shows its size only as it is
+/// computed, which printing or any function may ask for.
+pub(crate) fn size_in_force() -> usize {
+    SIZE_IN_FORCE.get()
+}
+
+pub(crate) fn with_size_in_force<T>(limit: usize, render: impl FnOnce() -> T) -> T {
+    let outer = SIZE_IN_FORCE.replace(limit);
+    let result = render();
+    SIZE_IN_FORCE.set(outer);
+    result
 }
 
 /// Runs one level of a recursion, on a new piece of stack if little is left.

@@ -13,7 +13,7 @@ use super::reconcile::{Action, Known, Outcome, Reconciler};
 use super::render::Renderer;
 use super::run::{Finished, Mode, Run};
 use super::{Event, Report, check, remember};
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Cause, Diagnostic, Error};
 use crate::project::url::folded;
 use crate::project::{Question, World};
 use crate::value::Digest;
@@ -182,16 +182,22 @@ fn decide<'a, 'm: 'a>(
             is_untouched: rows[position].is_some_and(|row| run.untouched[row]),
             listed: listed[position].map(|entry| &manifest.entries[entry].1),
         };
-        reconciler.reconcile(job, known)
+        let result = (!job.follows_overrun(position)).then(|| reconciler.reconcile(job, known));
+        if matches!(&result, Some(Err(error)) if error.is_caused_by(Cause::Limit)) {
+            job.note_overrun(position);
+        }
+        result
     });
-    let outcomes = results.collect::<Vec<_>>().into_iter().filter_map(|result| {
+    let outcomes = results.collect::<Vec<_>>().into_iter().enumerate().filter_map(|(position, result)| {
+        // Some ran before the overrun was known. What is reported must not depend on which.
+        let result = result.filter(|_| !jobs[position].follows_overrun(position))?;
         let outcome = result.map_err(|error| diagnostics.push(error)).ok()?;
         diagnostics.extend_from_slice(outcome.warnings());
         Some(outcome)
     });
     let outcomes = outcomes.collect();
-    let fates = leaving.par_iter().map(|(path, entry)| match guard.check(path) {
-        // It has become an input since it was written.
+    let fates = leaving.par_iter().map(|(path, entry)| match guard.check_listed(path) {
+        // It has become an input since it was written, or it comes from a forged cache.
         Err(_) => Ok((*path, Fate::Release)),
         Ok(()) => edits.fate(path, entry, run.cache.row(path)).map(|fate| (*path, fate)),
     });

@@ -37,6 +37,14 @@ struct Details {
     /// What led here, innermost first.
     trace: Vec<String>,
     hints: Vec<String>,
+    cause: Option<Cause>,
+}
+
+/// The kinds of error that some caller treats apart.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) enum Cause {
+    MissingTemplate,
+    Limit,
 }
 
 impl Diagnostic {
@@ -47,6 +55,7 @@ impl Diagnostic {
             message: message.into(),
             trace: Vec::new(),
             hints: Vec::new(),
+            cause: None,
         }))
     }
 
@@ -69,6 +78,15 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn caused_by(mut self, cause: Cause) -> Self {
+        self.0.cause = Some(cause);
+        self
+    }
+
+    pub(crate) fn is_caused_by(&self, cause: Cause) -> bool {
+        self.0.cause == Some(cause)
+    }
+
     /// Points at `span`, unless the diagnostic has a place already: the innermost one is the best.
     #[cold]
     pub(crate) fn at(mut self, source: &Source, span: impl Into<Span>) -> Self {
@@ -87,12 +105,6 @@ impl Diagnostic {
     /// Takes away the place if it is in `file`, so that a better one can be given.
     pub(crate) fn not_in(mut self, file: &str) -> Self {
         self.0.location.take_if(|location| location.file == file);
-        self
-    }
-
-    /// Points where `other` does, unless the diagnostic has a place already.
-    pub(crate) fn at_place_of(mut self, other: &Diagnostic) -> Self {
-        self.0.location = self.0.location.or_else(|| other.0.location.clone());
         self
     }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +10,19 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub name: String,
+    /// It must not change once a place in it has been located.
     pub text: String,
+    /// The position after each [`STRIDE`] bytes, so that N faults in a large file cost N and not N².
+    milestones: OnceLock<Box<[Position]>>,
+}
+
+const STRIDE: usize = 4096;
+
+/// A line and a column in characters, both from 1.
+#[derive(Clone, Copy, Debug)]
+struct Position {
+    line: usize,
+    column: usize,
 }
 
 /// A range of bytes in a [`Source`].
@@ -41,25 +54,46 @@ const EXCERPT_REACH: usize = 160;
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into() }
+        Self { name: name.into(), text: text.into(), milestones: OnceLock::new() }
     }
 
     /// Any span is accepted: one that is out of range or splits a character is moved.
     pub fn locate(&self, span: Span) -> Location {
         let text = self.text.as_str();
         let start = text.floor_char_boundary(span.start as usize);
-        let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
-        let line_end = text[start..].find(['\r', '\n']).map_or(text.len(), |at| start + at);
-        let from = text.ceil_char_boundary(start.saturating_sub(EXCERPT_REACH).max(line_start));
-        let to = text.floor_char_boundary((start + EXCERPT_REACH).min(line_end));
+        let reach = text.ceil_char_boundary(start.saturating_sub(EXCERPT_REACH))
+            ..text.floor_char_boundary(start + EXCERPT_REACH);
+        let from =
+            text[reach.start..start].rfind(['\r', '\n']).map_or(reach.start, |at| reach.start + at + 1);
+        let to = text[start..reach.end].find(['\r', '\n']).map_or(reach.end, |at| start + at);
+        let Position { line, column } = self.position(start);
         let end = text.floor_char_boundary((span.end as usize).clamp(start, to));
-        let point = Point {
-            line: memchr::memchr_iter(b'\n', &text.as_bytes()[..line_start]).count() + 1,
-            column: text[line_start..start].chars().count() + 1,
-            excerpt: text[from..to].to_owned(),
-            marked: (start - from, end - from),
-        };
+        let point =
+            Point { line, column, excerpt: text[from..to].to_owned(), marked: (start - from, end - from) };
         Location { file: self.name.clone(), point: Some(point) }
+    }
+
+    fn position(&self, offset: usize) -> Position {
+        let (first, stride) = (Position { line: 1, column: 1 }, offset / STRIDE);
+        let milestones = || {
+            let passed = (0..self.text.len() / STRIDE).scan(first, |position, stride| {
+                *position = self.advanced(*position, stride * STRIDE..(stride + 1) * STRIDE);
+                Some(*position)
+            });
+            passed.collect()
+        };
+        let nearest = stride.checked_sub(1).map_or(first, |at| self.milestones.get_or_init(milestones)[at]);
+        self.advanced(nearest, stride * STRIDE..offset)
+    }
+
+    /// A line ends with LF, CRLF or CR.
+    fn advanced(&self, from: Position, over: Range<usize>) -> Position {
+        let bytes = self.text.as_bytes();
+        over.fold(from, |Position { line, column }, at| match bytes[at] {
+            b'\r' if bytes.get(at + 1) == Some(&b'\n') => Position { line, column: column + 1 },
+            b'\r' | b'\n' => Position { line: line + 1, column: 1 },
+            _ => Position { line, column: column + usize::from(self.text.is_char_boundary(at)) },
+        })
     }
 
     /// The text of line `number`, counted from 1, less its indentation.
@@ -111,6 +145,19 @@ mod tests {
     fn columns_count_characters() {
         let source = Source::new("a", "x\r\né漢 y\n");
         assert_eq!(source.locate((9..10).into()).to_string(), "a:2:4");
+    }
+
+    #[test]
+    fn every_place_in_a_long_file_has_its_line_whatever_ends_lines() {
+        for end in ["\n", "\r\n", "\r"] {
+            let line = format!("é漢x{end}");
+            let source = Source::new("a", line.repeat(STRIDE));
+            for number in 0..STRIDE {
+                let at = number * line.len() + "é漢".len();
+                let point = source.locate((at..at + 1).into()).point.unwrap();
+                assert_eq!((point.line, point.column, &*point.excerpt), (number + 1, 3, "é漢x"));
+            }
+        }
     }
 
     #[test]

@@ -20,6 +20,8 @@ pub(super) struct DataTree {
 #[derive(Default)]
 struct Folder {
     entries: BTreeMap<String, Entry>,
+    /// The names of `entries`, listed when a template first walks them.
+    keys: OnceLock<Vec<Key>>,
 }
 
 enum Entry {
@@ -120,6 +122,10 @@ impl DataFile {
 }
 
 impl Folder {
+    fn listed_keys(&self) -> &[Key] {
+        self.keys.get_or_init(|| self.entries.keys().map(|name| Key::new(name)).collect())
+    }
+
     fn insert(&mut self, path: &[&str], file: &Arc<DataFile>) -> Result<(), Option<Diagnostic>> {
         let Some((name, rest)) = path.split_first() else { return Ok(()) };
         let new = || {
@@ -149,7 +155,11 @@ impl Object for Folder {
     }
 
     fn keys(&self) -> Vec<Key> {
-        self.entries.keys().map(|name| Key::new(name)).collect()
+        self.listed_keys().to_vec()
+    }
+
+    fn key_at(&self, position: usize) -> Option<Key> {
+        self.listed_keys().get(position).cloned()
     }
 
     fn len(&self) -> usize {

@@ -1,5 +1,6 @@
 //! A project on disk: its settings, inputs, theme, data, pages and templates.
 
+mod assets;
 mod data_tree;
 pub(crate) mod formatter;
 mod header;
@@ -37,7 +38,7 @@ use crate::markdown::Highlighter;
 use crate::value::{Key, Object, Value};
 use data_tree::DataTree;
 use memo::Memo;
-use pages::{Pages, Taxonomy};
+use pages::{Anchors, Pages, Taxonomy};
 
 pub(crate) const CACHE_FOLDER: &str = ".gen";
 /// Where new files wait until the whole build has succeeded. It is on the output's file system, so
@@ -74,6 +75,8 @@ pub(crate) struct Loaded {
     /// Made once, since a new one for each use would have all threads count on the same `Arc`.
     page_objects: OnceLock<Vec<Weak<dyn Object>>>,
     sections: Memo<(), Value>,
+    /// By page. `None` for one whose body cannot be read.
+    anchors: Memo<usize, Option<Arc<Anchors>>>,
     taxonomies: Memo<Key, Result<Arc<Taxonomy>>>,
     /// By name, and whether as data.
     files: Memo<(Key, bool), Result<LoadedFile>>,
@@ -107,6 +110,7 @@ impl Project {
             highlighter: inputs.settings.highlight.then_some(highlighter),
             page_objects: OnceLock::new(),
             sections: Memo::default(),
+            anchors: Memo::default(),
             taxonomies: Memo::default(),
             files: Memo::default(),
             assets: Memo::default(),

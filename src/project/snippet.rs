@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::settings::Table;
-use crate::diagnostic::{Diagnostic, Result, Source, Span};
+use super::settings::{KeyPlace, Table};
+use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::template::{Host, Options, Target, Template, Unparsed};
 use crate::value::{Key, Value};
 
@@ -14,8 +14,14 @@ const PLACEHOLDER: &str = "<snippet>";
 #[derive(Clone)]
 pub(crate) struct Snippet {
     text: String,
-    /// An error with nothing but that place.
-    place: Diagnostic,
+    place: Place,
+}
+
+#[derive(Clone)]
+enum Place {
+    Key(KeyPlace),
+    /// In the name of this file.
+    Name(String),
 }
 
 pub(crate) struct Compiled<'a> {
@@ -25,13 +31,14 @@ pub(crate) struct Compiled<'a> {
 
 impl Snippet {
     pub fn from_table(table: &Table, key: &str) -> Result<Option<Snippet>> {
-        Ok(table.text(key)?.map(|text| Snippet { text: text.to_owned(), place: table.error(key, "") }))
+        Ok(table
+            .text(key)?
+            .map(|text| Snippet { text: text.to_owned(), place: Place::Key(table.place(key)) }))
     }
 
     /// A part of the name of `file`.
     pub fn from_name(text: &str, file: &str) -> Snippet {
-        let place = Diagnostic::error("").at(&Source::new(file, text), Span::from(0..text.len()));
-        Snippet { text: text.to_owned(), place }
+        Snippet { text: text.to_owned(), place: Place::Name(file.to_owned()) }
     }
 
     pub fn text(&self) -> &str {
@@ -39,7 +46,11 @@ impl Snippet {
     }
 
     pub fn locate(&self, error: Diagnostic) -> Diagnostic {
-        error.not_in(PLACEHOLDER).at_place_of(&self.place)
+        let error = error.not_in(PLACEHOLDER);
+        match &self.place {
+            Place::Key(key) => key.locate(error),
+            Place::Name(file) => error.at(&Source::new(file, &self.text), 0..self.text.len()),
+        }
     }
 
     fn unparsed(&self, from: &str) -> Unparsed {

@@ -1,12 +1,10 @@
 //! Where a template's path may lead. Names are paths with `/`, in one tree.
 
 use super::Link;
-use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::diagnostic::{Cause, Diagnostic, Result, did_you_mean};
 
 /// Starts a name that skips the project and goes straight to its theme.
 pub(crate) const THEME_PREFIX: &str = "theme:";
-
-const NOT_FOUND: &str = "cannot find the template";
 
 /// The names to try, in order, for `path` as written in the template `from`.
 /// One that starts with `../` has left the tree.
@@ -76,13 +74,14 @@ pub(crate) fn not_found(path: &str, tried: &[String], known: &[&str]) -> Diagnos
         let (folder, file) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));
         did_you_mean(file, known.iter().filter_map(|known| known.strip_prefix(folder)))
     });
-    Diagnostic::error(format!("{NOT_FOUND} `{path}`"))
+    Diagnostic::error(format!("cannot find the template `{path}`"))
+        .caused_by(Cause::MissingTemplate)
         .note(format!("looked for {}", tried.join(" and ")))
         .hint(hint)
 }
 
 pub(crate) fn is_not_found(error: &Diagnostic) -> bool {
-    error.message().starts_with(NOT_FOUND)
+    error.is_caused_by(Cause::MissingTemplate)
 }
 
 /// Finds `path` as written in the Jinja template `holder`, which runs as part of `entry`.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Key, Kind, List, Map, Repr, Value};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::with_stack;
+use crate::limits::{check_size, size_in_force, with_stack};
 
 impl Value {
     #[inline]
@@ -94,11 +94,20 @@ impl Value {
         {
             return Ok(plain);
         }
+        if !self.extent().has_lazy {
+            return Ok(self.clone());
+        }
+        let (mut size, limit) = (0_usize, size_in_force());
+        let mut plain = |part: &Value| {
+            let plain = part.to_plain()?;
+            size = size.saturating_add(plain.extent().size).saturating_add(size_of::<Value>());
+            check_size(size, limit).map(|()| plain)
+        };
         with_stack(|| match self.kind() {
-            Kind::List if self.extent().has_lazy => self.to_list()?.iter().map(Value::to_plain).collect(),
-            Kind::Map if self.extent().has_lazy => {
+            Kind::List => self.to_list()?.iter().map(plain).collect(),
+            Kind::Map => {
                 let map = self.to_map()?;
-                let entries = map.iter().map(|(key, value)| Ok((key.clone(), value.to_plain()?)));
+                let entries = map.iter().map(|(key, value)| Ok((key.clone(), plain(value)?)));
                 entries.collect::<Result<Map>>().map(Value::from)
             }
             _ => Ok(self.clone()),

@@ -28,6 +28,11 @@ pub(crate) trait Object: Send + Sync + 'static {
         Vec::new()
     }
 
+    /// A map that may be large must find this without listing its keys.
+    fn key_at(&self, position: usize) -> Option<Key> {
+        self.keys().into_iter().nth(position)
+    }
+
     /// Fields that `keys` leaves out, for suggestions.
     fn unlisted_keys(&self) -> &'static [&'static str] {
         &[]
@@ -43,7 +48,7 @@ pub(crate) trait Object: Send + Sync + 'static {
 
     /// The item of a list, or the value of a map, at `position`; or undefined.
     fn item(&self, position: usize) -> Result<Value> {
-        self.keys().get(position).map_or(Ok(Value::UNDEFINED), |key| self.field(key))
+        self.key_at(position).map_or(Ok(Value::UNDEFINED), |key| self.field(&key))
     }
 
     /// The field by which two such objects are compared, if not by all their fields.

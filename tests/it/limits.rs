@@ -37,6 +37,9 @@ fn deep_nesting_is_refused() {
     ] {
         assert_refused("nesting", "templates/t", &format!("{{{{ ({}) }}}}", nested(open, close)));
     }
+    // No bracket and no chain is too deep, but each chain stands on the one in its brackets.
+    let stacked = (0..50).fold("1".to_owned(), |inner, _| format!("({inner}){}", " + 1".repeat(50)));
+    assert_refused("nesting", "templates/t", &format!("{{{{ {stacked} }}}}"));
     assert_refused("nesting", "templates/t", &nested("{{ if 1 }}", "{{ end }}"));
     assert_refused(
         "nesting",
@@ -87,6 +90,45 @@ fn huge_values_and_outputs_are_refused() {
         assert_refused("size", "templates/t", template);
     }
     assert_refused("size", "content/p.md", &"x".repeat(4_000_001));
+}
+
+#[test]
+fn a_value_that_is_only_large_once_it_is_computed_is_refused() {
+    for template in ["{{ many }}", "{{ many | json }}", "{{ many | string }}", "{{ '' ~ many }}"] {
+        for item in ["data.big", "pages[0]"] {
+            let project = Project::new(&[
+                ("gen.toml", "limits.size = 4_000_000"),
+                ("data/big.json", &format!("[\"{}\"]", "x".repeat(1_000_000))),
+                ("content/p.md", &"x".repeat(1_000_000)),
+                ("templates/t", &format!("{{{{ let many = range(9999) | map(_ => {item}) }}}}{template}")),
+            ]);
+            build_capped(&project).assert_failed(&["templates/t:1", "the limit `size`"]);
+        }
+    }
+}
+
+#[test]
+fn too_many_outputs_are_refused() {
+    for settings in ["for = 'n in range(11)'", "for = 'n in range(4)'\npaginate = 'range(3)'\nper_page = 1"] {
+        let template = format!("+++\n{settings}\npath = '{{{{ n }}}}/index.html'\n+++\n");
+        let project = Project::new(&[("gen.toml", "limits.outputs = 10"), ("templates/t", &template)]);
+        project.assert_fails(&["templates/t:", "the limit `outputs` is 10"]);
+        project.write("gen.toml", "limits.outputs = 12");
+        project.build();
+    }
+}
+
+/// Else a layout with an endless loop would use up its steps once for each page.
+#[test]
+fn a_template_that_passed_a_limit_makes_no_later_outputs() {
+    let template = "+++\nfor = 'n in range(100, 999)'\npath = '{{ n }}'\n+++\n\
+        {{ if n == 120 }}{{ range(9999) }}{{ else if n != 110 and n < 120 }}{{ else }}{{ fail('at ' ~ n) }}{{ end }}";
+    let files =
+        [("gen.toml", "limits.steps = 1000"), ("templates/t", template), ("templates/z", "{{ nope }}")];
+    let project = Project::new(&files);
+    let (alone, together) = (project.run(&["build", "-j", "1"]), project.run(&["build", "-j", "8"]));
+    alone.assert_failed(&["at 110", "the limit `steps`", "templates/z:1:4", "with 3 errors"]);
+    assert_eq!(alone.err, together.err);
 }
 
 #[test]

@@ -58,10 +58,18 @@ fn a_code_page_is_guessed_aloud_or_read_by_the_setting() {
     let told = built(|name, text| {
         (
             name.to_owned(),
-            if name == "gen.toml" { format!("encoding = 'cp1252'\n{text}").into() } else { latin(text) },
+            latin(&if name == "gen.toml" { format!("encoding = 'cp1252'\n{text}") } else { text.to_owned() }),
         )
     });
     assert_eq!(told, clean);
+}
+
+#[test]
+fn the_setting_holds_for_the_file_that_it_stands_in() {
+    let project = Project::new(&[("templates/t", "{{ site.title }}")]);
+    // In Shift JIS the second byte of 表 is a backslash.
+    project.write("gen.toml", b"site.title = \"\x95\x5c\"\nencoding = 'shift_jis'");
+    assert_eq!((project.build().warnings.as_str(), project.read("public/t").as_str()), ("", "表"));
 }
 
 #[test]

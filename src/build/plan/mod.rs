@@ -6,6 +6,8 @@ mod pages;
 mod templates;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use ecow::EcoString;
 use rayon::prelude::*;
@@ -14,6 +16,7 @@ use super::Builder;
 use super::cache::CacheFile;
 use super::graph::Walker;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::limits::exceeded;
 use crate::markdown::Highlighter;
 use crate::project::{Header, Inputs, Project, Question, Remembered, TemplateFile, World, url};
 use crate::template::Target;
@@ -77,6 +80,8 @@ pub(super) struct Recipe {
     pub keep: bool,
     pub format: Vec<String>,
     digest: Digest,
+    /// The position of the first job that this took past a limit.
+    first_overrun: AtomicUsize,
 }
 
 impl Recipe {
@@ -86,7 +91,8 @@ impl Recipe {
             (!format.is_empty()).then(|| world.outside.digest(Question::Formatter(format.clone())));
         let described =
             format!("{} {} {keep} {formatter:?}", world.inputs.settings.render_digest(), file.digest);
-        Arc::new(Recipe { file, keep, format, digest: Digest::of(described.as_bytes()) })
+        let digest = Digest::of(described.as_bytes());
+        Arc::new(Recipe { file, keep, format, digest, first_overrun: usize::MAX.into() })
     }
 }
 
@@ -117,10 +123,31 @@ impl Job {
         }
     }
 
+    /// Whether an earlier job of the same template has passed a limit. Each of the rest could take as
+    /// long to fail in the same way. `position` is this job's own.
+    pub fn follows_overrun(&self, position: usize) -> bool {
+        matches!(&self.task, Task::Render { recipe, .. } if recipe.first_overrun.load(Relaxed) < position)
+    }
+
+    pub fn note_overrun(&self, position: usize) {
+        if let Task::Render { recipe, .. } = &self.task {
+            recipe.first_overrun.fetch_min(position, Relaxed);
+        }
+    }
+
     /// How messages name where the output comes from.
     pub fn source(&self, world: &World) -> String {
         let label = world.inputs.label(&world.inputs.files[self.input]);
         if let Task::Redirect(_) = self.task { format!("an alias of {label}") } else { label }
+    }
+}
+
+fn check_outputs(world: &World, count: usize) -> Result<()> {
+    let limit = world.inputs.settings.render.limits.outputs;
+    if count > limit {
+        Err(exceeded("outputs", limit, "this template makes too many outputs"))
+    } else {
+        Ok(())
     }
 }
 

@@ -17,11 +17,13 @@ pub(super) fn paginate(
     header: &Header,
     path: EcoString,
     model: Value,
+    outputs_so_far: usize,
 ) -> Result<SmallVec<[(EcoString, Value); 1]>> {
     let Some(list) = list else { return Ok([(path, model)].into()) };
     let entries = Entries::of(&list.value(&model, world)?).map_err(|error| list.locate(error))?;
     let (length, per_page) = (entries.values.len(), header.per_page.unwrap_or(DEFAULT_PER_PAGE));
     let total = length.div_ceil(per_page).max(1);
+    super::check_outputs(world, outputs_so_far + total).map_err(|error| list.locate(error))?;
     let folder = path.rfind('/').map_or("", |slash| &path[..=slash]);
     let path_of = |number| {
         if number == 1 { path.clone() } else { ecow::eco_format!("{folder}page/{number}/index.html") }

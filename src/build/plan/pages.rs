@@ -96,7 +96,7 @@ fn add_jobs(
     let job = |path, task| Job { path, input: page.input, mode: DEFAULT_MODE, once: false, task };
     let (header, model): (&Header, _) =
         (&recipe.file.header, Value::record([("page", world.page_value(id))]));
-    let outputs = paginate(world, list, header, page.output.clone(), model)
+    let outputs = paginate(world, list, header, page.output.clone(), model, 0)
         .map_err(|error| error.note(format!("for the page {}", world.inputs.files[page.input].name)))?;
     jobs.extend(
         outputs.into_iter().map(|(path, model)| job(path, Task::Render { recipe: recipe.clone(), model })),

@@ -3,7 +3,7 @@
 use ecow::EcoString;
 
 use super::pager::paginate;
-use super::{Job, Plan, Recipe, Task};
+use super::{Job, Plan, Recipe, Task, check_outputs};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::project::{Compiled, Header, Snippet, World, url};
 use crate::template::{Entries, Syntax, Target};
@@ -45,7 +45,7 @@ pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
         else {
             continue;
         };
-        for (path, model) in paginate(world, list.as_ref(), &header, path, model)? {
+        for (path, model) in paginate(world, list.as_ref(), &header, path, model, jobs.len())? {
             let task =
                 recipe.as_ref().map_or(Task::Copy, |recipe| Task::Render { recipe: recipe.clone(), model });
             jobs.push(Job::new(world, input, path, &header, task));
@@ -70,6 +70,7 @@ fn models(world: &World, name: &str, header: &Header) -> Result<Vec<Value>> {
     let Some(each) = &header.each else { return Ok(vec![empty]) };
     let (names, container) = each.as_loop_head(name, world)?;
     let entries = Entries::of(&container.value(&empty, world)?).map_err(|error| container.locate(error))?;
+    check_outputs(world, entries.values.len()).map_err(|error| container.locate(error))?;
     let models = entries.values.iter().enumerate().map(|(position, value)| {
         names.iter().zip([value.clone(), entries.key(position), Value::count(position)]).collect()
     });

@@ -1,10 +1,11 @@
 //! Links between pages. Each answer is a recorded read, so a link follows its target.
 
+use std::sync::Arc;
+
 use unicode_normalization::UnicodeNormalization;
 
-use super::is_page;
+use super::{Anchors, is_page};
 use crate::diagnostic::Diagnostic;
-use crate::markdown::Outline;
 use crate::project::url::{self, encode_link};
 use crate::project::world::{Area, World};
 use crate::template::paths;
@@ -84,20 +85,10 @@ impl World {
 
     /// The page's anchor that `anchor` means, or null. One that cannot be known counts as there.
     pub(in crate::project) fn find_anchor(&self, name: &str, anchor: &str) -> Value {
-        let find = |outline: &Outline| {
-            let headings = || outline.headings.iter().map(|heading| heading.id.as_str());
-            if headings().chain(outline.other_anchors.iter().map(String::as_str)).any(|known| known == anchor)
-            {
-                return anchor.into();
-            }
-            // Generators differ over punctuation: `don't` is `don-t` in Zola and `dont` on GitHub.
-            let letters = |id: &str| id.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
-            let wanted = letters(anchor);
-            let mut alike = headings().filter(|id| !wanted.is_empty() && letters(id) == wanted);
-            alike.next().filter(|_| alike.next().is_none()).into()
-        };
         let page = self.page_named(name).filter(|&id| !self.pages.all[id].is_templated);
-        page.and_then(|id| self.with_outline(id, find).ok()).unwrap_or_else(|| anchor.into())
+        let anchors = page
+            .and_then(|id| self.anchors.get(&id, || self.with_outline(id, Anchors::of).ok().map(Arc::new)));
+        anchors.map_or_else(|| anchor.into(), |anchors| anchors.find(anchor).into())
     }
 
     /// A path from the site's root as a URL from the host's root. One that starts with the base path

@@ -1,29 +1,29 @@
 //! The pages of a project, and how they relate: order, sections and the files beside them.
 
+mod anchors;
 mod body;
 mod file;
 mod links;
 mod object;
 mod page;
+mod rule_paths;
 mod taxonomy;
 
 use std::cmp::Reverse;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ecow::EcoString;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
+pub(super) use anchors::Anchors;
 pub(super) use file::{BodyBudget, PageFile};
 pub(crate) use page::Page;
 pub(super) use taxonomy::Taxonomy;
 
 use super::inputs::{Inputs, Remembered};
-use super::settings::PATH_KEYS;
 use super::url::{self, INDEX, composed};
-use crate::diagnostic::{Diagnostic, Error, Result};
-use crate::template::{Engine, Options};
-use crate::value::{Map, Value};
+use crate::diagnostic::{Diagnostic, Result};
 use page::{Name, split_last};
 
 pub(super) fn is_page(name: &str) -> bool {
@@ -43,6 +43,7 @@ pub(crate) struct Pages {
     sections: Vec<Section>,
     /// The files of `content/` that are no pages: their positions among the inputs, and their outputs.
     pub attachments: Vec<(usize, EcoString)>,
+    attachment_at: OnceLock<HashMap<EcoString, usize>>,
 }
 
 struct Section {
@@ -76,10 +77,16 @@ impl Pages {
         #[expect(clippy::filter_map_identity, reason = "unlike `flatten`, this collects in place")]
         let mut all: Vec<_> = loaded.into_iter().filter_map(|page| page).collect();
         let drafts = all.extract_if(.., |page| page.is_draft && !inputs.settings.drafts).collect();
-        diagnostics.extend(apply_rule_paths(inputs, &mut all, &is_section));
+        diagnostics.extend(rule_paths::apply(inputs, &mut all, &is_section));
 
-        let mut pages =
-            Pages { all, drafts, listed: Arc::default(), sections: Vec::new(), attachments: Vec::new() };
+        let mut pages = Pages {
+            all,
+            drafts,
+            listed: Arc::default(),
+            sections: Vec::new(),
+            attachments: Vec::new(),
+            attachment_at: OnceLock::new(),
+        };
         pages.relate(inputs, &is_section);
         pages.attachments = pages.place_attachments(inputs, &others, &is_section);
         pages
@@ -184,6 +191,12 @@ impl Pages {
         guess.or_else(|| self.all.binary_search_by_key(&input, |page| page.input).ok())
     }
 
+    /// The position among the inputs of the attachment that is copied to `output`.
+    pub(super) fn attachment_at(&self, output: &str) -> Option<usize> {
+        let index = || self.attachments.iter().map(|(input, path)| (path.clone(), *input)).collect();
+        self.attachment_at.get_or_init(index).get(output).copied()
+    }
+
     /// What the cache should keep about an input, where that is more than it has: notes and outline.
     pub(super) fn new_notes(&self, inputs: &Inputs, input: usize) -> (Option<Vec<u8>>, Option<Vec<u8>>) {
         let draft =
@@ -245,55 +258,4 @@ fn load_page(
     warnings.extend_from_slice(&file.warnings);
     let page = Page::new(inputs, input, file, is_section, warnings)?;
     Ok(Page { stored_outline: row.map(|row| row.outline.into()).unwrap_or_default(), ..page })
-}
-
-/// Fills in the tags of each rule's `path`. They see `page`, `site` and `vars`, and no other page.
-fn apply_rule_paths(
-    inputs: &Inputs,
-    pages: &mut [Page],
-    is_section: &(impl Fn(usize) -> bool + Sync),
-) -> Vec<Diagnostic> {
-    let settings = &inputs.settings;
-    let mut host = Engine::with_settings(settings.render.clone());
-    host.add_global("site", settings.site.clone());
-    host.add_global("vars", settings.vars.clone());
-    host.add_function("now", |_| Err(Error::new("a page's path cannot depend on the clock")));
-    let mut errors = Vec::new();
-    for (rule, snippet) in
-        settings.rules.all().iter().filter_map(|rule| Some((rule, rule.page_path.as_ref()?)))
-    {
-        let template = match snippet.as_template("", &Options::default(), &host) {
-            Ok(template) => template,
-            Err(error) => {
-                errors.push(error);
-                continue;
-            }
-        };
-        let apply = |page: &mut Page| -> Result<()> {
-            let source = &inputs.files[page.input].name;
-            let strongest = settings
-                .rules
-                .matching(source)
-                .rfind(|rule| PATH_KEYS.iter().any(|key| rule.values.get_str(key).is_some()));
-            // A pattern for posts, such as `{{ page.date }}/{{ page.slug }}`, is not meant for their section.
-            if strongest.is_some_and(|strongest| std::ptr::eq(strongest, rule))
-                && !page.has_own_path()
-                && !is_section(page.input)
-            {
-                let fields: Map = page
-                    .own_keys()
-                    .into_iter()
-                    .filter_map(|key| Some((key.clone(), page.own_field(&key, source)?)))
-                    .collect();
-                let path = template.render(&Value::record([("page", fields.into())]), &host);
-                let output =
-                    path.and_then(|path| url::page_output(&path).map_err(|error| template.locate(error)));
-                page.output = output.map_err(|error| error.note(format!("for the page {source}")))?;
-                page.url = settings.base_url.url_of(&page.output);
-            }
-            Ok(())
-        };
-        errors.par_extend(pages.par_iter_mut().filter_map(|page| apply(page).err()));
-    }
-    errors
 }

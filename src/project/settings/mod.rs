@@ -7,11 +7,12 @@ mod vars;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
 use globset::GlobSet;
 use jiff::tz::TimeZone;
 
 pub(crate) use rules::{PATH_KEYS, Rule, Rules};
-pub(crate) use table::Table;
+pub(crate) use table::{KeyPlace, Table};
 pub(crate) use vars::with_assignment;
 
 use super::theme::Theme;
@@ -75,14 +76,30 @@ pub(crate) struct Settings {
 
 /// One parsed gen.toml.
 struct File {
-    source: Source,
+    source: Arc<Source>,
     values: Value,
 }
 
 impl File {
-    fn parse(name: &str, bytes: Vec<u8>, warnings: &mut Vec<Diagnostic>) -> Result<File> {
-        let source = data::decode(name, bytes, &data::Options::default(), warnings)?;
-        Ok(File { values: data::parse(Format::Toml, &source, &data::Options::default(), warnings)?, source })
+    fn parse(
+        name: &str,
+        bytes: Vec<u8>,
+        options: &data::Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<File> {
+        let source = data::decode(name, bytes, options, warnings)?;
+        Ok(File { values: data::parse(Format::Toml, &source, options, warnings)?, source: source.into() })
+    }
+
+    /// The `encoding` that a file names for itself. It is read from its own line, which is ASCII in any of them.
+    fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+        let text = String::from_utf8_lossy(bytes);
+        let mut lines = text.lines().map(str::trim).take_while(|line| !line.starts_with('['));
+        lines.find_map(|line| {
+            let source = Source::new(FILE_NAME, Some(line).filter(|line| line.contains("encoding"))?);
+            let values = data::parse(Format::Toml, &source, &data::Options::default(), &mut Vec::new());
+            data::encoding_named(values.ok()?.get("encoding")?.as_str()?).ok()
+        })
     }
 
     fn table(&self) -> Table<'_> {
@@ -102,7 +119,9 @@ impl Settings {
 
     fn read(root: &Path, overrides: &Overrides, errors: &mut Vec<Diagnostic>) -> Result<Settings> {
         let mut warnings = Vec::new();
-        let own_file = File::parse(FILE_NAME, read_own_file(root)?, &mut warnings)?;
+        let bytes = read_own_file(root)?;
+        let options = data::Options { encoding: File::declared_encoding(&bytes), ..Default::default() };
+        let own_file = File::parse(FILE_NAME, bytes, &options, &mut warnings)?;
         let own = own_file.table();
         errors.extend(own.unknown_keys(&KEYS));
         let theme = own
@@ -112,7 +131,7 @@ impl Settings {
         let theme_file = match &theme {
             Some(theme) => theme
                 .settings()?
-                .map(|bytes| File::parse(&theme.label(FILE_NAME), bytes, &mut warnings))
+                .map(|bytes| File::parse(&theme.label(FILE_NAME), bytes, &options, &mut warnings))
                 .transpose()?,
             None => None,
         };

@@ -1,22 +1,41 @@
 //! Typed access to a table of settings, with errors that point at the key.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::data::{self, Format};
-use crate::diagnostic::{Diagnostic, Result, Source, Span, did_you_mean};
+use crate::diagnostic::{Diagnostic, Result, Source, did_you_mean};
 use crate::value::{Key, Map, Value};
 
 /// A map from gen.toml or from a template's front matter, and where it was written.
 #[derive(Clone)]
 pub(crate) struct Table<'a> {
-    source: &'a Source,
+    source: &'a Arc<Source>,
     range: Range<usize>,
     path: Vec<String>,
     values: Option<&'a Map>,
 }
 
+/// Where a key was written. Finding its line parses the file again, so that waits for an error.
+#[derive(Clone)]
+pub(crate) struct KeyPlace {
+    source: Arc<Source>,
+    range: Range<usize>,
+    path: Vec<String>,
+}
+
+impl KeyPlace {
+    pub fn locate(&self, error: Diagnostic) -> Diagnostic {
+        if error.has_place() {
+            return error;
+        }
+        let path: Vec<_> = self.path.iter().map(String::as_str).collect();
+        error.at(&self.source, data::key_span(Format::Toml, &self.source, self.range.clone(), &path))
+    }
+}
+
 impl<'a> Table<'a> {
-    pub fn new(source: &'a Source, range: Range<usize>, values: &'a Value) -> Self {
+    pub fn new(source: &'a Arc<Source>, range: Range<usize>, values: &'a Value) -> Self {
         Self { source, range, path: Vec::new(), values: values.as_map() }
     }
 
@@ -28,13 +47,13 @@ impl<'a> Table<'a> {
         self.values?.get_str(key)
     }
 
-    pub fn span(&self, key: &str) -> Span {
-        let path: Vec<_> = self.path.iter().map(String::as_str).chain([key]).collect();
-        data::key_span(Format::Toml, self.source, self.range.clone(), &path)
+    pub fn place(&self, key: &str) -> KeyPlace {
+        let path = self.path.iter().cloned().chain([key.to_owned()]).collect();
+        KeyPlace { source: self.source.clone(), range: self.range.clone(), path }
     }
 
     pub fn locate(&self, key: &str, error: Diagnostic) -> Diagnostic {
-        error.at(self.source, self.span(key))
+        self.place(key).locate(error)
     }
 
     pub fn error(&self, key: &str, message: impl Into<String>) -> Diagnostic {

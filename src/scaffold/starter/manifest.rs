@@ -49,6 +49,7 @@ impl Manifest {
         })?;
         let values =
             with_warnings(|options, warnings| data::parse(Format::Toml, &source, options, warnings))?;
+        let source = std::sync::Arc::new(source);
         let table = Table::new(&source, 0..source.text.len(), &values);
         table.unknown_keys(&KEYS).into_iter().next().map_or(Ok(()), Err)?;
         let mut options = Options::default();

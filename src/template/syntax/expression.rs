@@ -43,14 +43,17 @@ pub(super) struct Parser<'a> {
     input: &'a Input<'a>,
     tokens: &'a [(Token<'a>, Span)],
     at: usize,
+    /// The level of the tree at which the innermost open expression stands.
     depth: usize,
+    /// The lowest level that it reaches so far.
+    reach: usize,
 }
 
 type Level<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
 
 impl<'a> Parser<'a> {
     pub fn new(input: &'a Input<'a>, tokens: &'a [(Token<'a>, Span)]) -> Self {
-        Self { input, tokens, at: 0, depth: 0 }
+        Self { input, tokens, at: 0, depth: 0, reach: 0 }
     }
 
     pub fn peek(&self, ahead: usize) -> &'a Token<'a> {
@@ -137,10 +140,10 @@ impl<'a> Parser<'a> {
         Expr { kind, span: start.to(self.tokens[self.at.saturating_sub(1)].1) }
     }
 
-    /// Counts one more level of the tree. A chain such as `a + b + c` is as deep as it is long.
+    /// Moves all that has been read of an expression one level down: `a + b + c` is as deep as it is long.
     fn deepen(&mut self) -> Result<()> {
-        self.depth += 1;
-        if self.depth > self.input.nesting_limit {
+        self.reach += 1;
+        if self.reach > self.input.nesting_limit {
             let error = exceeded("nesting", self.input.nesting_limit, "this expression is nested too deeply");
             return Err(error.at(self.input.source, self.span()));
         }
@@ -148,10 +151,11 @@ impl<'a> Parser<'a> {
     }
 
     fn nested(&mut self, level: Level<'a>) -> Result<Expr> {
-        let depth = self.depth;
+        let (depth, reach) = (self.depth, self.reach);
+        (self.depth, self.reach) = (depth + 1, depth);
         self.deepen()?;
         let parsed = with_stack(|| level(self));
-        self.depth = depth;
+        (self.depth, self.reach) = (depth, self.reach.max(reach));
         parsed
     }
 

@@ -100,7 +100,9 @@ impl Vm<'_> {
                 }
                 self.admit(Value(Repr::Map(shared)))
             }
-            ExprKind::Function(function) => Ok(self.close_over(function, scope)),
+            ExprKind::Function(function) => {
+                self.charge(super::STEPS_PER_FUNCTION).map(|()| self.close_over(function, scope))
+            }
             ExprKind::Capture(body) => {
                 let start = self.out.len();
                 self.run(body, scope)?;

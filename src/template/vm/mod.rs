@@ -28,13 +28,15 @@ pub(crate) use statements::Entries;
 use super::tree::Node;
 use super::{Host, Settings, Syntax, Target, Template};
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::limits::{exceeded, with_stack};
+use crate::limits::{check_size, exceeded, with_size_in_force, with_stack};
 use crate::value::{Key, Map, Value};
 use inheritance::{ActiveBlock, Level};
 use stack::{Slot, Stack};
 
 /// Making this many bytes of text counts as one step, so that the step limit bounds memory too.
 const BYTES_PER_STEP: usize = 32;
+/// By the same measure, for a function with what it captures.
+const STEPS_PER_FUNCTION: usize = 4;
 
 pub(super) struct Vm<'h> {
     pub host: &'h dyn Host,
@@ -83,9 +85,9 @@ pub(super) fn render(
 ) -> Result<()> {
     let mut vm = Vm::new(host, target, template.escape);
     vm.out = std::mem::take(out);
-    let result = vm.run_template(template, model).map_err(|error| error.in_file(&template.source.name));
+    let result = with_size_in_force(vm.settings.limits.size, || vm.run_template(template, model));
     *out = vm.out;
-    result
+    result.map_err(|error| error.in_file(&template.source.name))
 }
 
 pub(super) fn evaluate(
@@ -97,7 +99,7 @@ pub(super) fn evaluate(
     let Some(Node::Print(expr, _)) = template.program.body.nodes.first() else { return Ok(Value::NULL) };
     let mut vm = Vm::new(host, Target::Text, None);
     let scope = vm.scope(template, model, 0);
-    vm.eval_as(expr, &scope, is_test)
+    with_size_in_force(vm.settings.limits.size, || vm.eval_as(expr, &scope, is_test))
 }
 
 impl<'h> Vm<'h> {
@@ -154,12 +156,7 @@ impl<'h> Vm<'h> {
     /// Refuses to make a value or an output of this many bytes, if that is past the limit.
     #[inline]
     pub fn check_size(&self, bytes: usize) -> Result<()> {
-        let limit = self.settings.limits.size;
-        if bytes > limit {
-            Err(exceeded("size", limit, "this makes too large a value or output"))
-        } else {
-            Ok(())
-        }
+        check_size(bytes, self.settings.limits.size)
     }
 
     #[inline]

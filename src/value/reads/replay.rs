@@ -161,7 +161,7 @@ impl Replayer {
             (Step::Field(key), Repr::Object(object)) => object.witness(key),
             (Step::Field(key), _) => value.field(key),
             (Step::Items(..), Repr::Object(object)) if object.kind() == Kind::Map => {
-                object.keys().get(position).map_or(Ok(Value::UNDEFINED), |key| object.witness(key))
+                object.key_at(position).map_or(Ok(Value::UNDEFINED), |key| object.witness(&key))
             }
             (Step::Items(..), _) => value.item(position),
             (Step::Derived(name), _) => value.to_plain().and_then(|plain| (self.derive)(name, &plain)),

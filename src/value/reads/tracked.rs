@@ -9,22 +9,19 @@ use super::trie::NodeId;
 use crate::diagnostic::Result;
 use crate::value::{Key, Kind, List, Map, Object, Repr, Value};
 
-/// Shapes are walked by recursion. A longer path, such as a long walk along `older`, is not recorded,
-/// and its output is not reused.
-const LONGEST_PATH: u16 = 300;
-
 pub(crate) struct Tracked {
     inner: Value,
     node: NodeId,
 }
 
 /// A value other than a list or map needs no wrapper: reaching it has read all of it.
+/// A render that reads what cannot be recorded is never reused.
 pub(super) fn track(value: Value, node: NodeId) -> Value {
     if !matches!(value.0, Repr::List(_) | Repr::Map(_) | Repr::Object(_)) {
         return value;
     }
     // A function has no hash, and the VM asks whether a model holds one without recording it.
-    if value.extent().has_function || with_trie(|trie| trie.depth(node)) >= LONGEST_PATH {
+    if value.extent().has_function || !with_trie(|trie| trie.has_room_below(node)) {
         mark_volatile();
         return value;
     }

@@ -14,6 +14,10 @@ pub(super) type NodeId = u32;
 const NONE: NodeId = 0;
 /// Children past this many are found by hash.
 const LONGEST_CHAIN: u32 = 12;
+/// Shapes are walked by recursion, and a walk along `older` can be as long as the site.
+const LONGEST_PATH: u16 = 300;
+/// Pages lead to each other, so a few nested loops can take more paths than memory holds.
+const MOST_NODES: usize = 8_000_000;
 /// Bounds the memory of a thread that lives long, as in `gen serve`.
 const MOST_KNOWN_SHAPES: usize = 100_000;
 
@@ -77,7 +81,12 @@ impl Trie {
         self.nodes[node as usize].asked |= asked;
     }
 
-    pub fn depth(&self, node: NodeId) -> u16 {
+    /// Whether a path that goes on from `node` can be recorded.
+    pub fn has_room_below(&self, node: NodeId) -> bool {
+        self.depth(node) < LONGEST_PATH && self.nodes.len() < MOST_NODES
+    }
+
+    fn depth(&self, node: NodeId) -> u16 {
         self.nodes[node as usize].depth
     }
 
