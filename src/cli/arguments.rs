@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::build::Builder;
 use crate::diagnostic::{Diagnostic, Result};
@@ -14,7 +14,9 @@ use crate::template::Syntax;
 #[derive(Parser)]
 #[command(name = "gen", version, max_term_width = 100)]
 #[command(after_help = "Examples:
-  gen build                     Build the project in this folder
+  gen new notes --from blog     Start a blog
+  gen serve notes               See it in the browser while you write
+  gen build notes               Write it to notes/public
   gen render letter.txt --data people.json
 
 Exit status: 0 on success, 1 if the work failed or --check found drift, 2 on a wrong call.")]
@@ -46,7 +48,7 @@ pub(super) enum Command {
   gen why /about/ site")]
     Why {
         /// The output's path, or a page's URL
-        #[arg(id = "path", value_name = "OUTPUT")]
+        #[arg(id = "path", value_name = "OUTPUT", value_hint = ValueHint::AnyPath)]
         output: String,
         #[command(flatten)]
         project: Project,
@@ -62,6 +64,15 @@ pub(super) enum Command {
         #[arg(long, value_enum, default_value_t = GraphFormat::Dot)]
         format: GraphFormat,
     },
+    /// Print the script that lets a shell complete gen's commands and flags
+    #[command(after_help = "Examples:
+  gen completions bash > ~/.local/share/bash-completion/completions/gen
+  gen completions zsh > ~/.zfunc/_gen
+  gen completions fish > ~/.config/fish/completions/gen.fish")]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -75,10 +86,10 @@ pub(super) enum GraphFormat {
 #[derive(Args)]
 pub(super) struct Project {
     /// The folder that holds gen.toml
-    #[arg(value_name = "DIR", default_value = ".")]
+    #[arg(value_name = "DIR", default_value = ".", value_hint = ValueHint::DirPath)]
     folder: PathBuf,
     /// The output folder, in place of the one in gen.toml
-    #[arg(short, long, value_name = "DIR")]
+    #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     output: Option<PathBuf>,
     /// Set vars.NAME
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
@@ -135,7 +146,7 @@ pub(super) struct Render {
     /// The template
     pub file: PathBuf,
     /// A data file to be its model; - is standard input
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub data: Option<String>,
     /// Set NAME in the model, and vars.NAME
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]

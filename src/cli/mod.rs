@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::build::{Builder, Report};
 use crate::diagnostic::{Diagnostic, Error, sort_and_dedup};
@@ -61,6 +61,13 @@ fn run(command: Command) -> Result<bool, Error> {
             print(&report::graph(&graph, format))?;
             show(&diagnostics);
             Ok(!diagnostics.iter().any(Diagnostic::is_error))
+        }
+        Command::Completions { shell } => {
+            // Into memory, since the generator panics if a write fails.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "gen", &mut script);
+            print(&String::from_utf8_lossy(&script))?;
+            Ok(true)
         }
     }
 }

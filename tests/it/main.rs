@@ -5,6 +5,7 @@
 
 mod clients;
 mod code_functions;
+mod command_line;
 mod cookiecutter;
 mod docs;
 #[cfg(feature = "ejs")]
@@ -16,6 +17,7 @@ mod incremental;
 mod interruptions;
 mod jinja;
 mod language;
+mod library;
 mod limits;
 mod mote;
 mod new;
