@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Installs gen from its package and from a git URL, and tries each starter away from this checkout.
+. .ci/lib.sh
+
+need_packages git
+checkout=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+# Debug builds, so that the dependencies that the tests built serve again.
+install_from() {
+  cargo install --quiet --locked --debug --target-dir "$checkout/target" --root "$scratch/$1" "${@:2}"
+}
+
+cargo package --quiet --locked --no-verify --target-dir "$scratch/packaged"
+mkdir "$scratch/source"
+tar -xf "$scratch"/packaged/package/*.crate -C "$scratch/source" --strip-components 1
+install_from package --path "$scratch/source"
+rm -rf "$scratch/source"
+install_from git --git "file://$checkout"
+
+for way in package git; do
+  cd "$scratch/$way"
+  for starter in blog docs rust-client typescript-client python-client; do
+    bin/gen new "$starter" --from "$starter" --defaults </dev/null
+    bin/gen build "$starter" --deny-warnings --json | tee /dev/stderr | grep -q '^{"outputs":[1-9]'
+    bin/gen build "$starter" --check --quiet
+  done
+done
