@@ -15,6 +15,10 @@ mod build;
 mod cli;
 mod data;
 mod diagnostic;
+#[cfg(fuzzing)]
+pub mod fuzz;
+#[cfg(all(test, not(fuzzing)))]
+mod fuzz;
 mod limits;
 mod markdown;
 mod openapi;

@@ -5,6 +5,8 @@ mod check;
 mod consulted;
 mod depfile;
 mod edits;
+#[cfg(any(fuzzing, test))]
+pub(crate) mod fuzz;
 mod graph;
 mod inspect;
 mod output;
