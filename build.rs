@@ -1,5 +1,8 @@
 //! Embeds the built-in starters and themes, and gives this build of gen an id that its caches carry.
 
+#[path = "src/project/litter.rs"]
+mod litter;
+
 use std::fmt::Write;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -8,6 +11,7 @@ use std::{env, fs, io};
 const EMBEDDED: [&str; 2] = ["starters", "themes"];
 
 fn main() -> io::Result<()> {
+    enlarge_stack_on_windows();
     let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let mut id = DefaultHasher::new();
     let mut features: Vec<_> = env::vars_os().map(|(name, _)| name).collect();
@@ -32,8 +36,21 @@ fn main() -> io::Result<()> {
     fs::write(Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("embedded.rs"), table + "]")
 }
 
+/// The limits on nesting count on the 8 MiB that Unix gives a main thread. Windows gives it 1 or 2.
+fn enlarge_stack_on_windows() {
+    const BYTES: usize = 8 << 20;
+    let target = |part| env::var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default();
+    if target("OS") == "windows" {
+        let option = if target("ENV") == "msvc" { "/STACK:" } else { "-Wl,--stack," };
+        println!("cargo::rustc-link-arg-bins={option}{BYTES}");
+    }
+}
+
 /// The sorted names, with `/`, of the file `name` or the files below it.
 fn files_under(root: &Path, name: &str) -> io::Result<Vec<String>> {
+    if litter::is_litter(name) {
+        return Ok(Vec::new());
+    }
     if !root.join(name).is_dir() {
         return Ok(vec![name.to_owned()]);
     }

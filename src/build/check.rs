@@ -40,7 +40,8 @@ pub(super) fn diff(
     if let Some(mode) = mode_of(old).filter(|mode| (mode ^ job.mode) & 0o100 != 0) {
         text = format!("the mode of {label} would change from {mode:o} to {:o}\n", job.mode);
     }
-    if new_print.exact != old_print.exact && new_print.exact != old_print.text {
+    let is_converted = old_print.exact != old_print.text && new_print.text == old_print.text;
+    if new_print.exact != old_print.exact && !is_converted {
         text += &unified(&label, Some(&old_bytes), Some(&new_bytes));
     }
     Ok((!text.is_empty()).then_some(text))

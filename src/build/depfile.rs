@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use super::output::{MANIFEST, OutputFolder};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::{Inputs, Question, SETTINGS_FILE};
+use crate::project::{Inputs, Question, SETTINGS_FILE, slashed};
 use crate::value::Digest;
 
 /// Writes a rule whose target is the manifest, and makes that newer than all it depends on.
@@ -54,9 +54,10 @@ pub(super) fn write(
 
 fn escaped(path: &Path) -> String {
     let mut text = String::new();
-    for character in path.to_string_lossy().chars() {
+    for character in slashed(path).chars() {
         match character {
-            '\\' if cfg!(windows) => text.push('/'),
+            // It can only follow a drive's letter, where Make and Ninja expect it bare.
+            ':' if cfg!(windows) => text.push(':'),
             ' ' | '#' | ':' => text.extend(['\\', character]),
             '$' => text.push_str("$$"),
             _ => text.push(character),

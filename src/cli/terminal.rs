@@ -29,7 +29,8 @@ pub(super) fn show(diagnostics: &[Diagnostic]) {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let is_colored = io::stderr().is_terminal()
         && !is_set("NO_COLOR")
-        && std::env::var_os("TERM").is_some_and(|term| term != "dumb");
+        && anstyle_query::term_supports_color()
+        && anstyle_query::windows::enable_ansi_colors() != Some(false);
     diagnostics.iter().for_each(|diagnostic| say(&format!("{}\n", diagnostic.show(is_colored))));
 }
 

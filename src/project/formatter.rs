@@ -14,7 +14,9 @@ pub(crate) fn format(command: &[String], root: &Path, text: String) -> Result<St
     let not_run =
         |error| failed(format!("cannot be run: {error}")).help("install it, or change `format` in gen.toml");
     let folder = std::path::absolute(root.join(".")).map_err(not_run)?;
-    let program = if name.contains(std::path::is_separator) { folder.join(name) } else { name.into() };
+    let written = if name.contains(std::path::is_separator) { folder.join(name) } else { name.into() };
+    // Windows itself looks only for an .exe.
+    let program = cfg!(windows).then(|| find_program(name, &folder)).flatten().unwrap_or(written);
     let mut process = Command::new(program);
     process
         .args(arguments)
@@ -45,17 +47,27 @@ pub(crate) fn format(command: &[String], root: &Path, text: String) -> Result<St
     String::from_utf8(output.stdout).map_err(|_| failed("printed text that is not UTF-8".into()))
 }
 
+/// On Windows `npx` is npx.cmd, and the file `npx` beside that is a script that only Unix can run.
+fn find_program(name: &str, root: &Path) -> Option<PathBuf> {
+    const SUFFIXES: &[&str] = if cfg!(windows) { &[".exe", ".cmd", ".bat"] } else { &[""] };
+    let is_whole = SUFFIXES.iter().any(|suffix| name.to_ascii_lowercase().ends_with(suffix));
+    let suffixes = if is_whole { &[""] } else { SUFFIXES };
+    let folders = match name.contains(std::path::is_separator) {
+        true => vec![root.to_owned()],
+        false => std::env::split_paths(&std::env::var_os("PATH")?)
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .collect(),
+    };
+    let named = |folder: PathBuf| suffixes.iter().map(move |suffix| folder.join(format!("{name}{suffix}")));
+    let found = folders.into_iter().flat_map(named).find(|path| path.is_file())?;
+    // cmd.exe takes a `/` for the start of an option.
+    Some(found.components().collect())
+}
+
 /// The files that decide what `command` does, as far as can be told from outside: the program, the
 /// files that its arguments name, and the project's files that look like its configuration.
 pub(super) fn files(command: &[String], root: &Path) -> Vec<PathBuf> {
     let Some(name) = command.first() else { return Vec::new() };
-    let search_path =
-        std::env::var_os("PATH").filter(|_| !name.contains(std::path::is_separator)).unwrap_or_default();
-    let executable = format!("{name}{}", std::env::consts::EXE_SUFFIX);
-    let program = std::env::split_paths(&search_path)
-        .map(|folder| folder.join(&executable))
-        .find(|path| path.is_file());
-
     // `--stdin-filename x.py` names the text itself.
     let names_the_text =
         |word: &str| word.starts_with('-') && (word.contains("stdin-") || word.contains("assume-filename"));
@@ -81,7 +93,12 @@ pub(super) fn files(command: &[String], root: &Path) -> Vec<PathBuf> {
         .map(|file| root.join(file))
         .collect();
     configuration.sort();
-    program.into_iter().chain(named).chain(configuration).filter(|path| path.is_file()).collect()
+    find_program(name, root)
+        .into_iter()
+        .chain(named)
+        .chain(configuration)
+        .filter(|path| path.is_file())
+        .collect()
 }
 
 /// Changes with the command and with the content of its [`files`].

@@ -38,8 +38,7 @@ struct LooseHost {
 
 /// Warnings go to the enclosing [`reads::collect_warnings`].
 pub(crate) fn render_file(file: &LooseFile) -> Result<String> {
-    let written = file.path.to_string_lossy();
-    let name = if cfg!(windows) { written.replace('\\', "/") } else { written.into_owned() };
+    let name = super::slashed(file.path);
     let (mut model, mut vars) = (read_model(file.model.as_ref())?, Value::from(Map::default()));
     for (key, text) in file.assignments {
         vars = with_assignment(&vars, key, text)?;

@@ -5,6 +5,7 @@ mod data_tree;
 pub(crate) mod formatter;
 mod header;
 mod inputs;
+mod litter;
 mod loose;
 mod memo;
 mod outside;
@@ -23,11 +24,12 @@ use std::sync::{Arc, OnceLock, Weak};
 
 pub(crate) use header::Header;
 pub(crate) use inputs::{Inputs, Layer, Remembered};
+pub(crate) use litter::is_litter;
 pub(crate) use loose::{LooseFile, render_file};
 pub(crate) use outside::{Outside, Question};
 pub(crate) use pages::Page;
-pub(crate) use scan::{INPUT_FOLDERS, is_litter};
-pub(crate) use settings::{DataSource, FILE_NAME as SETTINGS_FILE, Overrides, Settings, Table};
+pub(crate) use scan::INPUT_FOLDERS;
+pub(crate) use settings::{DataSource, FILE_NAME as SETTINGS_FILE, Overrides, Settings, Table, glob};
 pub(crate) use snippet::{Compiled, Snippet};
 pub(crate) use templates::{TemplateFile, Templates};
 pub(crate) use theme::embedded_under;
@@ -59,6 +61,12 @@ pub(crate) fn joined(folder: &Path, name: &str) -> PathBuf {
         path.push(name)
     }
     path.into()
+}
+
+/// A path as text, with `/` on any system.
+pub(crate) fn slashed(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if cfg!(windows) { text.replace('\\', "/") } else { text.into_owned() }
 }
 
 /// What `read` or `load` gives, and the warnings on the way.

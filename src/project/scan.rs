@@ -6,6 +6,7 @@ use ecow::EcoString;
 use rayon::slice::ParallelSliceMut;
 use walkdir::cursor::Cursor;
 
+use super::litter::is_litter;
 use super::settings::Settings;
 use super::theme::Theme;
 use crate::diagnostic::Diagnostic;
@@ -128,15 +129,4 @@ fn describe(error: &walkdir::Error) -> String {
         (_, Some(cause)) => format!("cannot read this: {cause}"),
         _ => error.to_string(),
     }
-}
-
-/// Whether the last part of `name` is what editors and operating systems leave behind.
-pub(crate) fn is_litter(name: &str) -> bool {
-    let file = &name[name.bytes().rposition(|byte| byte == b'/').map_or(0, |slash| slash + 1)..];
-    matches!(file, ".git" | ".DS_Store" | "Thumbs.db" | "desktop.ini")
-        || [".#", "._", ".goutputstream-"].iter().any(|prefix| file.starts_with(prefix))
-        || ["~", ".swp", ".swo", ".swx", "___jb_tmp___", "___jb_old___"]
-            .iter()
-            .any(|suffix| file.ends_with(suffix))
-        || (file.starts_with('#') && file.ends_with('#'))
 }

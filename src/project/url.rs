@@ -146,8 +146,12 @@ fn fault_in(path: &str) -> Option<&'static str> {
         Some("is absolute, and so leads outside the output folder")
     } else if path.as_bytes().split(|byte| matches!(byte, b'/' | b'\\')).any(|part| part == b"..") {
         Some("holds `..`, and so could lead outside the output folder")
-    } else if path.contains(|c: char| c == '\\' || c.is_control() || (cfg!(windows) && c == ':')) {
+    } else if path.contains(|c: char| c == '\\' || c.is_control()) {
         Some("holds a backslash or a control character")
+    } else if cfg!(windows)
+        && let Some(fault) = path.split('/').find_map(fault_on_windows)
+    {
+        Some(fault)
     } else if path.len() > LONGEST_NAME
         && (path.len() > LONGEST_PATH || path.split('/').any(|part| part.len() > LONGEST_NAME))
     {
@@ -157,6 +161,38 @@ fn fault_in(path: &str) -> Option<&'static str> {
     }
 }
 
+/// Windows would refuse such a name, or take it for another file, a stream or a device.
+fn fault_on_windows(name: &str) -> Option<&'static str> {
+    let stem = name.split('.').next().unwrap_or(name).trim_end_matches(' ');
+    let is_any = |word: &str, known: &[&str]| known.iter().any(|known| word.eq_ignore_ascii_case(known));
+    let is_port = stem.strip_suffix(|c| matches!(c, '1'..='9' | '¹' | '²' | '³'));
+    let is_port = is_port.is_some_and(|kind| is_any(kind, &["com", "lpt"]));
+    if name.contains(['<', '>', ':', '"', '|', '?', '*']) {
+        Some("holds one of < > : \" | ? *, which Windows does not allow")
+    } else if name != "." && name.ends_with(['.', ' ']) {
+        Some("has a name that ends in a dot or a blank, which Windows does not allow")
+    } else if is_port || is_any(stem, &["con", "prn", "aux", "nul", "conin$", "conout$"]) {
+        Some("has a name that Windows keeps for a device")
+    } else {
+        None
+    }
+}
+
 fn refusal(path: &str, fault: &str) -> Diagnostic {
     Diagnostic::error(format!("the path {:?} {fault}", &path[..path.floor_char_boundary(300)]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::fault_on_windows;
+
+    #[test]
+    fn windows_has_names_that_no_file_can_have() {
+        for name in ["a:b", "why?", ".git.", "a ", "NUL", "aux.rs", "con .tar.gz", "Com1", "lpt².txt"] {
+            assert!(fault_on_windows(name).is_some(), "{name}");
+        }
+        for name in ["", ".", ".git", "a b.c", "console", "com", "com10", "my.aux", "日本"] {
+            assert_eq!(fault_on_windows(name), None, "{name}");
+        }
+    }
 }

@@ -41,7 +41,7 @@ fn check_relative(path: &str) -> Result<()> {
     Err(Diagnostic::error(fault))
 }
 
-fn is_explicitly_relative(path: &str) -> bool {
+pub(crate) fn is_explicitly_relative(path: &str) -> bool {
     path.starts_with("./") || path.starts_with("../")
 }
 
@@ -59,7 +59,8 @@ pub(crate) fn join(folder: &str, path: &str) -> String {
             _ => parts.push(part),
         }
     }
-    let root = if folder.starts_with('/') { "/" } else { "" };
+    // A network path on Windows starts with two slashes.
+    let root = &folder[..folder.len() - folder.trim_start_matches('/').len()];
     format!("{root}{}", parts.join("/"))
 }
 

@@ -24,6 +24,7 @@ mod new;
 mod openapi;
 mod ordinary_files;
 mod pages;
+mod portability;
 mod projects;
 mod rebuild;
 mod safety;

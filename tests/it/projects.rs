@@ -149,7 +149,7 @@ fn files_without_tags_arrive_byte_for_byte_and_litter_does_not() {
         ("templates/tagged.txt", "\u{feff}{{ 1 }}\r\n"),
     ]);
     copied.iter().for_each(|(name, bytes)| project.write(name, bytes));
-    [".DS_Store", "a~", ".#a", ".a.swp", ".git/config", "x/y.psd", "private/z"]
+    [".DS_Store", "a~", ".#a", ".a.swp", "~$a.docx", ".~lock.a.csv#", ".git/config", "x/y.psd", "private/z"]
         .iter()
         .for_each(|name| project.write(&format!("static/{name}"), ""));
     let built = project.build();

@@ -13,12 +13,13 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
+use super::rename::rename;
 use super::stage::{self, Stage};
 use super::{MANIFEST, Manifest, OutputFolder};
 use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::project::joined;
 use crate::project::stamp::{DEFAULT_MODE, Stamp};
-use crate::project::url::ancestors;
+use crate::project::url::{ancestors, folded};
 
 /// Each stamp is that of the file as it was examined.
 #[derive(Default)]
@@ -32,9 +33,11 @@ pub(crate) struct Changes<'a> {
 
 impl<'a> Changes<'a> {
     fn paths(&self) -> impl Iterator<Item = &'a str> {
-        let (written, removed) =
-            (self.writes.iter().map(|(path, _)| path), self.removals.iter().map(|(path, _)| path));
-        written.chain(removed).chain(&self.vanished).copied()
+        self.writes.iter().map(|(path, _)| *path).chain(self.gone())
+    }
+
+    fn gone(&self) -> impl Iterator<Item = &'a str> {
+        self.removals.iter().map(|(path, _)| path).chain(&self.vanished).copied()
     }
 }
 
@@ -78,12 +81,13 @@ pub(crate) fn commit(
         // Reading the clock leaves a file there if it is cut short.
         let _ = fs::remove_file(&path);
         write_file(&path, &[manifest.unwrap_or_default()]).map_err(failed)?;
-        fs::rename(&stage.root, &folder.path).map_err(failed)?;
+        rename(&stage.root, &folder.path).map_err(failed)?;
         folder.settle();
         return Ok(());
     }
     let states = ancestor_states(folder, changes)?;
-    let moves = plan_moves(folder, changes, &states)?;
+    let mut moves = plan_moves(folder, changes, &states)?;
+    merge_spellings(stage, &states, &mut moves);
     let transaction = Transaction { folder, stage, states, undo: Mutex::default() };
     Ok(transaction.apply(changes, &moves, manifest, old).inspect_err(|_| transaction.roll_back())?)
 }
@@ -149,6 +153,20 @@ fn plan_moves<'a>(
     if errors.is_empty() { Ok(moves) } else { Err(Error::from_all(errors)) }
 }
 
+/// Where letter case is ignored, the new folders `Docs` and `docs` are one in the stage, and move once.
+fn merge_spellings(stage: &Stage, states: &HashMap<&str, Ancestor>, moves: &mut Vec<Move>) {
+    let mut spellings = HashMap::default();
+    moves.retain(|&Move { path, .. }| {
+        let first =
+            if states.contains_key(path) { *spellings.entry(folded(path)).or_insert(path) } else { path };
+        first == path || !are_one(&stage.root, first, path)
+    });
+}
+
+fn are_one(root: &Path, first: &str, second: &str) -> bool {
+    same_file::is_same_file(joined(root, first), joined(root, second)).unwrap_or(false)
+}
+
 /// If `path` is a folder: a file in it that is not about to be removed.
 fn foreign_file_under(folder: &OutputFolder, path: &str, removed: &HashSet<&str>) -> Option<String> {
     let entries = walkdir::WalkDir::new(folder.join(path))
@@ -183,6 +201,7 @@ impl Transaction<'_> {
                 interim.and_then(|()| self.replace_manifest("interim")).map_err(failed)?;
             }
         }
+        self.respell_folders(changes)?;
         changes.removals.par_iter().enumerate().try_for_each(|(number, &(path, seen))| {
             self.check_unchanged(path, Some(seen))?;
             let removed = self.rename(self.folder.join(path), scratch.join(format!("removed-{number}")));
@@ -199,12 +218,31 @@ impl Transaction<'_> {
         Ok(())
     }
 
+    /// Where letter case is ignored, what moves from `Docs/` to `docs/` would keep the old name of its
+    /// folder, and so be missing on a web server that heeds case.
+    fn respell_folders(&self, changes: &Changes) -> Result<()> {
+        let mut left: HashMap<_, _> =
+            changes.gone().flat_map(ancestors).map(|old| (folded(old), old)).collect();
+        let mut entered = changes.writes.iter().flat_map(|(path, _)| ancestors(path));
+        while !left.is_empty()
+            && let Some(new) = entered.next()
+        {
+            if let Some(old) = left.remove(&folded(new))
+                && old != new
+                && self.states[new] == Ancestor::Folder
+                && are_one(&self.folder.path, old, new)
+            {
+                self.rename(self.folder.join(old), self.folder.join(new))
+                    .map_err(|error| Diagnostic::io("rename", self.folder.label(old), &error))?;
+            }
+        }
+        Ok(())
+    }
+
     fn remove_emptied_folders(&self, changes: &Changes) {
-        let gone = changes.removals.iter().map(|(path, _)| path).chain(&changes.vanished);
         let is_link = |path: &str| self.states.get(path) == Some(&Ancestor::Link);
-        let folders = gone
-            .flat_map(|path| ancestors(path))
-            .filter(|path| !is_link(path) && !ancestors(path).any(is_link));
+        let folders =
+            changes.gone().flat_map(ancestors).filter(|path| !is_link(path) && !ancestors(path).any(is_link));
         // Innermost first. One that is not empty stays.
         for path in folders.collect::<BTreeSet<_>>().into_iter().rev().map(|path| self.folder.join(path)) {
             if fs::remove_dir(&path).is_ok() {
@@ -251,7 +289,7 @@ impl Transaction<'_> {
         match fs::hard_link(&target, &backup).or_else(|_| fs::copy(&target, &backup).map(drop)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => self.rename(new, target),
             kept => {
-                kept.and_then(|()| fs::rename(new, &target))?;
+                kept.and_then(|()| rename(&new, &target))?;
                 self.remember(Undo::MoveBack { from: backup, to: target });
                 Ok(())
             }
@@ -259,7 +297,7 @@ impl Transaction<'_> {
     }
 
     fn rename(&self, from: PathBuf, to: PathBuf) -> io::Result<()> {
-        fs::rename(&from, &to)?;
+        rename(&from, &to)?;
         self.remember(Undo::MoveBack { from: to, to: from });
         Ok(())
     }
@@ -272,7 +310,7 @@ impl Transaction<'_> {
     fn roll_back(&self) {
         let steps = std::mem::take(&mut *self.undo.lock().unwrap_or_else(PoisonError::into_inner));
         let _ = steps.into_iter().rev().try_for_each(|step| match step {
-            Undo::MoveBack { from, to } => fs::rename(from, to),
+            Undo::MoveBack { from, to } => rename(&from, &to),
             Undo::MakeFolder(path) => fs::create_dir_all(path),
         });
     }

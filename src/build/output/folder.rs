@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::MANIFEST;
 use super::guard::resolved;
 use crate::diagnostic::{Diagnostic, Result, Source};
-use crate::project::{STAGE, joined};
+use crate::project::{STAGE, joined, slashed};
 
 /// The output folder, locked against other builds until this is dropped.
 pub(crate) struct OutputFolder {
@@ -26,7 +26,7 @@ impl OutputFolder {
     pub fn open(given: &Path, may_write: bool, on_wait: impl Fn()) -> Result<OutputFolder> {
         let absolute = resolved(given);
         let here = resolved(Path::new("."));
-        let path = absolute.strip_prefix(&here).map_or(absolute.clone(), |near| {
+        let path = absolute.strip_prefix(&here).map_or(dunce::simplified(&absolute).to_owned(), |near| {
             if near.as_os_str().is_empty() { ".".into() } else { near.into() }
         });
         Self::take_turn(&path, &absolute, may_write, on_wait)
@@ -94,7 +94,7 @@ impl OutputFolder {
 
     /// How messages name an output.
     pub fn label(&self, output: &str) -> String {
-        if self.path == Path::new(".") { output.to_owned() } else { self.join(output).display().to_string() }
+        if self.path == Path::new(".") { output.to_owned() } else { slashed(&self.join(output)) }
     }
 
     /// The metadata of what is at `output`, without following a link there.
@@ -155,8 +155,12 @@ pub(crate) fn lock_folder(folder: &Path, on_wait: impl Fn()) -> io::Result<File>
         File::open(folder)?
     } else {
         // Elsewhere a folder cannot be opened, and a file in it would keep it from being renamed.
-        let id = crate::value::Digest::of(resolved(folder).as_os_str().as_encoded_bytes());
-        File::create(std::env::temp_dir().join(format!("gen-{id}.lock")))?
+        let id = crate::value::Digest::of(slashed(&resolved(folder)).to_lowercase().as_bytes());
+        File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(std::env::temp_dir().join(format!("gen-{id}.lock")))?
     };
     // A file system without locks, as some network ones are, still gets its build.
     if let Err(TryLockError::WouldBlock) = file.try_lock() {

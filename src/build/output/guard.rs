@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use super::MANIFEST;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::project::url::{self, folded};
-use crate::project::{CACHE_FOLDER, DataSource, INPUT_FOLDERS, Inputs, SETTINGS_FILE, STAGE};
+use crate::project::{CACHE_FOLDER, DataSource, INPUT_FOLDERS, Inputs, SETTINGS_FILE, STAGE, slashed};
 
 pub(crate) struct Guard {
     output: PathBuf,
@@ -57,9 +57,7 @@ impl Guard {
     }
 
     fn inside(&self, resolved: &Path) -> Option<String> {
-        let parts: Vec<_> =
-            resolved.strip_prefix(&self.output).ok()?.iter().map(|part| part.to_string_lossy()).collect();
-        Some(parts.join("/"))
+        resolved.strip_prefix(&self.output).ok().map(slashed)
     }
 
     /// The output path that a file would have, if it lies in the output folder.
@@ -69,7 +67,11 @@ impl Guard {
 
     /// Refuses a path, which must be tidy, if it lands on an input or on gen's or git's own files.
     pub fn check(&self, path: &str) -> Result<()> {
-        let folded = folded(path);
+        // On Windows, `TEMPLA~1` may be a second name of `templates`.
+        let long =
+            (cfg!(windows) && path.contains('~')).then(|| self.output_path_of(&self.output.join(path)));
+        let long = long.flatten();
+        let folded = folded(long.as_deref().unwrap_or(path));
         let is_protected = |part: &&str| {
             self.protected.binary_search_by(|known| known.as_str().cmp(part)).is_ok()
                 || *part == ".git"

@@ -6,6 +6,7 @@ mod folder;
 mod guard;
 pub(super) mod keep;
 mod manifest;
+mod rename;
 mod stage;
 
 pub(super) use commit::{Changes, commit};

@@ -11,6 +11,7 @@ use encoding_rs::Encoding;
 use globset::GlobSet;
 use jiff::tz::TimeZone;
 
+pub(crate) use rules::glob;
 pub(crate) use rules::{PATH_KEYS, Rule, Rules};
 pub(crate) use table::{KeyPlace, Table};
 pub(crate) use vars::with_assignment;

@@ -77,7 +77,7 @@ impl Rules {
 }
 
 /// `*` stays within a folder and `**` does not. A pattern without `/` matches at any depth.
-pub(super) fn glob(pattern: &str) -> Result<Glob> {
+pub(crate) fn glob(pattern: &str) -> Result<Glob> {
     let trimmed = pattern.trim_end_matches('/');
     let anchored = match trimmed.strip_prefix("./").or(trimmed.strip_prefix('/')) {
         Some(rest) => rest.to_owned(),
