@@ -1,10 +1,11 @@
 //! Building again after each change, and the dev server.
 //!
 //! `rebuild` is the loop of both commands. It learns of changes from `watcher`, which watches `places`.
-//! The server builds into a `slot` and posts each result on the `board`. From there `site` answers
-//! the requests that `http` reads, and `live` tells the open pages.
+//! The server builds into a `slot` and posts each result on the `board`. Its `connections` speak `http`:
+//! `site` answers their requests from the board, and `live` tells the open pages.
 
 mod board;
+mod connections;
 mod http;
 mod live;
 mod places;

@@ -8,8 +8,7 @@ use globset::GlobSet;
 use notify::RecursiveMode;
 
 use crate::build::{Builder, Consulted};
-use crate::project::STAGE;
-use crate::project::{DataSource, INPUT_FOLDERS, SETTINGS_FILE, Settings, is_litter, url};
+use crate::project::{DataSource, INPUT_FOLDERS, SETTINGS_FILE, STAGE, Settings, is_litter, slashed, url};
 use crate::value::Digest;
 
 /// The paths as the settings and the last build name them.
@@ -76,7 +75,7 @@ impl Places {
             }
         }
         // A theme that appears in themes/ replaces the built-in one of its name.
-        places.add_entries(&sources.root.join("themes"));
+        follow(&sources.root.join("themes").join(ANY_NAME), &mut places.ways);
         sources.scratch.iter().for_each(|path| drop(follow(path, &mut places.ways)));
         places.products = sources.products.iter().map(|path| follow(path, &mut HashSet::default())).collect();
         places
@@ -88,11 +87,6 @@ impl Places {
 
     fn add_file(&mut self, path: &Path) {
         self.files.insert(follow(path, &mut self.ways));
-    }
-
-    /// Makes every entry of a folder count as a way.
-    fn add_entries(&mut self, folder: &Path) {
-        follow(&folder.join(ANY_NAME), &mut self.ways);
     }
 
     /// Whether creating, removing or renaming `path` can change which files the build reaches.
@@ -140,8 +134,11 @@ impl Places {
 /// Stands in a way for any entry of its folder.
 const ANY_NAME: &str = "*";
 
-fn slashed(path: &Path) -> String {
-    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+/// Events spell a name as the disk has it. Where letter case is ignored, gen.toml need not.
+fn as_stored(path: PathBuf) -> PathBuf {
+    let may_differ = cfg!(any(windows, target_os = "macos")) && !path.is_symlink();
+    let real = may_differ.then(|| path.canonicalize().ok()).flatten();
+    real.as_deref().and_then(Path::file_name).map(|name| path.with_file_name(name)).unwrap_or(path)
 }
 
 /// Where `path` leads, or would if it existed. Each step is added to `ways`.
@@ -155,7 +152,7 @@ fn follow(path: &Path, ways: &mut HashSet<PathBuf>) -> PathBuf {
                 Component::ParentDir => drop(at.pop()),
                 Component::Prefix(_) | Component::RootDir => at.push(part),
                 Component::Normal(name) => {
-                    let next = at.join(name);
+                    let next = as_stored(at.join(name));
                     ways.insert(next.clone());
                     at = match next.read_link() {
                         Ok(target) if *links < MOST_LINKS => {

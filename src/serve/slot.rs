@@ -1,7 +1,7 @@
 //! A server's own output folder and cache in `.gen/`.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;

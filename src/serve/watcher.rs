@@ -8,14 +8,15 @@ use std::time::{Duration, Instant};
 use globset::GlobSet;
 use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
 use notify::{Config, ErrorKind, Event, EventKind, EventKindMask, RecommendedWatcher};
-use notify::{RecursiveMode, Watcher as _, WatcherKind};
+use notify::{RecursiveMode, Watcher as _};
 
 use super::places::{Places, Sources};
 use crate::diagnostic::Diagnostic;
 
 /// How long nothing must happen before a build starts.
 const QUIET_AFTER_SAVE: Duration = Duration::from_millis(2);
-/// The same while a file is gone or still open, as it is halfway through a save.
+/// The same while a file is gone or may still be open, as it is halfway through a save. Only Linux
+/// tells of its closing.
 const QUIET_DURING_SAVE: Duration = Duration::from_millis(30);
 /// Changes that never pause still get their builds.
 const LONGEST_DELAY: Duration = Duration::from_millis(300);
@@ -173,7 +174,9 @@ impl State {
         }
         let is_structural = matches!(event.kind, Any | Create(_) | Remove(_) | Modify(ModifyKind::Name(_)));
         let mut is_affected = false;
-        for path in &event.paths {
+        // Windows reports a folder as modified along with anything in it, litter too.
+        let is_echo = |path: &PathBuf| event.kind == Modify(ModifyKind::Any) && path.is_dir();
+        for path in event.paths.iter().filter(|path| !is_echo(path)) {
             let is_rerouted = is_structural && self.places.is_way(path);
             self.replaced.extend(is_rerouted.then(|| path.clone()));
             is_affected |= (is_rerouted || self.places.is_input(path)) && !self.places.is_product(path);
@@ -184,16 +187,12 @@ impl State {
 
 /// `None` for an event that does not show how far a save has come.
 fn quiet_after(kind: EventKind) -> Option<Duration> {
-    let tells_of_closing = RecommendedWatcher::kind() == WatcherKind::Inotify;
     match kind {
         EventKind::Modify(ModifyKind::Metadata(_)) => None,
-        EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(RenameMode::From)) => {
-            Some(QUIET_DURING_SAVE)
+        CLOSED_AFTER_WRITING | EventKind::Modify(ModifyKind::Name(RenameMode::To | RenameMode::Both)) => {
+            Some(QUIET_AFTER_SAVE)
         }
-        EventKind::Create(_) | EventKind::Modify(ModifyKind::Data(_)) if tells_of_closing => {
-            Some(QUIET_DURING_SAVE)
-        }
-        _ => Some(QUIET_AFTER_SAVE),
+        _ => Some(QUIET_DURING_SAVE),
     }
 }
 
