@@ -8,6 +8,8 @@ use std::sync::Arc;
 use walkdir::WalkDir;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::project::slashed;
+use crate::project::stamp::mode_of;
 
 /// Links to folders can make a small starter stand for a vast one.
 const MOST_ENTRIES: usize = 500_000;
@@ -58,16 +60,15 @@ impl Files {
         for entry in walk {
             let entry =
                 entry.map_err(|error| Diagnostic::error(format!("cannot read {}: {error}", self.prefix)))?;
-            let name = format!("{under}{}", entry.relative_path().to_string_lossy())
-                .replace(std::path::MAIN_SEPARATOR, "/");
+            let name = format!("{under}{}", slashed(entry.relative_path()));
             let refusal =
                 |fault: &str| Entry::Refused(Diagnostic::error(format!("{} {fault}", self.label(&name))));
             let is_inside = |path: &Path| {
                 path.strip_prefix(root).is_ok_and(|rest| !rest.iter().any(|part| part == ".git"))
             };
             let is_link = entry.file_type().is_symlink();
-            let found = match if is_link { entry.path().canonicalize() } else { Ok(entry.path().to_owned()) }
-            {
+            let real = if is_link { entry.path().canonicalize() } else { Ok(entry.path().to_owned()) };
+            let found = match real {
                 _ if entry.relative_path().to_str().is_none() => refusal("has a name that is not Unicode"),
                 Err(_) => refusal("is a symbolic link that leads nowhere"),
                 Ok(path) if !is_inside(&path) => refusal("is a symbolic link that points out of the starter"),
@@ -143,9 +144,5 @@ fn read(path: &Path, room: u64) -> std::io::Result<File> {
     if metadata.len() > room {
         return Err(std::io::Error::other("a starter may hold 1 GiB at most"));
     }
-    #[cfg(unix)]
-    let mode = Some(std::os::unix::fs::PermissionsExt::mode(&metadata.permissions()) & 0o777);
-    #[cfg(not(unix))]
-    let mode = None;
-    Ok(File { bytes: fs::read(path)?.into(), mode })
+    Ok(File { bytes: fs::read(path)?.into(), mode: mode_of(&metadata) })
 }

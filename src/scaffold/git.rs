@@ -57,6 +57,8 @@ pub(super) fn files(source: &str, has_terminal: bool) -> Result<Files> {
     let mut git = Command::new("git");
     // The files must be the same on any machine, and no hook may run on them.
     git.args(["-c", "core.autocrlf=false", "-c", "core.eol=lf", "-c", "core.hooksPath=/dev/null"]);
+    // Without this, git on Windows stops at 260 characters, of which the temporary folder takes many.
+    git.args(["-c", "core.longpaths=true"]);
     git.args(["clone", "--quiet", "--depth=1", "--no-recurse-submodules"]);
     git.args(reference.map(|name| format!("--branch={name}"))).arg("--").arg(url).arg(&clone);
     git.env("GIT_ALLOW_PROTOCOL", PROTOCOLS.join(":")).stdin(Stdio::null());

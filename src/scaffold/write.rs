@@ -10,12 +10,14 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::project::url;
 
 const MOST_CONFLICTS_NAMED: usize = 10;
+/// So that there is a limit to empty files too.
+const BYTES_PER_ENTRY: u64 = 4096;
 
 #[derive(Default)]
 pub(super) struct Draft {
     /// `None` is a folder. Each comes before what it holds.
     entries: BTreeMap<String, Option<File>>,
-    /// By the path in lower case, the label of what made it and whether that is a file.
+    /// By the folded path, the label of what made it and whether that is a file.
     sources: HashMap<String, (String, bool)>,
     bytes: u64,
 }
@@ -33,7 +35,7 @@ impl Draft {
     /// Adds a file, or with `None` a folder. `label` names what it is made from.
     pub fn add(&mut self, path: &str, file: Option<File>, label: &str) -> Result<()> {
         let path = url::output_path(path).map_err(|error| error.in_file(label))?;
-        // git would run what a starter wrote there. Windows drops trailing dots and blanks from a name.
+        // git would run what a starter wrote there. A Windows disk drops trailing dots and blanks.
         let is_git =
             |part: &str| matches!(&*part.trim_end_matches(['.', ' ']).to_lowercase(), ".git" | "git~1");
         if path.split('/').any(is_git) {
@@ -41,7 +43,7 @@ impl Draft {
                 Diagnostic::error(format!("a starter may not write `{path}`, which is git's")).in_file(label)
             );
         }
-        self.bytes += file.as_ref().map_or(0, |file| file.bytes.len() as u64) + 4096;
+        self.bytes += file.as_ref().map_or(0, |file| file.bytes.len() as u64) + BYTES_PER_ENTRY;
         if self.bytes > MOST_BYTES {
             return Err(Diagnostic::error("the new project would take more than 1 GiB").in_file(label));
         }
@@ -50,7 +52,7 @@ impl Draft {
     }
 
     fn claim(&mut self, path: &str, file: Option<File>, label: &str) -> Result<()> {
-        match self.sources.insert(path.to_lowercase(), (label.to_owned(), file.is_some())) {
+        match self.sources.insert(url::folded(path).into_owned(), (label.to_owned(), file.is_some())) {
             Some((other, was_file)) if was_file || file.is_some() => {
                 Err(Diagnostic::error(format!("both {other} and {label} make `{path}`")))
             }

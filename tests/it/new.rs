@@ -75,7 +75,7 @@ fn each_built_in_starter_builds_and_names_the_next_command() {
         let project = Project::new(&[]);
         let run = project.run(&["new", "my notes", "--from", starter]);
         run.succeeded();
-        assert_has(&run.err, &["cd 'my notes'", next]);
+        assert_has(&run.err, &[if cfg!(windows) { "cd \"my notes\"" } else { "cd 'my notes'" }, next]);
         project.build_with(&["my notes", "--deny-warnings"]);
         assert!(project.has(&format!("my notes/public/{output}")), "{starter} lacks {output}");
     }
@@ -88,6 +88,27 @@ fn an_answer_stays_text_in_the_settings() {
     project.write("site/templates/title.txt", "{{ site.title }}");
     project.build_with(&["site"]);
     assert_eq!(project.read("site/public/title.txt"), "a \"b\" \\ {{ c }}");
+}
+
+#[test]
+fn an_address_that_no_build_would_take_is_refused() {
+    for url in ["example.org", "https://example.org/?a", "/#a", "//"] {
+        let run = Project::new(&[]).run(&["new", "site", "--set", &format!("base_url={url}")]);
+        run.assert_failed(&["it must be an address"]);
+    }
+}
+
+#[test]
+fn globs_are_those_of_gen_toml_and_hidden_parts_are_found_from_the_root() {
+    let project = with_starter(&[
+        ("starter.toml", "copy = ['*.hbs']\nignore = ['./.parts']"),
+        ("deep/a.hbs", "{{#a}}"),
+        ("deep/b", "{{ call '.parts/b' }}"),
+        (".parts/b", "part"),
+    ]);
+    new(&project, "").succeeded();
+    assert_eq!(project.read("my-app/deep/a.hbs") + &project.read("my-app/deep/b"), "{{#a}}part");
+    assert!(!project.has("my-app/.parts"));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Cookiecutter templates.
 
+mod arguments;
 mod functions;
+mod slugify;
 mod variables;
 
 use std::path::Path;
@@ -10,7 +12,6 @@ use globset::{GlobBuilder, GlobSet};
 use super::files::{File, Files};
 use super::host::{Library, Sandbox};
 use super::{Answers, Draft, git};
-
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::project::url;
 use crate::template::{Options, Syntax, Target, Unparsed, paths};
@@ -45,6 +46,7 @@ pub(super) fn draft(files: &Files, source: &str, folder: &Path, answers: &mut An
             .error("", "there is no folder beside this file with a name such as `{{ cookiecutter.name }}`")
     })?;
     if !files.is_folder(project) {
+        // It may be a link that was refused, and reading it says why.
         files.read(project)?;
     }
     warn_of_hooks(files, &home);

@@ -1,10 +1,10 @@
 //! starter.toml.
 
-use globset::{GlobBuilder, GlobSet};
+use globset::GlobSet;
 
 use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::{Snippet, Table};
+use crate::project::{Snippet, Table, glob};
 use crate::scaffold::files::Files;
 use crate::scaffold::host::{Sandbox, with_warnings};
 use crate::scaffold::{Answers, Form, Question};
@@ -145,12 +145,9 @@ fn bad_default(text: &str, fault: &str) -> Diagnostic {
 }
 
 fn globs(table: &Table, key: &str) -> Result<GlobSet> {
-    let invalid = |error: globset::Error| table.error(key, error.to_string());
-    let patterns = table.texts(key)?.unwrap_or_default();
-    let globs = patterns
-        .iter()
-        .map(|pattern| GlobBuilder::new(pattern.trim_end_matches('/')).literal_separator(true).build());
-    GlobSet::new(globs.collect::<Result<Vec<_>, _>>().map_err(invalid)?).map_err(invalid)
+    let globs: Result<Vec<_>> = table.texts(key)?.iter().flatten().map(|pattern| glob(pattern)).collect();
+    GlobSet::new(globs.map_err(|error| table.locate(key, error))?)
+        .map_err(|error| table.error(key, error.to_string()))
 }
 
 impl Declared {

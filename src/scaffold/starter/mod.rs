@@ -11,7 +11,8 @@ use super::host::{Library, Sandbox, with_warnings};
 use super::{Answers, Draft};
 use crate::data;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::{Header, SETTINGS_FILE, Snippet, Table, is_litter, url};
+use crate::project::stamp::DEFAULT_MODE;
+use crate::project::{CACHE_FOLDER, Header, SETTINGS_FILE, Snippet, Table, is_litter, url};
 use crate::template::{Entries, Host, Options, Syntax, Target, Unparsed, paths};
 use crate::value::{Map, Value};
 use manifest::Manifest;
@@ -49,10 +50,9 @@ pub(super) fn draft(files: &Files, folder: &Path, answers: &mut Answers) -> Resu
 /// The tags in a project are for its own builds.
 fn copy_project(files: &Files) -> Result<Draft> {
     let mut draft = Draft::default();
-    for name in files
-        .names()
-        .filter(|name| files.is_file(name) && !is_within(name, |path| path == ".gen" || is_litter(path)))
-    {
+    for name in files.names().filter(|name| {
+        files.is_file(name) && !is_within(name, |path| path == CACHE_FOLDER || is_litter(path))
+    }) {
         draft.add(name, Some(files.read(name)?), &files.label(name))?;
     }
     Ok(draft)
@@ -121,7 +121,7 @@ impl Tree<'_> {
                 continue;
             }
             let mode = match header.executable {
-                Some(true) => Some(file.mode.unwrap_or(0o644) | (file.mode.unwrap_or(0o644) & 0o444) >> 2),
+                Some(true) => file.mode.or(Some(DEFAULT_MODE)).map(|mode| mode | (mode & 0o444) >> 2),
                 Some(false) => file.mode.map(|mode| mode & !0o111),
                 None => file.mode,
             };
@@ -160,7 +160,7 @@ impl Library for Tree<'_> {
     }
 
     fn candidates(&self, from: &str, path: &str) -> Result<Vec<String>> {
-        let from_root = (!path.starts_with('.')).then(|| paths::join("", path));
+        let from_root = (!paths::is_explicitly_relative(path)).then(|| paths::join("", path));
         let mut names: Vec<_> = paths::candidates(from, path)?.into_iter().take(1).chain(from_root).collect();
         names.dedup();
         Ok(names)
