@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import fs from "node:fs";
+import path from "node:path";
 import readline from "node:readline";
 import { test } from "node:test";
 import { GEN, createProject, openPage } from "./harness.mjs";
@@ -10,6 +12,11 @@ function createServedProject(t, files) {
   const stops = [];
   t.after(() => Promise.all(stops.map((stop) => stop())));
   const project = createProject(t, files);
+  // In one step. A build of the empty file halfway would reload a page while a test looks at it.
+  const save = (name, text) => {
+    project.write("unsaved", text);
+    fs.renameSync(path.join(project.root, "unsaved"), path.join(project.root, name));
+  };
   const serve = async (port = "0") => {
     const child = spawn(GEN, ["serve", project.root, "--port", port], { stdio: ["ignore", "ignore", "pipe"] });
     const exit = once(child, "exit");
@@ -28,7 +35,7 @@ function createServedProject(t, files) {
     });
     return { url, stop };
   };
-  return { ...project, serve };
+  return { save, serve };
 }
 
 const heading = (page, name) => page.getByRole("heading", { name, exact: true }).waitFor();
@@ -47,7 +54,7 @@ test("a save reloads the page, under a base path and a strict content security p
   await page.goto(new URL(url).origin);
   assert.equal(page.url(), url);
   for (const text of ["Two", "Three"]) {
-    project.write("content/index.md", `## ${text}`);
+    project.save("content/index.md", `## ${text}`);
     await heading(page, text);
   }
 });
@@ -57,7 +64,7 @@ test("an error shows as text, on open and on new pages, and clears when fixed", 
   const { url } = await project.serve();
   const open = await openPage(t);
   await open.goto(url);
-  project.write("templates/index.html", HOSTILE);
+  project.save("templates/index.html", HOSTILE);
   await errors(open).waitFor();
   const later = await open.context().newPage();
   await later.goto(url);
@@ -69,7 +76,7 @@ test("an error shows as text, on open and on new pages, and clears when fixed", 
   await later.keyboard.press("Escape");
   await errors(later).waitFor({ state: "hidden" });
 
-  project.write("templates/index.html", "<h1>Good</h1>");
+  project.save("templates/index.html", "<h1>Good</h1>");
   await open.locator("#gen-errors").waitFor({ state: "detached" });
   await heading(open, "Good");
 });
@@ -80,7 +87,7 @@ test("a first build that fails shows its error, and then the site", async (t) =>
   await page.goto((await project.serve()).url);
   assert.ok((await errors(page).innerText()).includes(HOSTILE));
   assert.equal(await page.locator("img").count(), 0);
-  project.write("templates/index.html", "<h1>Mended</h1>");
+  project.save("templates/index.html", "<h1>Mended</h1>");
   await heading(page, "Mended");
   assert.equal(await errors(page).count(), 0);
 });
@@ -91,7 +98,7 @@ test("Ctrl-C ends the server, and a page finds the next one", async (t) => {
   const page = await openPage(t);
   await page.goto(server.url);
   assert.deepEqual(await server.stop(), [null, "SIGINT"]);
-  project.write("templates/index.html", "<h1>After</h1>");
+  project.save("templates/index.html", "<h1>After</h1>");
   await project.serve(new URL(server.url).port);
   await heading(page, "After");
 });
@@ -102,6 +109,6 @@ test("more tabs than a browser has connections all load and reload", async (t) =
   const pages = [await openPage(t)];
   while (pages.length < 9) pages.push(await pages[0].context().newPage());
   for (const page of pages) await page.goto(url);
-  project.write("templates/index.html", "<h1>New</h1>");
+  project.save("templates/index.html", "<h1>New</h1>");
   for (const page of pages) await heading(page, "New");
 });

@@ -12,8 +12,9 @@ use std::time::{Duration, Instant};
 
 use crate::support::Project;
 
-/// Only a test that fails waits this long.
-const DEADLINE: Duration = Duration::from_secs(60);
+/// Only a test that fails waits this long. It must be ample, since gen tries a failed build again only
+/// after 20 times its duration, and a busy machine can stall one for seconds.
+const DEADLINE: Duration = Duration::from_secs(300);
 
 /// A run of gen that is killed when this is dropped.
 struct Running {
@@ -54,6 +55,16 @@ impl Drop for Running {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();
+    }
+}
+
+#[cfg(unix)]
+#[track_caller]
+fn wait_until(what: &str, is_so: impl Fn() -> bool) {
+    let started = Instant::now();
+    while !is_so() {
+        assert!(started.elapsed() < DEADLINE, "waited in vain until {what}");
+        std::thread::sleep(Duration::from_millis(5));
     }
 }
 

@@ -53,6 +53,8 @@ fn two_servers_share_a_project() {
     project.run(&["serve", "--port", port]).assert_failed(&[&format!("cannot listen on port {port}")]);
 }
 
+// Windows moves no folder that holds an open file, as the server's lock is.
+#[cfg(unix)]
 #[test]
 fn deleting_the_cache_costs_only_time() {
     let project = Project::new(&[("static/a.txt", "kept")]);
@@ -119,9 +121,5 @@ fn closed_pages_leave_no_threads_behind() {
     let threads = || std::fs::read_dir(format!("/proc/{}/task", server.process.child.id())).unwrap().count();
     let before = threads();
     drop((0..30).map(|_| server.open_tab()).collect::<Vec<_>>());
-    let started = std::time::Instant::now();
-    while threads() > before {
-        assert!(started.elapsed() < super::DEADLINE, "{} threads, from {before}", threads());
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
+    super::wait_until("the threads have ended", || threads() <= before);
 }

@@ -158,19 +158,17 @@ fn after_a_burst_the_output_is_that_of_a_clean_build() {
 #[cfg(unix)]
 #[test]
 fn sees_a_change_during_a_build() {
-    let formatter = "touch ../entered; while ! test -e ../go; do sleep 0.01; done; cat";
+    let formatter = "touch ../entered; while test -e ../hold; do sleep 0.01; done; cat";
     let project = Project::new(&[
         ("gen.toml", &format!("[[rules]]\nmatch = 'templates/*'\nformat = ['sh', '-c', '{formatter}']")),
         ("templates/a.txt", "{{ read('notes/a.txt') }}"),
         ("notes/a.txt", "old"),
+        ("../hold", ""),
     ]);
     let watching = Running::start(&project, &["build", "--watch"]);
-    let started = std::time::Instant::now();
-    while !project.has("../entered") && started.elapsed() < super::DEADLINE {
-        std::thread::sleep(Duration::from_millis(5));
-    }
+    super::wait_until("the formatter has started", || project.has("../entered"));
     save(&project, "notes/a.txt", "new");
-    project.write("../go", "");
+    project.remove("../hold");
     watching.line_with("1 written");
     watching.line_with("1 written");
     assert_eq!(project.read("public/a.txt"), "new");
