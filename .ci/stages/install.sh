@@ -12,7 +12,7 @@ install_from() {
   cargo install --quiet --locked --debug --target-dir "$checkout/target" --root "$scratch/$1" "${@:2}"
 }
 
-cargo package --quiet --locked --no-verify --target-dir "$scratch/packaged"
+cargo package --quiet --locked --allow-dirty --no-verify --target-dir "$scratch/packaged"
 mkdir "$scratch/source"
 tar -xf "$scratch"/packaged/package/*.crate -C "$scratch/source" --strip-components 1
 install_from package --path "$scratch/source"
@@ -23,7 +23,8 @@ for way in package git; do
   cd "$scratch/$way"
   for starter in blog docs rust-client typescript-client python-client; do
     bin/gen new "$starter" --from "$starter" --defaults </dev/null
-    bin/gen build "$starter" --deny-warnings --json | tee /dev/stderr | grep -q '^{"outputs":[1-9]'
+    report=$(bin/gen build "$starter" --deny-warnings --json)
+    grep '^{"outputs":[1-9]' <<<"$report"
     bin/gen build "$starter" --check --quiet
   done
 done

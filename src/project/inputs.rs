@@ -133,8 +133,7 @@ impl Inputs {
             errors.extend(listing.errors);
         }
         let embedded = self.settings.theme.iter().flat_map(|theme| theme.embedded());
-        let embedded =
-            embedded.filter(|(name, _)| name.contains('/') && !self.settings.ignore.is_match(name));
+        let embedded = embedded.filter(|(name, _)| name.contains('/') && !self.settings.ignores(name));
         files.extend(embedded.map(|(name, bytes)| input(Layer::Theme, name.into(), Place::Embedded(bytes))));
         let external = self.settings.data.iter();
         files.extend(

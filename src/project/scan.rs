@@ -50,8 +50,7 @@ impl Listing {
     fn walk(&mut self, root: &Path, folder: &str, theme: Option<&Theme>, settings: &Settings) {
         let top = root.join(folder);
         let label = |name: &str| theme.map_or(name.to_owned(), |theme| theme.label(name));
-        let is_skipped =
-            |name: &str| is_litter(name) || (!settings.ignore.is_empty() && settings.ignore.is_match(name));
+        let is_skipped = |name: &str| is_litter(name) || settings.ignores(name);
         let mut cursor = Cursor::builder().follow_links(true).build(&top);
         while let Some(step) = cursor.next() {
             let entry = match &step {

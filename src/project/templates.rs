@@ -178,12 +178,18 @@ impl Templates {
     /// The position of the layout `name`, whose `.html` and language suffix may be left out.
     pub fn find_layout(&self, name: &str) -> Option<usize> {
         let path = paths::join("layouts", name);
-        let stems = [format!("{path}.html"), path];
-        let suffixed =
-            stems.iter().flat_map(|stem| Syntax::suffixes().map(move |suffix| format!("{stem}.{suffix}")));
-        // The project's page.html.j2 wins over the theme's page.html, since its position is lower.
-        let found = stems.iter().cloned().chain(suffixed).filter_map(|name| self.inputs.find(&name));
-        found.min_by_key(|&position| self.inputs.files[position].layer)
+        let candidates = self.inputs.under(&path).into_iter().filter_map(|position| {
+            let file = &self.inputs.files[position];
+            let (stem, syntax) = match &file.name[path.len()..] {
+                "" => (path.as_str(), None),
+                _ => Syntax::split_suffix(&file.name),
+            };
+            let extension =
+                stem.get(path.len()..).filter(|end| end.is_empty() || end.eq_ignore_ascii_case(".html"))?;
+            // The project's page.html.j2 wins over the theme's page.html.
+            Some((file.layer, syntax.is_some(), extension.is_empty(), extension != ".html", position))
+        });
+        candidates.min().map(|(.., position)| position)
     }
 
     pub fn minimal_layout() -> Arc<TemplateFile> {

@@ -49,6 +49,21 @@ fn marks_utf16_line_ends_and_upper_case_extensions_change_nothing() {
 }
 
 #[test]
+fn layouts_rules_and_ignore_see_through_an_upper_case_extension() {
+    let project = Project::new(&[
+        ("gen.toml", "ignore = ['*.psd']\n[[rules]]\nmatch = 'content/b*.md'\nlayout = 'post'"),
+        ("content/a.MD", ""),
+        ("content/b.MD", ""),
+        ("static/c.PSD", ""),
+        ("layouts/page.HTML", "page"),
+        ("layouts/post.Html.GEN", "post"),
+        ("layouts/poster.html", "poster"),
+    ]);
+    assert_eq!(project.build().outputs, 2);
+    assert_eq!([project.read("public/a/index.html"), project.read("public/b/index.html")], ["page", "post"]);
+}
+
+#[test]
 fn a_code_page_is_guessed_aloud_or_read_by_the_setting() {
     let clean = saved_as(|text| text.into());
     let guessed =

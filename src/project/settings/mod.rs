@@ -207,6 +207,10 @@ impl Settings {
         })
     }
 
+    pub fn ignores(&self, name: &str) -> bool {
+        !self.ignore.is_empty() && rules::spellings(name).any(|name| self.ignore.is_match(&*name))
+    }
+
     /// Changes with the settings that decide how bytes become values.
     pub fn reading_digest(&self) -> Digest {
         // The theme's name is in the warnings that are kept with them.

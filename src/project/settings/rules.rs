@@ -1,5 +1,7 @@
 //! `[[rules]]`: front-matter defaults by glob.
 
+use std::borrow::Cow;
+
 use globset::{Glob, GlobBuilder, GlobSet};
 
 use super::Table;
@@ -66,14 +68,23 @@ impl Rules {
     pub fn matching(&self, name: &str) -> impl DoubleEndedIterator<Item = &Rule> + Clone {
         let mut positions = Vec::new();
         if !self.rules.is_empty() {
-            positions = self.globs.matches(name);
-            if let (stem, Some(_)) = Syntax::split_suffix(name) {
-                positions.extend(self.globs.matches(stem));
-                positions.sort_unstable();
+            let (stem, syntax) = Syntax::split_suffix(name);
+            for name in [name].into_iter().chain(syntax.map(|_| stem)).flat_map(spellings) {
+                positions.extend(self.globs.matches(&*name));
             }
+            positions.sort_unstable();
         }
         positions.into_iter().map(|position| &self.rules[position])
     }
+}
+
+/// The names under which a file meets a glob: `*.md` is meant for `A.MD` too.
+pub(super) fn spellings(name: &str) -> impl Iterator<Item = Cow<'_, str>> {
+    let lowered = name.rsplit_once('.').and_then(|(stem, extension)| {
+        let is_shouted = extension.contains(|c: char| c.is_ascii_uppercase()) && !extension.contains('/');
+        is_shouted.then(|| format!("{stem}.{}", extension.to_ascii_lowercase()).into())
+    });
+    [name.into()].into_iter().chain(lowered)
 }
 
 /// `*` stays within a folder and `**` does not. A pattern without `/` matches at any depth.
