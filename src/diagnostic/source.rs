@@ -122,6 +122,15 @@ impl From<Range<usize>> for Span {
     }
 }
 
+impl Point {
+    /// Whether [`Source::locate`] could have made it. The renderer panics on any other.
+    pub fn is_sound(&self) -> bool {
+        self.excerpt.get(self.marked.0..self.marked.1).is_some()
+            && !self.excerpt.contains(['\r', '\n'])
+            && (1..=u32::MAX as usize).contains(&self.line)
+    }
+}
+
 impl Location {
     pub(super) fn whole_file(file: &str) -> Self {
         Self { file: file.to_owned(), point: None }
