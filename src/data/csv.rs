@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::format::has_extension;
-use super::input::{Doubt, Input};
+use super::input::{Doubt, Input, is_space};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::value::{Key, Map, Value};
 
@@ -48,6 +48,11 @@ pub(super) fn read(input: &Input) -> Result<Value> {
     }
     let (titles, table) = rows.split_at(header_position(&rows));
     let Some((header, body)) = table.split_first() else { return Ok(Vec::new().into()) };
+    warn_of_doubtful_header(input, titles, header, body);
+    records(input, header, body)
+}
+
+fn warn_of_doubtful_header(input: &Input, titles: &[Row], header: &Row, body: &[Row]) {
     let is_plain_title = header.follows_empty_row && titles.iter().all(|row| row.width == 1);
     if !titles.is_empty() && !is_plain_title {
         input.warn(Doubt::Title, header.range.clone(), || {
@@ -55,7 +60,28 @@ pub(super) fn read(input: &Input) -> Result<Value> {
                 .help("if that is right, remove the title, or keep it to one cell with an empty row below")
         });
     }
-    records(input, header, body)
+    if starts_with_header(body) {
+        input.warn(Doubt::Title, header.range.clone(), || {
+            Diagnostic::warning("this row is read as the header, but may be a title")
+                .help("remove it if it is a title, and else the empty row below it")
+        });
+    }
+    if let Some(row) = body.iter().find(|row| header.width > 1 && row.cells == header.cells) {
+        input.warn(Doubt::RepeatedHeader, row.range.clone(), || {
+            Diagnostic::warning("this row repeats the header, and is read as data").help("remove it")
+        });
+    }
+}
+
+/// Whether the first of `rows` stands apart from what is above, and has words over a column of numbers.
+fn starts_with_header(rows: &[Row]) -> bool {
+    let [first, below @ ..] = &rows[..rows.len().min(SAMPLE)] else { return false };
+    let is_number = |cell: &str| cell.trim().parse::<f64>().is_ok();
+    let has_numbers = |column| below.iter().all(|row| row.cells.get(column).is_some_and(is_number));
+    first.follows_empty_row
+        && below.first().is_some_and(|second| !second.follows_empty_row)
+        && first.cells.iter().all(|cell| cell.trim().starts_with(char::is_alphabetic))
+        && (0..first.width).any(has_numbers)
 }
 
 /// Excel's first line `sep=;`, which a spreadsheet may have quoted or padded with separators.
@@ -177,8 +203,7 @@ fn column_names(input: &Input, header: &Row, body: &[Row]) -> Result<Vec<Option<
     let mut seen = Map::default();
     let mut names = Vec::new();
     for (cell, range) in header.placed(input.text()) {
-        let name =
-            unpad(cell).trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}');
+        let name = unpad(cell).trim_matches(is_space);
         let is_column = !name.is_empty() || names.is_empty() && has_row_labels;
         if is_column && seen.insert(name, Value::NULL).is_some() {
             return Err(input.error(format!("duplicate column `{name}`"), range));
@@ -219,7 +244,9 @@ fn records(input: &Input, header: &Row, body: &[Row]) -> Result<Value> {
         let mut map = Map::with_capacity(width);
         for (name, (cell, range)) in names.iter().zip(row.placed(input.text())) {
             match name {
-                Some(name) if has_padding && is_bare(&range) => _ = map.insert(name.clone(), unpad(cell)),
+                Some(name) if has_padding && is_bare(&range) => {
+                    _ = map.insert(name.clone(), unpad(cell.trim_end_matches(' ')))
+                }
                 Some(name) => _ = map.insert(name.clone(), cell),
                 None if is_blank(cell) => {}
                 None => return Err(input.error("the header has no name for the column of this cell", range)),

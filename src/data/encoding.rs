@@ -8,6 +8,8 @@ use super::sniff::{Utf8Evidence, Wide, is_binary};
 use crate::diagnostic::{Diagnostic, Result, Source};
 
 const MARK: char = '\u{feff}';
+/// Ctrl-Z, with which DOS programs end a file.
+const DOS_END: char = '\x1a';
 
 /// The encoding that the setting `encoding` names.
 pub(crate) fn encoding_named(label: &str) -> Result<&'static Encoding> {
@@ -38,14 +40,14 @@ pub(crate) fn encoding_named(label: &str) -> Result<&'static Encoding> {
 }
 
 /// Reads UTF-8, UTF-16 and UTF-32, else `options.encoding`, else a guess that it warns of.
-/// It drops a byte-order mark and keeps line ends.
+/// It drops a byte-order mark and a final Ctrl-Z, and keeps line ends.
 pub(crate) fn decode(
     name: &str,
     bytes: Vec<u8>,
     options: &Options,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Source> {
-    let text = match Wide::of(&bytes) {
+    let mut text = match Wide::of(&bytes) {
         Some(wide) => decode_wide(name, &bytes, wide)?,
         None => match String::from_utf8(bytes) {
             // This encoding uses only ASCII bytes.
@@ -58,8 +60,9 @@ pub(crate) fn decode(
             }
         },
     };
-    let mut source = Source::new(name, text);
-    source.text.drain(..source.text.len() - source.text.trim_start_matches(MARK).len());
+    text.truncate(text.trim_end_matches(DOS_END).len());
+    text.drain(..text.len() - text.trim_start_matches(MARK).len());
+    let source = Source::new(name, text);
     match memchr::memchr(0, source.text.as_bytes()) {
         None => Ok(source),
         Some(at) => Err(Diagnostic::error("this file holds a zero byte, which text does not")

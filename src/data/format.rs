@@ -31,7 +31,8 @@ impl Format {
     /// for a YAML string.
     pub fn of_text(text: &str) -> Format {
         let text = text.trim_start();
-        let line = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+        let line =
+            text.split(['\n', '\r']).map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
         let line = line.unwrap_or_default();
         let has_bracket = text.starts_with(['{', '[']);
         if has_bracket && serde_json::from_str::<IgnoredAny>(text).is_ok() {

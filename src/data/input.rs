@@ -25,14 +25,15 @@ pub(super) struct Input<'a> {
 pub(super) enum Doubt {
     LargeInteger,
     UnknownTag,
+    OddSpace,
     Title,
     Quotes,
+    RepeatedHeader,
 }
 
 impl<'a> Input<'a> {
     pub fn new(source: &'a Source, range: Range<usize>, limits: Limits) -> Self {
-        // DOS programs end a file with Ctrl-Z.
-        let written = source.text.get(range.clone()).unwrap_or_default().trim_end_matches('\x1a');
+        let written = source.text.get(range.clone()).unwrap_or_default();
         let text = match memchr::memchr(b'\r', written.as_bytes()) {
             None => written.into(),
             Some(_) => written.replace("\r\n", "\n").replace('\r', "\n").into(),
@@ -72,7 +73,7 @@ impl<'a> Input<'a> {
         let mut near = before.rsplit('\n').take(2).chain(after.lines().next()).flat_map(str::chars);
         let hint = near.find(|c| is_odd_space(*c)).map(|space| {
             format!(
-                "this line or the one above holds U+{:04X}, which only looks like a space",
+                "this line or the one above holds U+{:04X}, which is hard to see and is no plain space",
                 u32::from(space)
             )
         });
@@ -128,7 +129,12 @@ impl<'a> Input<'a> {
     }
 }
 
-/// A no-break space or the like, as text copied from a web page has. No format takes it for a space.
+/// White space, or anything else that shows as none or as a gap.
+pub(super) fn is_space(c: char) -> bool {
+    c.is_whitespace() || is_odd_space(c)
+}
+
+/// A no-break or zero-width space or the like, as text copied from a web page has. No format takes it for a space.
 pub(super) fn is_odd_space(c: char) -> bool {
-    c.is_whitespace() && !c.is_ascii()
+    !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}'))
 }

@@ -1,5 +1,6 @@
 //! Bytes to text, and text to values: encodings, TOML, JSON, YAML, CSV and front matter.
 
+mod bulk;
 mod csv;
 mod encoding;
 mod format;
@@ -53,6 +54,7 @@ pub(crate) fn parse(
 }
 
 fn read(format: Format, input: &Input) -> Result<Value> {
+    bulk::check(format, input)?;
     match format {
         Format::Toml => toml::read(input),
         Format::Json => json::read(input),

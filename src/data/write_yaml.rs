@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::input::is_odd_space;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::with_stack;
 use crate::value::{Repr, Value, write_float};
@@ -128,7 +129,7 @@ fn is_safe_plain(text: &str) -> bool {
             .iter()
             .any(|word| undashed.eq_ignore_ascii_case(word) && (undashed == text || word.starts_with('.')))
         && !text.starts_with("...")
-        && !text.ends_with([' ', ':'])
+        && !text.ends_with(|c| c == ' ' || c == ':' || is_odd_space(c))
         && !text.contains(": ")
         && !text.contains(" #")
         && !text.contains(needs_escape)

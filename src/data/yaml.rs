@@ -116,12 +116,8 @@ impl Builder<'_> {
                         return self.add(value);
                     }
                 }
-                if is_plain && text.starts_with(is_odd_space) {
-                    return Err(self.input.invalid(
-                        "YAML",
-                        "this key is not indented with plain spaces",
-                        range,
-                    ));
+                if is_plain {
+                    self.check_spaces(&text, &range)?;
                 }
                 let is_merge = text == "<<" && (is_plain || tag == Some("merge"));
                 self.key(Key::new(&text), is_merge, range)
@@ -136,6 +132,23 @@ impl Builder<'_> {
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.end(),
             _ => Ok(()),
         }
+    }
+
+    fn check_spaces(&self, key: &str, range: &Range<usize>) -> Result<()> {
+        if key.starts_with(|c: char| is_odd_space(c) && c.is_whitespace()) {
+            return Err(self.input.invalid(
+                "YAML",
+                "this key is not indented with plain spaces",
+                range.clone(),
+            ));
+        }
+        if key.starts_with(is_odd_space) || key.ends_with(is_odd_space) {
+            self.input.warn(Doubt::OddSpace, range.clone(), || {
+                Diagnostic::warning("a no-break or zero-width space is part of this key")
+                    .help("remove it, or put the key in quotes")
+            });
+        }
+        Ok(())
     }
 
     /// The name of a tag that YAML defines. Any other is passed over with a warning.

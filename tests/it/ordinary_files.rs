@@ -39,6 +39,8 @@ fn marks_utf16_line_ends_and_upper_case_extensions_change_nothing() {
     assert_eq!(saved_as(|text| marked(text).encode_utf16().flat_map(u16::to_le_bytes).collect()), clean);
     assert_eq!(saved_as(|text| marked(text).encode_utf16().flat_map(u16::to_be_bytes).collect()), clean);
     assert_eq!(saved_as(|text| text.replace('\n', "\r\n").into()), clean);
+    assert_eq!(saved_as(|text| text.replace('\n', "\r").into()), clean);
+    assert_eq!(saved_as(|text| format!("{text}\x1a").into()), clean);
     assert_eq!(saved_as(|text| text.replace("---\n", "--- \t\n").replace("+++\n", "+++ \n").into()), clean);
     let shouted = |name: &str| {
         [".md", ".yaml", ".json", ".csv"]
@@ -88,10 +90,34 @@ fn the_setting_holds_for_the_file_that_it_stands_in() {
 }
 
 #[test]
+fn json_front_matter_keeps_a_draft_unpublished() {
+    let project = Project::new(&[
+        ("content/draft.md", "{\n  \"draft\": true\n}\nSecret."),
+        ("content/post.md", "{\"title\": \"Post\", \"tags\": [\"a\"]}\nText."),
+        ("layouts/page.html", "{{ page.title }} {{ page.tags[0] }} {{ page.content }}"),
+    ]);
+    assert_eq!(project.build().outputs, 1);
+    assert_eq!(project.read("public/post/index.html"), "Post a <p>Text.</p>\n");
+}
+
+#[test]
+fn a_file_with_no_telling_name_is_recognised_whatever_ends_its_lines() {
+    for end in ["\n", "\r\n", "\r"] {
+        let text = ["# note", "[a]", "b = 1", ""].join(end);
+        let project = Project::new(&[("settings", &text), ("templates/t", "{{ load('settings') }}")]);
+        project.build();
+        assert_eq!(project.read("public/t"), r#"{"a":{"b":1}}"#);
+    }
+}
+
+#[test]
 fn what_is_broken_is_named_with_its_line() {
     for (name, text, place) in [
         ("content/a.md", "+++\ntitle = 'a'\n++++\ntext", "content/a.md:3"),
         ("content/a.md", "---\ntitle: a\ntitle: b\n---", "content/a.md:3"),
+        ("content/a.md", "{\n\"title\": \"a\",\n}\ntext", "content/a.md:3"),
+        ("content/a.md", "\n{\n\"title\": \"a\",\n\"date\": \"soon\"\n}\ntext", "content/a.md:4"),
+        ("content/a.md", "<!-- note -->\n---\ndraft: true\n---", "content/a.md:2"),
         ("data/a.json", "{\"a\": 1,\n\"a\": 2}", "data/a.json:2"),
         ("data/a.csv", "a,b\n1,2\n1,2,3", "data/a.csv:3"),
     ] {

@@ -9,7 +9,7 @@ fn every_way_to_save_a_table_gives_the_same_rows() {
         "name;kg\nRex;1,5\nTom;007",
         "name\tkg\nRex\t1,5\nTom\t007\n",
         "name|kg\nRex|1,5\nTom|007\n",
-        "name;kg\rRex;1,5\rTom;007\r\x1a",
+        "name;kg\rRex;1,5\rTom;007\r",
         "\"name\";\"kg\"\n\"Rex\";\"1,5\"\n\"Tom\";\"007\"\n",
         "sep=:\nname:kg\nRex:1,5\nTom:007\n",
         "\"SEP=;\"\nname;kg\nRex;1,5\nTom;007\n",
@@ -19,6 +19,7 @@ fn every_way_to_save_a_table_gives_the_same_rows() {
         " name\u{a0}; kg \nRex;1,5\nTom;007\n",
         "name; \"kg\"\nRex; \"1,5\"\nTom; 007\n",
         "name, kg\nRex,\"1,5\"\nTom, 007\n",
+        "name ; kg\nRex  ; 1,5\nTom  ; 007 \n",
         "name;kg;;\nRex;1,5;;\nTom;007\n",
         "name;kg\nRex;1,5;\nTom;007;\n",
         ";name;kg\n;Rex;1,5\n;Tom;007\n",
@@ -52,11 +53,21 @@ fn cells_stay_as_written() {
 }
 
 #[test]
-fn a_doubtful_title_gets_a_warning() {
+fn a_doubtful_title_or_header_gets_a_warning() {
     check(
         "a.csv",
         &[
             ("Title\na,b\n1,2\n", r#"[{"a":"1","b":"2"}] warning 2:1 this row is read as the header…"#),
+            (
+                "Pets, May\n\na,b\nx,2\n",
+                r#"[{"Pets":"a","May":"b"},{"Pets":"x","May":"2"}] warning 1:1 this row…"#,
+            ),
+            (
+                "Pets\n\nkg\n2\n",
+                r#"[{"Pets":"kg"},{"Pets":"2"}] warning 1:1 this row is read as the header, but…"#,
+            ),
+            ("a,b\n\nx,1\ny,2\n", r#"[{"a":"x","b":"1"},{"a":"y","b":"2"}]"#),
+            ("a,b\n1,2\na,b\n", r#"[{"a":"1","b":"2"},{"a":"a","b":"b"}] warning 3:1 this row repeats…"#),
             ("Saved,today\n\na,b,c\n1,2,3\n", r#"[{"a":"1","b":"2","c":"3"}] warning 3:1 this row…"#),
         ],
     );

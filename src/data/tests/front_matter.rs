@@ -24,6 +24,11 @@ fn fences_as_people_type_them() {
         "\n \n---\na: 1\n---\nbody",
         "\n +++\na = 1\n+++\nbody",
         "---\n\n# note\na: 1\n\n---\nbody",
+        "\n\u{feff}---\na: 1\n---\u{200b}\nbody",
+        "\u{a0}---\na: 1\n---\nbody",
+        "{\n  \"a\": 1\n}\nbody",
+        "\n { \"a\": 1 } \nbody",
+        "{\r\"a\": 1\r}\rbody",
         "---\ra: 1\r---\rbody",
     ];
     check_with(page_front_matter, &texts.map(|text| (text, r#"{"a":1} body"#)));
@@ -63,6 +68,70 @@ fn a_rule_is_not_front_matter() {
         "    ---\n    a: 1\n    ---\n",
     ];
     check_with(page_front_matter, &texts.map(|text| (text, "none")));
+}
+
+#[test]
+fn a_body_may_start_with_a_brace_or_a_colon() {
+    let texts = [
+        "{",
+        "{{ title }}\n",
+        "{{ date: 1 }}\n",
+        "{{< figure title=\"a\" >}}\n",
+        "{% include a.html %}\n",
+        "{: .lead}\ntext",
+        "{a, b}\n",
+        "{\"a\", \"b\"}\n",
+        "{\"a\": 1} is an object.\n",
+        "{\"a\": …} is one too.\n",
+        "{\n  x: 1\n}\n",
+        "    {\"a\": 1}\n",
+        "Date: today\n---\n",
+        "title: is a key\n\n---\n",
+        "<!-- note -->\n---\nText\n---\n",
+    ];
+    check_with(page_front_matter, &texts.map(|text| (text, "none")));
+}
+
+#[test]
+fn an_object_is_front_matter_or_an_error() {
+    check_with(
+        page_front_matter,
+        &[
+            ("{}", "{} "),
+            ("{\"a\": \"}\", \"b\": {\n}\n}\n{\"c\": 1}", r#"{"a":"}","b":{}} {"c": 1}"#),
+            ("{\n\"draft\": true,\n}\nbody", "error 3:1 invalid JSON: trailing comma"),
+            ("{\n\"draft\": true\n\nbody", "error 4:1 invalid JSON…"),
+            ("{\n\"draft\": true\n} body", "error 3:3 invalid JSON…"),
+            ("{\n  draft: true\n}\n", "error 2:3 invalid JSON…"),
+            ("{\"a\": 1,\n\"a\": 2}\n", "error 2:1 duplicate key `a`"),
+        ],
+    );
+}
+
+#[test]
+fn settings_with_no_proper_opening_are_not_taken_for_text() {
+    let texts = [
+        "--\ndraft: true\n---\n",
+        "++\ndraft = true\n+++\n",
+        "—\ndraft: true\n—\n",
+        "\t---\ndraft: true\n---\n",
+        "----\n\ndraft: true\n----\n",
+        "---yaml\n# note\ndraft: true\n---\n",
+        "---json\n{\n\"draft\": true}\n---\n",
+        ";;;\n\"draft\": true\n;;;\n",
+        "author: a\ndraft: true\n---\n",
+    ];
+    check_with(page_front_matter, &texts.map(|text| (text, "error 1:1 front matter must open…")));
+    check_with(
+        page_front_matter,
+        &[
+            ("<!-- a\nb -->\n\n---\ndraft: true\n---\n", "error 4:1 front matter must come first…"),
+            ("---\n\nTitle: a\nDraft: true\n----\n", "error 5:1 front matter must close…"),
+            ("---\n{\"draft\": true\n---\n", "error …"),
+            ("---\ndraft\u{a0}: true\n---\n", "error 2:1 a no-break or zero-width space…"),
+            ("---\n\u{200b}draft: true\n---\n", "error 2:1 a no-break or zero-width space…"),
+        ],
+    );
 }
 
 #[test]
@@ -116,6 +185,8 @@ fn templates_take_only_toml() {
         &[
             ("+++\nonce = true\n+++\n---\na: 1\n", "{\"once\":true} ---\na: 1\n"),
             ("---\na: 1\n---\n", "none"),
+            ("{\"a\": 1}\n", "none"),
+            ("title: a\n---\n", "none"),
             ("+++ b/file\n@@ -1 +1 @@\n", "none"),
             ("+++\nonce = true\n", "error 1:1 this front matter is not closed"),
         ],
