@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pulldown_cmark::{CowStr, Event, OffsetIter, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{CowStr, Event, OffsetIter, Tag, TagEnd};
 
 use super::footnotes::Footnotes;
 use super::source::Source;
@@ -22,23 +22,13 @@ pub(super) struct Document<'s> {
     deepest: usize,
 }
 
-/// Heading attributes are left to [`headings`]: the parser would take any trailing braces for them.
-pub(super) fn parser<'s>(source: &'s Source) -> OffsetIter<'s> {
-    const EXTENSIONS: Options = Options::ENABLE_TABLES
-        .union(Options::ENABLE_FOOTNOTES)
-        .union(Options::ENABLE_STRIKETHROUGH)
-        .union(Options::ENABLE_TASKLISTS)
-        .union(Options::ENABLE_GFM);
-    Parser::new_ext(&source.text, EXTENSIONS).into_offset_iter()
-}
-
 impl<'s> Document<'s> {
     pub fn parse(source: &'s Source<'s>) -> Self {
         let text = &*source.text;
         let mut events: Vec<Spanned> = Vec::with_capacity((text.len() / 16).min(4096) + 4);
         let (mut depth, mut deepest, mut heading_start) = (0, 0, 0);
         let (mut has_raw_html, mut has_footnotes) = (false, false);
-        let mut parser = parser(source);
+        let mut parser = source.parser();
         while let Some(spanned) = parser.next() {
             // An event is large, and is copied least often if it is stored before it is looked at.
             let at = events.len();

@@ -95,10 +95,7 @@ impl<'a> Writer<'a> {
                 Event::SoftBreak => self.out.push('\n'),
                 Event::HardBreak => self.out.push_str("<br />\n"),
                 Event::Rule => self.block("<hr />\n"),
-                Event::TaskListMarker(is_done) => {
-                    self.out.push_str("<input disabled=\"\" type=\"checkbox\"");
-                    self.out.push_str(if *is_done { " checked=\"\"/>\n" } else { "/>\n" });
-                }
+                Event::TaskListMarker(is_done) => self.checkbox(*is_done, &events[at + 1..]),
                 // The parser is not asked for these.
                 Event::InlineMath(_) | Event::DisplayMath(_) => {}
             }
@@ -216,6 +213,17 @@ impl<'a> Writer<'a> {
             TagEnd::Link => "</a>",
             _ => "",
         });
+    }
+
+    /// Screen readers call it by the text after it, which is in the page's own language.
+    fn checkbox(&mut self, is_done: bool, following: &[Spanned]) {
+        self.out.push_str("<input disabled=\"\" type=\"checkbox\"");
+        if is_done {
+            self.attribute("checked", "");
+        }
+        let label = words::one_line(&words::text_of(words::inline_start(following)));
+        self.attribute("aria-label", if label.is_empty() { "Task" } else { &label });
+        self.out.push_str("/>\n");
     }
 
     fn alert(&mut self, kind: BlockQuoteKind) {

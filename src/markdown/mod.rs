@@ -1,6 +1,8 @@
 //! Markdown as GitHub reads it: HTML, summaries, outlines and highlighted code.
 
 mod bare_links;
+mod bulk;
+mod code_tags;
 mod document;
 mod escape;
 mod footnotes;
@@ -8,6 +10,7 @@ mod headings;
 mod highlight;
 mod html;
 mod links;
+mod outline;
 mod raw;
 mod slug;
 mod source;
@@ -18,17 +21,15 @@ mod words;
 
 use std::ops::Range;
 
-use pulldown_cmark::{Event, Tag};
-use serde::{Deserialize, Serialize};
-
 use crate::diagnostic::Diagnostic;
 use crate::limits::{self, Limits};
-use crate::value::Digest;
-use document::{Document, Spanned};
+use document::Document;
 use html::{Part, Writer};
 use source::Source;
 
+pub(crate) use bulk::check_bulk;
 pub(crate) use highlight::{Highlighter, highlight_stylesheet};
+pub(crate) use outline::{Heading, Outline, outline};
 pub(crate) use slug::slugify;
 
 #[derive(Clone, Copy)]
@@ -48,29 +49,8 @@ pub(crate) struct Fault {
     pub range: Range<usize>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Heading {
-    pub level: u8,
-    pub id: String,
-    /// Plain text.
-    pub title: String,
-}
-
-/// What other pages may need to know of a page's body.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Outline {
-    /// With the ids that [`render`] writes.
-    pub headings: Vec<Heading>,
-    /// Ids and `<a name>`s in raw HTML, and the ids of footnotes.
-    pub other_anchors: Vec<String>,
-    /// Each Chinese or Japanese character counts as a word.
-    pub word_count: usize,
-    pub reading_minutes: usize,
-    /// Changes whenever [`summary`] would, given equal options and link answers.
-    pub summary: Digest,
-}
-
 pub(crate) fn render(text: &str, options: Options, links: Links) -> Result<String, Fault> {
+    check_bulk(text, options.limits).map_err(|error| Fault { error, range: 0..0 })?;
     let source = Source::new(text);
     let mut document = Document::parse(&source);
     document.check_nesting(&document.events, options.limits)?;
@@ -98,33 +78,6 @@ fn check_size(html: String, limits: &Limits) -> Result<String, Fault> {
     Ok(html)
 }
 
-pub(crate) fn outline(text: &str) -> Outline {
-    let source = Source::new(text);
-    let mut document = Document::parse(&source);
-    let mut other_anchors = headings::assign_ids(&mut document);
-    other_anchors.extend(document.footnotes.ids());
-    let count = words::Count::of(&document.events);
-    Outline {
-        headings: headings::list(&document).collect(),
-        other_anchors,
-        word_count: count.total(),
-        reading_minutes: count.reading_minutes(),
-        summary: summary_digest(&document, &summary::select(&document)),
-    }
-}
-
-/// Hashes the HTML rather than the source, so that `_a_` for `*a*` is no change. Colours follow from
-/// the HTML; the answers for links follow from their destinations as written.
-fn summary_digest(document: &Document, events: &[Spanned]) -> Digest {
-    let mut destinations = String::new();
-    let mut note = |destination: &str, _| {
-        destinations.extend(["\0", destination]);
-        None
-    };
-    let html = Writer::new(document, Part::Summary, None, &mut note).write(events);
-    Digest::of((html + &destinations).as_bytes())
-}
-
 /// The plain text of the first heading that has any.
 pub(crate) fn first_heading(text: &str) -> Option<String> {
     let source = Source::new(text);
@@ -141,8 +94,5 @@ pub(crate) fn plain_text(text: &str) -> String {
 /// Code spans, fences and indented code, in order.
 pub(crate) fn code_ranges(text: &str) -> Vec<Range<usize>> {
     let source = Source::new(text);
-    document::parser(&source)
-        .filter(|(event, _)| matches!(event, Event::Code(_) | Event::Start(Tag::CodeBlock(_))))
-        .map(|(_, range)| source.original(range))
-        .collect()
+    source.code_ranges().map(|range| source.original(range)).collect()
 }

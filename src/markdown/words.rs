@@ -36,11 +36,25 @@ fn visit_text(events: &[Spanned], mut visit: impl FnMut(&str)) {
             _ => continue,
         };
         match tag {
-            TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Link => {}
             TagEnd::Image => _ = events.nth(1),
+            _ if is_inline(tag) => {}
             _ => visit("\n"),
         }
     }
+}
+
+fn is_inline(tag: TagEnd) -> bool {
+    matches!(tag, TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Link | TagEnd::Image)
+}
+
+/// The events before the first that starts or ends a block.
+pub(super) fn inline_start<'e, 's>(events: &'e [Spanned<'s>]) -> &'e [Spanned<'s>] {
+    let length = events.iter().position(|(event, _)| match event {
+        Event::Start(tag) => !is_inline(tag.to_end()),
+        Event::End(tag) => !is_inline(*tag),
+        other => matches!(other, Event::Html(_) | Event::Rule),
+    });
+    &events[..length.unwrap_or(events.len())]
 }
 
 fn visible_text<'h>(token: &Token<'h>) -> Cow<'h, str> {

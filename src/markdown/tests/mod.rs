@@ -33,7 +33,8 @@ fn offered(render: Render, text: &str) -> Vec<(String, &str)> {
 fn random_text_keeps_every_promise() {
     const PIECES: &str = "\n|\n|\n\n|\n\n| | |    |\t|# |## |> |- |1. |[ ] |```|`|*|**|_|~~|[|]|(|)|![|](a.md)|[^a]|\
         [^b]|[^a]: |[^B]: |[r]: /u|[r]|<|>|<a href=\"x\">|</a>|<div id=a>|</div>|<p>|<!--|-->|<!--more-->|<script>|\
-        <img srcset='a 1x,b'>|\"|=|{#a}|{|}|\\|&amp;|https://|www.|a.b/|a|é|中|，|---|===|[!NOTE]";
+        <img srcset='a 1x,b'>|\"|=|{#a}|{|}|\\|&amp;|https://|www.|a.b/|a|é|中|，|---|===|[!NOTE]|\
+        {% highlight c %}|{% endhighlight %}";
     let pieces: Vec<&str> = PIECES.split('|').chain(["|", "\n|-|\n"]).collect();
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..3000 {

@@ -7,7 +7,7 @@ fn ordinary_markdown_comes_out_as_the_parser_writes_it() {
         | a | b | c | d |\n|:-|:-:|-:|-|\n| 1 | 2 |\n\n    code <\n\n```c\nint\n```\n\n- ```\n  a\n  b\n  ```\n\n  <div>\n*a*\n</div>\n";
     let source = Source::new(text);
     let mut expected = String::new();
-    pulldown_cmark::html::push_html(&mut expected, document::parser(&source).map(|(event, _)| event));
+    pulldown_cmark::html::push_html(&mut expected, source.parser().map(|(event, _)| event));
     assert_eq!(page(text), expected);
 }
 
@@ -39,10 +39,62 @@ fn alerts_have_a_title() {
 fn tasks_have_a_class() {
     assert_eq!(
         page("- [x] a\n- b"),
-        "<ul>\n<li class=\"task-list-item\"><input disabled=\"\" type=\"checkbox\" checked=\"\"/>\na</li>\n\
+        "<ul>\n<li class=\"task-list-item\"><input disabled=\"\" type=\"checkbox\" checked=\"\" aria-label=\"a\"/>\na</li>\n\
          <li>b</li>\n</ul>\n"
     );
     assert_eq!(page("- [ ] a\n\n- [ ] b").matches("task-list-item").count(), 2);
+}
+
+#[test]
+fn a_checkbox_is_called_by_its_own_text() {
+    let html = page("- [ ] *Say* \"hi\"\n  `now`\n  - [x] inner\n\n  more");
+    assert!(html.contains("aria-label=\"Say &quot;hi&quot; now\"/>"), "{html}");
+    assert!(html.contains("aria-label=\"inner\"/>"), "{html}");
+}
+
+#[test]
+fn what_highlight_tags_enclose_is_code() {
+    let code = "<pre><code class=\"language-html\">&lt;b&gt;\n\n  # *a*\n```\n</code></pre>\n";
+    for (open, close) in [
+        ("{% highlight html linenos %}", "{% endhighlight %}"),
+        ("{%-highlight html-%}", "{%- endhighlight -%}"),
+        ("{{< highlight html >}}", "{{< / highlight >}}"),
+        ("{{% highlight \"html\" %}}", "{{% /highlight %}}"),
+    ] {
+        let block = format!("{open}\n<b>\n\n  # *a*\n```\n{close}\n\n");
+        assert_eq!(page(&block.repeat(2)), (page(open) + code + &page(close)).repeat(2));
+        let quoted: String = block.lines().map(|line| format!("> {line}\n")).collect();
+        for text in [
+            quoted,
+            format!("1. {}", block.replace('\n', "\n   ")),
+            format!("- a\n\n  {block}"),
+            format!("<div>\n{block}</div>"),
+            format!("See {open}<b>\n\n  # *a*\n```{close} here."),
+        ] {
+            let html = page(&format!("{text}\n\n*End*"));
+            assert!(html.contains(code) && html.ends_with("<p><em>End</em></p>\n"), "{text}\n{html}");
+        }
+    }
+}
+
+#[test]
+fn highlight_tags_in_code_or_without_a_partner_change_nothing() {
+    let block = "{% highlight c %}\na\n{% endhighlight %}\n";
+    assert_eq!(page(&format!("```\n{block}```")), format!("<pre><code>{block}</code></pre>\n"));
+    for text in [
+        "`{% highlight c %}` *a* `{% endhighlight %}`",
+        "{% highlight c %} *a*",
+        "{% highlights %} *a* {% endhighlight %}",
+    ] {
+        assert!(page(text).contains("<em>a</em>"), "{text}");
+    }
+}
+
+#[test]
+fn places_after_highlight_tags_are_those_of_the_file() {
+    let text = "{% highlight c %}\r\n{{ a }}\r\n{% endhighlight %}\r\n[b](c.md)";
+    assert_eq!(offered(render, text), [("c.md".to_owned(), "[b](c.md)")]);
+    assert_eq!(text[code_ranges(text)[0].clone()].trim(), "{{ a }}");
 }
 
 #[test]

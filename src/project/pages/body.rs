@@ -133,6 +133,6 @@ impl World {
         EXPANDING.with_borrow_mut(|pages| pages.push(id));
         let result = with_stack(|| template.render(&model, self, Target::Markup, &mut text));
         EXPANDING.with_borrow_mut(Vec::pop);
-        result.map(|()| text)
+        result.and_then(|()| markdown::check_bulk(&text, limits)).map(|()| text)
     }
 }

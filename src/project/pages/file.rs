@@ -57,6 +57,7 @@ impl PageFile {
         let (meta, body_start) =
             front.map_or_else(|| (Map::default().into(), 0), |front| (front.values, front.body_start));
         let body = &source.text[body_start..];
+        markdown::check_bulk(body, &options.limits).map_err(|error| error.in_file(label))?;
         let has_title = meta.get("title").is_some_and(|title| !title.is_null());
         Ok(PageFile {
             body_digest: Digest::of(body.as_bytes()),
