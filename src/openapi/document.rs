@@ -1,101 +1,30 @@
-//! Places in a document, and the references between them.
+//! A document, the references within it, and the warnings about it.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use ecow::{EcoString, eco_format};
+use ecow::EcoString;
+use foldhash::{HashMap, HashSet};
 use percent_encoding::percent_decode_str;
 
+use super::budget::Budget;
+use super::node::Node;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::value::Value;
 
-/// How many references in a row are followed.
-const LONGEST_CHAIN: usize = 64;
-
-/// A value with its JSON pointer.
-#[derive(Clone)]
-pub(super) struct Node<'d> {
-    pub value: &'d Value,
-    pub pointer: EcoString,
-}
-
-impl<'d> Node<'d> {
-    pub fn field(&self, key: &str) -> Option<&'d Value> {
-        self.value.as_map()?.get_str(key)
-    }
-
-    pub fn has(&self, key: &str) -> bool {
-        self.field(key).is_some()
-    }
-
-    pub fn get(&self, key: &str) -> Option<Node<'d>> {
-        self.field(key).filter(|value| !value.is_null()).map(|value| self.child(key, value))
-    }
-
-    fn child(&self, key: &str, value: &'d Value) -> Node<'d> {
-        Node { value, pointer: eco_format!("{}/{}", self.pointer, key.replace('~', "~0").replace('/', "~1")) }
-    }
-
-    pub fn str(&self, key: &str) -> Option<&'d str> {
-        self.field(key)?.as_str()
-    }
-
-    /// A scalar as text, since YAML makes a number of `version: 1.0`. Empty if it is missing.
-    pub fn text(&self, key: &str) -> String {
-        self.field(key).map(Value::to_string).unwrap_or_default()
-    }
-
-    pub fn prose(&self, key: &str) -> String {
-        self.text(key).trim().to_owned()
-    }
-
-    pub fn flag(&self, key: &str) -> bool {
-        self.field(key).and_then(Value::as_bool) == Some(true)
-    }
-
-    /// The entries of the map under `key`.
-    pub fn entries(&self, key: &str) -> Vec<(&'d str, Node<'d>)> {
-        self.get(key).map(|map| map.own_entries()).unwrap_or_default()
-    }
-
-    pub fn own_entries(&self) -> Vec<(&'d str, Node<'d>)> {
-        let entries = self.value.as_map().into_iter().flat_map(|map| map.iter());
-        entries.map(|(key, value)| (key.as_str(), self.child(key, value))).collect()
-    }
-
-    /// The items of the list under `key`.
-    pub fn items(&self, key: &str) -> Vec<Node<'d>> {
-        let Some(list) = self.get(key) else { return Vec::new() };
-        let items = list.value.as_list().into_iter().flatten().enumerate();
-        items.map(|(position, value)| list.child(&position.to_string(), value)).collect()
-    }
-
-    /// Words that name this place: `#/components/schemas/Pet/properties/tag` gives `Pet tag`.
-    pub fn words(&self) -> String {
-        const STRUCTURE: [&str; 9] =
-            ["properties", "schema", "content", "allOf", "oneOf", "anyOf", "$defs", "definitions", "paths"];
-        let start = if self.pointer.starts_with("#/components/") { 3 } else { 1 };
-        let steps = self.pointer.split('/').skip(start).enumerate().filter(|(position, step)| {
-            let is_structure =
-                STRUCTURE.contains(step) || step.starts_with("application~1") || step.parse::<u32>().is_ok();
-            (start, *position) == (3, 0) || !is_structure
-        });
-        steps.map(|(_, step)| unescaped(step)).collect::<Vec<_>>().join(" ")
-    }
-}
-
-fn unescaped(step: &str) -> String {
-    step.replace("~1", "/").replace("~0", "~")
-}
+/// How many references or aliases in a row are followed.
+pub(super) const LONGEST_CHAIN: usize = 64;
 
 pub(super) struct Document<'d> {
     pub root: Node<'d>,
     warnings: RefCell<BTreeSet<String>>,
+    /// The references in each list that [`Self::lists_any`] was asked about, by its pointer.
+    listed: RefCell<HashMap<EcoString, HashSet<EcoString>>>,
 }
 
 impl<'d> Document<'d> {
-    pub fn new(value: &'d Value) -> Result<Self> {
-        let root = Node { value, pointer: "#".into() };
+    pub fn new(value: &'d Value, budget: &'d Budget) -> Result<Self> {
+        let root = Node { value, pointer: "#".into(), budget };
         let version = root.text("openapi");
         if root.has("swagger") {
             return Err(Diagnostic::error(
@@ -113,7 +42,7 @@ impl<'d> Document<'d> {
         if version.split('.').next() != Some("3") {
             return Err(Diagnostic::error(format!("`openapi` reads OpenAPI 3.0 and 3.1, not {version}")));
         }
-        Ok(Self { root, warnings: RefCell::default() })
+        Ok(Self { root, warnings: RefCell::default(), listed: RefCell::default() })
     }
 
     pub fn components(&self, kind: &str) -> Vec<(&'d str, Node<'d>)> {
@@ -121,7 +50,9 @@ impl<'d> Document<'d> {
     }
 
     pub fn warn(&self, pointer: &str, message: &str) {
-        self.warnings.borrow_mut().insert(format!("OpenAPI {pointer}: {message}"));
+        if self.root.budget.keep(pointer.len() + message.len()) {
+            self.warnings.borrow_mut().insert(format!("OpenAPI {pointer}: {message}"));
+        }
     }
 
     pub fn take_warnings(&self) -> BTreeSet<String> {
@@ -130,22 +61,37 @@ impl<'d> Document<'d> {
 
     /// The place that a reference names, or why there is none.
     pub fn find(&self, reference: &str) -> Result<Node<'d>, String> {
+        if !self.root.budget.visit(0, reference.len()) {
+            return Err(String::new());
+        }
         let Some(fragment) = reference.strip_prefix('#') else {
             return Err(format!("`{reference}` is in another file, which is not read"));
         };
         let missing = || format!("`{reference}` leads nowhere");
         let fragment = percent_decode_str(fragment).decode_utf8_lossy();
-        let mut steps = fragment.strip_prefix('/').ok_or_else(missing)?.split('/').map(unescaped);
-        let found = steps.try_fold(self.root.clone(), |node, step| match node.value.as_list() {
-            Some(items) => Some(node.child(&step, items.get(step.parse::<usize>().ok()?)?)),
-            None => node.get(&step),
-        });
-        found.ok_or_else(missing)
+        let mut steps = fragment.strip_prefix('/').ok_or_else(missing)?.split('/');
+        steps.try_fold(self.root.clone(), |node, step| node.step(step)).ok_or_else(missing)
+    }
+
+    /// Whether the list under `key` refers to one of `pointers`. Each subtype asks this of its base.
+    pub fn lists_any<'p>(
+        &self,
+        owner: &Node,
+        key: &str,
+        mut pointers: impl Iterator<Item = &'p str>,
+    ) -> bool {
+        let Some(list) = owner.get(key) else { return false };
+        let mut listed = self.listed.borrow_mut();
+        let references =
+            || owner.items(key).filter_map(|item| item.str("$ref").map(EcoString::from)).collect();
+        let references = listed.entry(list.pointer).or_insert_with(references);
+        pointers.any(|pointer| self.root.budget.visit(1, 0) && references.contains(pointer))
     }
 
     /// Follows the references to a parameter, a response or the like. Warns if that fails.
     pub fn resolve(&self, start: &Node<'d>) -> Option<Node<'d>> {
-        let (mut node, mut fault) = (start.clone(), "its references form a loop".to_owned());
+        let (mut node, mut fault) =
+            (start.clone(), "its references form a loop or too long a chain".to_owned());
         for _ in 0..LONGEST_CHAIN {
             match node.str("$ref").map(|reference| self.find(reference)) {
                 None => return Some(node),

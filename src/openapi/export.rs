@@ -5,19 +5,20 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use heck::ToUpperCamelCase;
 
-use super::document::{Document, Node};
-use super::links::Links;
+use super::document::Document;
 use super::merged::grouped;
 use super::model::{
     Body, Content, Field, Form, Kind, Member, Notes, Operation, Response, Schema, SecurityScheme, Style, Type,
 };
 use super::names::{Scope, words};
+use super::node::Node;
 use super::service;
 use crate::value::{Map, Value};
 
 pub(super) struct Export<'a> {
     pub schemas: &'a [Schema],
-    pub links: &'a Links,
+    /// Schemas that lead to each other have the same number.
+    pub cycles: &'a [usize],
 }
 
 macro_rules! record {
@@ -49,7 +50,7 @@ impl Export<'_> {
             "version": info("version"),
             "description": info("description"),
             "base_url": service::base_url(root),
-            "servers": list(&root.items("servers"), server),
+            "servers": list(root.items("servers"), |node| server(&node)),
             "security_schemes": list(security, security_scheme),
             "schemas": order.into_iter().map(|id| (self.name(id), self.schema(id))).collect::<Map>(),
             "groups": self.groups(root, operations, &exported),
@@ -64,7 +65,7 @@ impl Export<'_> {
     }
 
     fn is_recursive(&self, id: usize, owner: Option<usize>) -> bool {
-        owner.is_some_and(|owner| self.links.cycles[owner] == self.links.cycles[id])
+        owner.is_some_and(|owner| self.cycles[owner] == self.cycles[id])
     }
 
     /// `owner` is the schema that the type is a part of.
@@ -200,8 +201,7 @@ impl Export<'_> {
     /// Tags that differ only in spelling make one group.
     fn groups(&self, root: &Node, operations: &[Operation], exported: &[Value]) -> Value {
         let tags = root.items("tags");
-        let described: HashMap<_, _> =
-            tags.iter().map(|tag| (tag.text("name"), tag.prose("description"))).collect();
+        let described: HashMap<_, _> = tags.map(|tag| (tag.text("name"), tag.prose("description"))).collect();
         let wanted: Vec<_> = operations.iter().map(|operation| words(&operation.group, "group")).collect();
         let mut groups = grouped(wanted.iter().map(String::as_str).zip(0..));
         groups.sort();
@@ -250,7 +250,7 @@ fn server(server: &Node) -> Map {
         "variables": list(server.entries("variables"), |(name, variable)| record! {
             "name": name,
             "default": variable.text("default"),
-            "values": list(variable.items("enum"), |value| value.value.to_string()),
+            "values": list(variable.items("enum"), |value| value.own_text()),
             "description": variable.prose("description"),
         }),
     }

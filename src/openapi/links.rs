@@ -1,22 +1,16 @@
 //! What depends on how schemas refer to each other: cycles, inherited nullability, and uploads.
 
-use super::document::Document;
+use super::budget::{Budget, RECORD};
+use super::document::{Document, LONGEST_CHAIN};
 use super::model::{Encoding, Form, Kind, Operation, Schema, Type};
 use crate::limits::with_stack;
 
-/// How many aliases in a row are followed.
-const LONGEST_CHAIN: usize = 64;
-
-pub(super) struct Links {
-    /// Schemas that lead to each other have the same number.
-    pub cycles: Vec<usize>,
-}
-
-pub(super) fn resolve(document: &Document, schemas: &mut [Schema]) -> Links {
+/// Gives a number for each schema, which is the same for schemas that lead to each other.
+pub(super) fn resolve(document: &Document, schemas: &mut [Schema]) -> Vec<usize> {
     break_empty_cycles(document, schemas);
     spread_nullability(schemas);
     let held = schemas.iter().map(|schema| schema.form.types().into_iter().filter_map(Type::held).collect());
-    Links { cycles: components(&held.collect::<Vec<_>>()) }
+    components(&held.collect::<Vec<_>>())
 }
 
 /// The types of an alias or a union, whose values are its own.
@@ -56,17 +50,22 @@ fn spread_nullability(schemas: &mut [Schema]) {
 }
 
 /// A binary string is a file in a multipart body. Inside JSON it can only be text.
-pub(super) fn mark_uploads(schemas: &mut [Schema], operations: &mut [Operation]) {
+pub(super) fn mark_uploads(schemas: &mut [Schema], operations: &mut [Operation], budget: &Budget) {
     let bodies = operations.iter_mut().flat_map(|Operation { body, multipart, .. }| {
         body.iter_mut().chain(multipart.iter_mut().filter_map(|other| other.body.as_mut()))
     });
     for body in bodies.filter(|body| body.content.encoding == Encoding::Multipart) {
         let Some(id) = unaliased(schemas, &body.content.ty).named() else { continue };
         let Form::Object { fields, .. } = &schemas[id].form else { continue };
+        if !budget.visit(fields.len(), 0) {
+            return;
+        }
         let uploads: Vec<_> = fields.iter().map(|field| as_upload(schemas, &field.ty)).collect();
         let Form::Object { fields, .. } = &mut schemas[id].form else { continue };
         for (field, upload) in fields.iter_mut().zip(uploads) {
-            if let Some(kind) = upload {
+            if let Some(kind) = upload
+                && budget.keep(RECORD + field.name.len() + field.notes.description.len() + field.ty.size())
+            {
                 field.ty.kind = kind;
                 body.files.push(field.clone());
             }

@@ -3,8 +3,9 @@
 use ecow::EcoString;
 use foldhash::{HashMap, HashSet};
 
-use super::document::{Document, Node};
+use super::document::Document;
 use super::model::{Member, Notes};
+use super::node::Node;
 use crate::value::{Kind, Value};
 
 /// The keywords that give a schema more structure than `type` does.
@@ -32,6 +33,10 @@ impl<'d> Part<'d> {
         Self { node, words: words.into() }
     }
 
+    pub fn named_by_place(node: Node<'d>) -> Self {
+        Self { words: node.words().into(), node }
+    }
+
     pub fn inner(&self, node: Node<'d>, word: &str) -> Self {
         Self::new(node, format!("{} {word}", self.words))
     }
@@ -48,9 +53,13 @@ pub(super) fn weight(node: &Node) -> u8 {
 
 /// The types that one schema lists. A YAML author may leave `null` unquoted.
 pub(super) fn listed_types<'d>(node: &Node<'d>) -> Option<Vec<&'d str>> {
-    let listed = node.field("type")?;
-    let listed = listed.as_list().unwrap_or(std::slice::from_ref(listed));
+    let listed = node.list("type").or_else(|| node.single("type"))?;
     Some(listed.iter().map(|name| name.as_str().unwrap_or("null")).collect())
+}
+
+/// The values of `const` or `enum`.
+pub(super) fn listed_values<'d>(node: &Node<'d>) -> Option<&'d [Value]> {
+    node.single("const").or_else(|| node.list("enum"))
 }
 
 pub(super) fn says_nullable(node: &Node) -> bool {
@@ -69,19 +78,28 @@ pub(super) struct Merged<'d> {
 impl<'d> Merged<'d> {
     pub fn new(document: &Document<'d>, start: &Part<'d>) -> Self {
         let (mut merged, mut seen) = (Self { parts: Vec::new(), fault: None }, HashSet::default());
-        let mut stack = vec![(start.clone(), false)];
-        while let Some((part, is_expanded)) = stack.pop() {
-            if is_expanded {
+        // A part with no depth has had its bases taken in.
+        let mut stack = vec![(start.clone(), Some(0))];
+        while let Some((part, depth)) = stack.pop() {
+            let Some(depth) = depth else {
                 merged.parts.push(part);
-            } else if seen.insert(part.node.pointer.clone()) {
-                stack.push((part.clone(), true));
-                let bases = part.node.items("allOf").into_iter().rev();
-                stack.extend(bases.map(|node| (Part::new(node, part.words.clone()), false)));
-                match part.node.str("$ref").map(|reference| document.find(reference)) {
-                    Some(Ok(node)) => stack.push((Part::new(node.clone(), node.words()), false)),
-                    Some(Err(fault)) => merged.fault = Some(fault),
-                    None => {}
-                }
+                continue;
+            };
+            if !seen.insert(part.node.pointer.clone())
+                || !part.node.budget.descend(depth, &start.node.pointer)
+            {
+                continue;
+            }
+            stack.push((part.clone(), None));
+            let first_base = stack.len();
+            stack.extend(
+                part.node.items("allOf").map(|node| (Part::new(node, part.words.clone()), Some(depth))),
+            );
+            stack[first_base..].reverse();
+            match part.node.str("$ref").map(|reference| document.find(reference)) {
+                Some(Ok(node)) => stack.push((Part::named_by_place(node), Some(depth + 1))),
+                Some(Err(fault)) => merged.fault = Some(fault),
+                None => {}
             }
         }
         merged
@@ -99,10 +117,11 @@ impl<'d> Merged<'d> {
     /// The types that all parts allow, or `None` if no part lists any.
     pub fn types(&self) -> Option<Vec<&'d str>> {
         self.parts.iter().filter_map(|part| listed_types(&part.node)).reduce(|known, listed| {
+            let known: HashSet<_> = known.into_iter().collect();
             let common = listed.into_iter().filter_map(|name| match name {
-                _ if known.contains(&name) => Some(name),
-                "integer" if known.contains(&"number") => Some(name),
-                "number" if known.contains(&"integer") => Some("integer"),
+                _ if known.contains(name) => Some(name),
+                "integer" if known.contains("number") => Some(name),
+                "number" if known.contains("integer") => Some("integer"),
                 _ => None,
             });
             common.collect()
@@ -132,24 +151,23 @@ impl<'d> Merged<'d> {
     }
 
     pub fn required(&self) -> HashSet<String> {
-        let lists = self.parts.iter().filter_map(|part| part.node.field("required")?.as_list());
+        let lists = self.parts.iter().filter_map(|part| part.node.list("required"));
         lists.flatten().map(Value::to_string).collect()
     }
 
     /// The lists of `oneOf` and `anyOf` that say something of the type. A base's list of its own
     /// subtypes says nothing about one of them.
-    pub fn choices(&self) -> Vec<Vec<Part<'d>>> {
-        let own: HashSet<_> = self.parts.iter().map(|part| part.node.pointer.as_str()).collect();
-        let lists = self.parts.iter().flat_map(|part| {
-            ["oneOf", "anyOf"].map(|keyword| {
-                let nodes = part.node.items(keyword).into_iter();
-                nodes.map(|node| Part::new(node, part.words.clone())).collect::<Vec<_>>()
-            })
-        });
-        let is_own = |part: &Part| part.node.str("$ref").is_some_and(|reference| own.contains(reference));
+    pub fn choices(&self, document: &Document) -> Vec<Vec<Part<'d>>> {
+        let own = || self.parts.iter().rev().map(|part| part.node.pointer.as_str());
         let is_derived = self.parts.len() > 1;
-        let says_type = |list: &Vec<Part>| list.iter().any(|part| weight(&part.node) > 0);
-        lists.filter(|list| says_type(list) && !(is_derived && list.iter().any(is_own))).collect()
+        let lists = self.parts.iter().flat_map(|part| [(part, "oneOf"), (part, "anyOf")]);
+        lists
+            .filter(|(part, keyword)| !(is_derived && document.lists_any(&part.node, keyword, own())))
+            .map(|(part, keyword)| {
+                part.node.items(keyword).map(|node| Part::new(node, part.words.clone())).collect()
+            })
+            .filter(|list: &Vec<Part>| list.iter().any(|part| weight(&part.node) > 0))
+            .collect()
     }
 }
 
@@ -182,15 +200,16 @@ fn members(node: &Node) -> Option<Vec<Member>> {
 }
 
 fn listed_members(node: &Node) -> Option<Vec<Member>> {
-    let values = node.field("const").map(std::slice::from_ref).or_else(|| node.field("enum")?.as_list())?;
-    let beside = |keywords: &[&str], position: usize| {
-        let list = keywords.iter().find_map(|keyword| node.field(keyword)?.as_list());
+    let values = listed_values(node)?;
+    let titles = node.list("x-enum-varnames").or_else(|| node.list("x-enumNames"));
+    let descriptions = node.list("x-enum-descriptions");
+    let beside = |list: Option<&[Value]>, position: usize| {
         list.and_then(|list| list.get(position)).map(Value::to_string).unwrap_or_default()
     };
     let members = values.iter().enumerate().map(|(position, value)| Member {
         value: value.clone(),
-        title: beside(&["x-enum-varnames", "x-enumNames"], position),
-        description: beside(&["x-enum-descriptions"], position),
+        title: beside(titles, position),
+        description: beside(descriptions, position),
     });
     Some(members.collect()).filter(|_| !values.is_empty())
 }

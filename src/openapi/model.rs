@@ -2,6 +2,7 @@
 
 use ecow::EcoString;
 
+use super::budget::RECORD;
 use crate::value::Value;
 
 #[derive(Clone, Default, PartialEq)]
@@ -53,6 +54,12 @@ impl Type {
     /// The schema that this is, with no list or map around it.
     pub fn named(&self) -> Option<usize> {
         if let Kind::Named(id) = self.kind { Some(id) } else { None }
+    }
+
+    /// Roughly the bytes of a copy.
+    pub fn size(&self) -> usize {
+        let item = if let Kind::List(item) | Kind::Map(item) = &self.kind { RECORD + item.size() } else { 0 };
+        item + size_of_val(self.values.as_slice()) + self.format.as_ref().map_or(0, String::len)
     }
 
     /// The schema that this is or holds.

@@ -1,23 +1,17 @@
-//! Operations and their parameters.
+//! Operations.
 
 use foldhash::HashSet;
 
-use super::document::{Document, Node};
-use super::merged::{Part, grouped, notes};
-use super::model::{Encoding, Field, Kind, Notes, Operation, Parameter, SecurityScheme, Style};
-use super::names::{Scope, words};
+use super::budget::RECORD;
+use super::document::Document;
+use super::merged::notes;
+use super::model::{Encoding, Operation, SecurityScheme};
+use super::names::Scope;
+use super::node::Node;
 use super::types::Types;
-use super::{payloads, service};
+use super::{parameters, payloads, service};
 
 const METHODS: [&str; 9] = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
-/// Each location with the styles that it allows. The first is its default.
-const LOCATIONS: [(&str, &[&str]); 4] = [
-    ("path", &["simple", "label", "matrix"]),
-    ("query", FORM_STYLES),
-    ("header", &["simple"]),
-    ("cookie", &["form"]),
-];
-pub(super) const FORM_STYLES: &[&str] = &["form", "spaceDelimited", "pipeDelimited", "deepObject"];
 
 struct Found<'d> {
     path: &'d str,
@@ -48,16 +42,18 @@ pub(super) fn read<'d>(
     }
     let mut scope = Scope::new("operation");
     let idents = idents(document, &found, &mut scope);
-    let operations = found.iter().zip(idents).map(|(found, ident)| {
+    let schemes = schemes.iter().map(|scheme| (scheme.name.as_str(), scheme.ident.as_str())).collect();
+    let affordable = found.iter().take_while(|found| found.node.budget.keep(2 * RECORD + found.path.len()));
+    let operations = affordable.zip(idents).map(|(found, ident)| {
         let Found { path, method, item, node } = found;
-        let tags: Vec<_> = node.items("tags").iter().map(|tag| tag.value.to_string()).collect();
-        let parameters = parameters(document, types, found, &ident);
+        let tags: Vec<_> = node.items("tags").map(|tag| tag.own_text()).collect();
+        let parameters = parameters::read(document, types, path, [item, node], &ident);
         let body = payloads::body(document, types, node, &ident, None);
         // HTTP gives such a body no meaning, and many clients cannot send one.
         let body = body.filter(|body| body.required || !["get", "head"].contains(method));
         let (responses, result) = payloads::responses(document, types, node, &ident);
         let mut operation = Operation {
-            id: node.get("operationId").map(|id| id.value.to_string()),
+            id: node.get("operationId").map(|id| id.own_text()),
             method: method.to_uppercase(),
             path: if path.starts_with('/') { (*path).to_owned() } else { format!("/{path}") },
             group: tags.first().map_or_else(|| resource(path), String::as_str).to_owned(),
@@ -65,7 +61,7 @@ pub(super) fn read<'d>(
             notes: notes(node),
             server: service::base_url(node).or_else(|| service::base_url(item)),
             result: result.filter(|_| *method != "head"),
-            security: service::requirements(document, node, schemes),
+            security: service::requirements(document, node, &schemes),
             ident,
             tags,
             parameters,
@@ -108,96 +104,4 @@ fn resource(path: &str) -> &str {
     steps
         .find(|step| !["", "api"].contains(step) && !step.contains('{') && !is_version(step))
         .unwrap_or("root")
-}
-
-fn parameters<'d>(
-    document: &Document<'d>,
-    types: &mut Types<'_, 'd>,
-    found: &Found<'d>,
-    owner: &str,
-) -> Vec<Parameter> {
-    let listed = [&found.item, &found.node].into_iter().flat_map(|owner| owner.items("parameters"));
-    let listed = listed.filter_map(|at| Some((at.has("$ref"), document.resolve(&at)?)));
-    let mut declared = Vec::new();
-    for (is_shared, node) in listed {
-        let name = node.text("name");
-        let Some((location, styles)) = LOCATIONS.into_iter().find(|(known, _)| node.str("in") == Some(known))
-        else {
-            document.warn(&node.pointer, "`in` is not path, query, header or cookie, so it is left out");
-            continue;
-        };
-        let key =
-            format!("{location} {}", if location == "header" { name.to_lowercase() } else { name.clone() });
-        // The specification has clients ignore these two, which follow from the media types.
-        if !["header accept", "header content-type"].contains(&key.as_str()) {
-            let words =
-                if is_shared { node.words() } else { format!("{owner} {}", words(&name, "parameter")) };
-            declared.push((key, Part::new(node, words), location, styles));
-        }
-    }
-    // An operation's own parameter replaces its path's.
-    let latest = grouped(declared.iter().map(|entry| (entry.0.as_str(), entry))).into_iter();
-    let latest = latest.filter_map(|(_, mut entries)| entries.pop());
-    let (mut in_path, others): (Vec<_>, Vec<_>) = latest
-        .map(|(_, part, location, styles)| parameter(types, part, location, styles))
-        .partition(|parameter| parameter.location == "path");
-
-    let (mut parameters, mut seen) = (Vec::new(), HashSet::default());
-    let placeholders = found.path.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
-    for name in placeholders.filter(|name| seen.insert(*name)) {
-        parameters.push(match in_path.iter().position(|parameter| parameter.field.name == name) {
-            Some(position) => in_path.remove(position),
-            None => {
-                document.warn(
-                    &found.node.pointer,
-                    &format!("no parameter describes `{{{name}}}`, so it is text"),
-                );
-                let style = Style { name: "simple", explode: false };
-                Parameter { field: text_field(name.into()), location: "path", style }
-            }
-        });
-    }
-    for Parameter { field, .. } in in_path {
-        document
-            .warn(&found.node.pointer, &format!("the path has no `{{{}}}`, so it is left out", field.name));
-    }
-    parameters.extend(others);
-    let names: Vec<_> = parameters.iter().map(|parameter| parameter.field.name.clone()).collect();
-    for (parameter, ident) in parameters.iter_mut().zip(Scope::new("parameter").claim_all(&names)) {
-        parameter.field.ident = ident;
-    }
-    parameters
-}
-
-fn text_field(name: String) -> Field {
-    let (ident, ty, notes) = (String::new(), Kind::String.into(), Notes::default());
-    Field { name, ident, ty, required: true, read_only: false, write_only: false, notes }
-}
-
-fn parameter<'d>(
-    types: &mut Types<'_, 'd>,
-    part: &Part<'d>,
-    location: &'static str,
-    styles: &[&'static str],
-) -> Parameter {
-    let node = &part.node;
-    let mut field = text_field(node.text("name"));
-    let media = node.entries("content").into_iter().next();
-    (field.required, field.notes) = (location == "path" || node.flag("required"), notes(node));
-    if let Some(schema) = node.get("schema").or_else(|| media.as_ref()?.1.get("schema")) {
-        let inner = notes(&schema);
-        field.notes.default = inner.default;
-        if field.notes.description.is_empty() {
-            field.notes.description = inner.description;
-        }
-        field.ty = types.of(&Part::new(schema, part.words.clone()));
-    }
-    let is_json = media.is_some_and(|(media_type, _)| payloads::is_json(media_type));
-    let style = if is_json { Style { name: "json", explode: false } } else { style(node, styles) };
-    Parameter { field, location, style }
-}
-
-pub(super) fn style(node: &Node, allowed: &[&'static str]) -> Style {
-    let name = *allowed.iter().find(|name| node.str("style") == Some(name)).unwrap_or(&allowed[0]);
-    Style { name, explode: node.field("explode").and_then(|flag| flag.as_bool()).unwrap_or(name == "form") }
 }

@@ -1,13 +1,20 @@
 //! The bodies of requests and responses.
 
-use super::document::{Document, Node};
+use super::budget::RECORD;
+use super::document::Document;
 use super::merged::Part;
-use super::model::{Body, Content, Encoding, Kind, Response, Type};
-use super::operations::{FORM_STYLES, style};
+use super::model::{Body, Content, Encoding, Kind, Response, Style, Type};
+use super::node::Node;
 use super::types::Types;
 
 const JSON: &str = "application/json";
 const BYTES: &str = "application/octet-stream";
+pub(super) const FORM_STYLES: &[&str] = &["form", "spaceDelimited", "pipeDelimited", "deepObject"];
+
+pub(super) fn style(node: &Node, allowed: &[&'static str]) -> Style {
+    let name = *allowed.iter().find(|name| node.str("style") == Some(name)).unwrap_or(&allowed[0]);
+    Style { name, explode: node.field("explode").and_then(|flag| flag.as_bool()).unwrap_or(name == "form") }
+}
 
 fn essence(media_type: &str) -> String {
     media_type.split(';').next().unwrap_or_default().trim().to_lowercase()
@@ -58,7 +65,7 @@ pub(super) fn has_more_in_multipart<'d>(document: &Document<'d>, operation: &Nod
     };
     let offered = offered(document, &body, true);
     let multipart = offered.iter().find(|(encoding, ..)| *encoding == Encoding::Multipart);
-    multipart.is_some_and(|(.., media)| media.field("schema") != offered[0].2.field("schema"))
+    multipart.is_some_and(|(.., media)| media.single("schema") != offered[0].2.single("schema"))
 }
 
 /// The first choice, or the first with the encoding `only`, and its description.
@@ -124,6 +131,7 @@ pub(super) fn body<'d>(
             .entries("encoding")
             .into_iter()
             .filter(|(_, node)| node.has("style") || node.has("explode"));
+        let styled = styled.take_while(|(name, _)| operation.budget.keep(RECORD + name.len()));
         body.styles = styled.map(|(name, node)| (name.to_owned(), style(&node, FORM_STYLES))).collect();
         (body.content, body.required) = (content, part.node.flag("required"));
         body.description = part.node.prose("description");
@@ -149,6 +157,7 @@ pub(super) fn responses<'d>(
     }
     listed.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
     listed.dedup_by(|a, b| a.1 == b.1);
+    operation.budget.keep(listed.len() * RECORD);
     let first_success =
         listed.iter().map(|(_, status, _)| status.clone()).find(|status| status.starts_with('2'));
     let responses = listed.into_iter().map(|(_, status, node)| {

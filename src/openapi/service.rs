@@ -1,20 +1,30 @@
 //! Where an API is, and how a client proves who it is.
 
-use super::document::{Document, Node};
+use foldhash::HashMap;
+
+use super::budget::RECORD;
+use super::document::Document;
 use super::model::SecurityScheme;
 use super::names::Scope;
+use super::node::Node;
 
 /// A server's URL with each variable at its default.
 pub(super) fn server_url(server: &Node) -> String {
-    let variables = server.entries("variables").into_iter();
-    variables.fold(server.prose("url"), |url, (name, variable)| {
-        url.replace(&format!("{{{name}}}"), &variable.text("default"))
-    })
+    let (template, variables) = (server.prose("url"), server.get("variables"));
+    let mut pieces = template.split('{');
+    let mut url = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece.split_once('}').and_then(|(name, rest)| Some((variables.as_ref()?.get(name)?, rest))) {
+            Some((variable, rest)) => url.extend([&variable.text("default"), rest]),
+            None => url.extend(["{", piece]),
+        }
+    }
+    url
 }
 
 /// The first server that a client can reach without knowing where the document came from.
 pub(super) fn base_url(owner: &Node) -> Option<String> {
-    let mut urls = owner.items("servers").into_iter().map(|server| server_url(&server));
+    let mut urls = owner.items("servers").map(|server| server_url(&server));
     let found =
         urls.find(|url| (url.starts_with("http://") || url.starts_with("https://")) && !url.contains('{'));
     found.map(|url| url.trim_end_matches('/').to_owned())
@@ -50,16 +60,16 @@ pub(super) fn security_schemes(document: &Document) -> Vec<SecurityScheme> {
 pub(super) fn requirements(
     document: &Document,
     operation: &Node,
-    schemes: &[SecurityScheme],
+    idents_by_name: &HashMap<&str, &str>,
 ) -> Vec<Vec<String>> {
     let owner = if operation.has("security") { operation } else { &document.root };
-    let sets = owner.items("security").into_iter().filter_map(|set| {
+    let sets = owner.items("security").filter_map(|set| {
         let idents = set.own_entries().into_iter().map(|(name, node)| {
-            let found = schemes.iter().find(|scheme| scheme.name == name);
+            let found = idents_by_name.get(name);
             if found.is_none() {
                 document.warn(&node.pointer, "no usable security scheme has this name");
             }
-            found.map(|scheme| scheme.ident.clone())
+            found.map(|ident| (*ident).to_owned()).filter(|ident| node.budget.keep(RECORD / 4 + ident.len()))
         });
         idents.collect::<Option<Vec<_>>>()
     });

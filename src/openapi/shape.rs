@@ -2,9 +2,13 @@
 
 use foldhash::HashSet;
 
-use super::document::{Document, Node};
-use super::merged::{Merged, Part, grouped, has_structure, listed_types, says_nullable, weight, whole};
+use super::budget::RECORD;
+use super::document::Document;
+use super::merged::{
+    Merged, Part, grouped, has_structure, listed_types, listed_values, says_nullable, weight, whole,
+};
 use super::model::{Kind, Member, Type};
+use super::node::Node;
 use crate::value::{self, Value};
 
 pub(super) enum Shape<'d> {
@@ -20,6 +24,20 @@ pub(super) enum Shape<'d> {
     Union(Vec<(Part<'d>, Option<&'d str>)>, Option<Node<'d>>),
     /// With the reason.
     Unknown(String),
+}
+
+impl Shape<'_> {
+    /// Roughly the bytes that its parts take in the model.
+    pub fn size(&self) -> usize {
+        match self {
+            Shape::Enum(_, members) => {
+                members.iter().map(|member| RECORD / 4 + member.title.len() + member.description.len()).sum()
+            }
+            Shape::Object(properties, _) => properties.iter().map(|found| RECORD + found.name.len()).sum(),
+            Shape::Union(choices, _) => choices.len() * RECORD,
+            _ => 0,
+        }
+    }
 }
 
 pub(super) struct Property<'d> {
@@ -42,7 +60,7 @@ pub(super) fn shape<'d>(
         return (Shape::Unknown(format!("{} is no schema", node.value.kind().noun())), false);
     }
     if let Some(same) = sole_base(document, part) {
-        return (same, says_nullable(node) || node.items("allOf").iter().any(says_nullable));
+        return (same, says_nullable(node) || node.items("allOf").any(|base| says_nullable(&base)));
     }
     let merged = Merged::new(document, part);
     if let Some(fault) = merged.fault {
@@ -57,7 +75,7 @@ pub(super) fn shape<'d>(
         nullable |= types.contains(&"null");
         types.retain(|name| *name != "null");
     }
-    let mut choices = if only.is_some() { Vec::new() } else { merged.choices() };
+    let mut choices = if only.is_some() { Vec::new() } else { merged.choices(document) };
     for list in &mut choices {
         nullable |= list.iter().any(|choice| is_null(&choice.node));
         list.retain(|choice| !is_null(&choice.node));
@@ -78,22 +96,20 @@ pub(super) fn shape<'d>(
 }
 
 fn is_null(node: &Node) -> bool {
-    let values = node.field("const").map(std::slice::from_ref).or_else(|| node.field("enum")?.as_list());
     listed_types(node).is_some_and(|types| types == ["null"])
-        || matches!(values, Some([only]) if only.is_null())
+        || matches!(listed_values(node), Some([only]) if only.is_null())
 }
 
 /// The one schema that `part` refers to or wraps, if it adds only annotations.
 fn sole_base<'d>(document: &Document<'d>, part: &Part<'d>) -> Option<Shape<'d>> {
-    let mut bases = part.node.items("allOf");
     let requires = |node: &Node| node.field("required").is_some_and(|list| list.as_list().is_some());
     if has_structure(&part.node) || requires(&part.node) {
         return None;
     }
-    bases.retain(|base| weight(base) > 1 || requires(base));
+    let bases: Vec<_> = part.node.items("allOf").filter(|base| weight(base) > 1 || requires(base)).collect();
     match (part.node.str("$ref"), bases.as_slice()) {
         (Some(reference), []) => Some(match document.find(reference) {
-            Ok(target) => Shape::Same(Part::new(target.clone(), target.words())),
+            Ok(target) => Shape::Same(Part::named_by_place(target)),
             Err(fault) => Shape::Unknown(fault),
         }),
         (None, [base]) if base.has("$ref") => Some(Shape::Same(Part::new(base.clone(), part.words.clone()))),
@@ -116,7 +132,7 @@ fn implied_type(merged: &Merged) -> &'static str {
 }
 
 fn single<'d>(merged: &Merged<'d>, name: &str) -> Shape<'d> {
-    let text = |keyword| merged.last(keyword).map(|(_, node)| node.value.to_string());
+    let text = |keyword| merged.last(keyword).map(|(_, node)| node.own_text());
     let plain = |kind, format| Shape::Plain(Type { kind, format, ..Type::default() });
     let is_raw = text("contentEncoding").map_or(text("contentMediaType").is_some(), |name| name == "binary");
     match name {
@@ -137,7 +153,8 @@ fn single<'d>(merged: &Merged<'d>, name: &str) -> Shape<'d> {
 fn items<'d>(merged: &Merged<'d>) -> Vec<Part<'d>> {
     let found = ["prefixItems", "items"].into_iter().filter_map(|keyword| {
         let (owner, node) = merged.last(keyword).filter(|(_, node)| node.value.as_bool().is_none())?;
-        let nodes = if node.value.as_list().is_some() { owner.node.items(keyword) } else { vec![node] };
+        let nodes =
+            if node.value.as_list().is_some() { owner.node.items(keyword).collect() } else { vec![node] };
         Some(nodes.into_iter().map(|node| owner.inner(node, "item")))
     });
     found.flatten().collect()
@@ -203,7 +220,7 @@ fn choice<'d>(document: &Document<'d>, merged: &Merged<'d>, choices: Vec<Vec<Par
             if let Some(fault) = merged.fault {
                 return Shape::Unknown(fault);
             }
-            waiting.extend(merged.choices().concat());
+            waiting.extend(merged.choices(document).concat());
             optional.extend(own_properties(&merged).into_iter().filter(|found| !known.contains(found.name)));
         }
     }

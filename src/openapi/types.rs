@@ -3,17 +3,22 @@
 use std::collections::VecDeque;
 
 use ecow::{EcoString, eco_format};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::document::{Document, Node};
+use super::budget::RECORD;
+use super::document::Document;
 use super::merged::{Merged, Part, notes};
 use super::model::{Field, Form, Kind, Notes, Schema, Type, Variant};
 use super::names::Scope;
+use super::node::Node;
 use super::shape::{Property, Shape, shape};
 use crate::value::Value;
 
 /// How deep lists, maps and references to unnamed schemas may nest.
 const DEEPEST: usize = 48;
+
+/// Values, and those of them that are text.
+type Listed = (Vec<Value>, HashSet<EcoString>);
 
 pub(super) struct Types<'a, 'd> {
     document: &'a Document<'d>,
@@ -57,11 +62,17 @@ impl<'a, 'd> Types<'a, 'd> {
     }
 
     fn add(&mut self, ident: String, part: &Part<'d>, shape: Shape<'d>) -> usize {
-        let (pointer, id) = (part.node.pointer.clone(), self.schemas.len());
-        self.waiting.push_back((id, Part::new(part.node.clone(), ident.as_str()), shape));
-        let (notes, form) = (notes(&part.node), Form::Alias(Type::default()));
+        if part.node.budget.keep(shape.size()) {
+            self.waiting.push_back((self.schemas.len(), Part::new(part.node.clone(), ident.as_str()), shape));
+        }
+        self.push(ident, part, notes(&part.node), Form::Alias(Type::default()))
+    }
+
+    fn push(&mut self, ident: String, part: &Part, notes: Notes, form: Form) -> usize {
+        let pointer = part.node.pointer.clone();
+        part.node.budget.keep(RECORD + pointer.len());
         self.schemas.push(Schema { ident, declared_as: None, pointer, notes, nullable: false, form });
-        id
+        self.schemas.len() - 1
     }
 
     fn define_waiting(&mut self) {
@@ -86,7 +97,7 @@ impl<'a, 'd> Types<'a, 'd> {
         let pointer = &part.node.pointer;
         let key = only.map_or_else(|| pointer.clone(), |name| eco_format!("{pointer}~{name}"));
         match self.known.get(&key) {
-            Some(Some(known)) => return known.clone(),
+            Some(Some(known)) => return self.copy(known),
             Some(None) => return self.unknown(part, "it holds itself, and has no name"),
             None if self.depth >= DEEPEST => return self.unknown(part, "it is nested too deeply"),
             None => self.known.insert(key.clone(), None),
@@ -96,8 +107,12 @@ impl<'a, 'd> Types<'a, 'd> {
         let mut ty = self.of_shape(part, shape);
         ty.nullable |= nullable;
         self.depth -= 1;
-        self.known.insert(key, Some(ty.clone()));
+        self.known.insert(key, Some(self.copy(&ty)));
         ty
+    }
+
+    fn copy(&self, ty: &Type) -> Type {
+        if self.document.root.budget.keep(ty.size()) { ty.clone() } else { Type::default() }
     }
 
     fn unknown(&self, part: &Part, reason: &str) -> Type {
@@ -137,13 +152,16 @@ impl<'a, 'd> Types<'a, 'd> {
     /// The type that any of several schemas fits, which is `any` if there are none.
     fn any_of(&mut self, parts: &[Part<'d>]) -> Type {
         let Some(first) = parts.first() else { return Type::default() };
-        if parts[1..].iter().all(|part| part.node.value == first.node.value) {
+        let is_alike = |Part { node, .. }: &Part| {
+            node.budget.visit(0, node.value.extent().size) && node.value == first.node.value
+        };
+        if parts[1..].iter().all(is_alike) {
             return self.of(first);
         }
         // By all the places, since an object that holds itself comes here again.
         let key: EcoString = parts.iter().map(|part| part.node.pointer.as_str()).collect::<String>().into();
         if let Some(Some(known)) = self.known.get(&key) {
-            return known.clone();
+            return self.copy(known);
         }
         let choices = parts.iter().map(|part| (part.clone(), None)).collect();
         let ty = self.of_shape(first, Shape::Union(choices, None));
@@ -157,16 +175,8 @@ impl<'a, 'd> Types<'a, 'd> {
         if let Form::Alias(ty) = form {
             return ty;
         }
-        let (ident, pointer) = (self.names.claim(&part.words), part.node.pointer.clone());
-        self.schemas.push(Schema {
-            ident,
-            declared_as: None,
-            pointer,
-            notes: Notes::default(),
-            nullable: false,
-            form,
-        });
-        Kind::Named(self.schemas.len() - 1).into()
+        let ident = self.names.claim(&part.words);
+        Kind::Named(self.push(ident, part, Notes::default(), form)).into()
     }
 
     fn fields(&mut self, properties: Vec<Property<'d>>) -> Vec<Field> {
@@ -212,7 +222,7 @@ impl<'a, 'd> Types<'a, 'd> {
     fn union_form(&self, typed: Vec<(String, Type)>, discriminator: Option<Node<'d>>) -> Form {
         let (mut distinct, mut positions) = (Vec::<(String, Type)>::new(), HashMap::default());
         for (label, ty) in typed {
-            let position = *positions.entry(self.label(&ty)).or_insert(distinct.len());
+            let position = *positions.entry((self.label(&ty), ty.held())).or_insert(distinct.len());
             match distinct.get_mut(position) {
                 Some((_, known)) => widen(known, ty),
                 None => distinct.push((if label.is_empty() { self.label(&ty) } else { label }, ty)),
@@ -232,11 +242,13 @@ impl<'a, 'd> Types<'a, 'd> {
         }
         let idents =
             Scope::new("variant").claim_all(&distinct.iter().map(|(label, _)| label).collect::<Vec<_>>());
+        let mut listed = HashMap::default();
         let variants = distinct.into_iter().zip(idents).map(|((_, ty), ident)| {
             let schema = ty.named().map(|id| &self.schemas[id]);
             let tag = field.zip(schema).and_then(|(field, schema)| {
                 let name = schema.declared_as.as_deref()?;
-                let values = mapped.get(&Some(name)).cloned().or_else(|| self.allowed(schema, field));
+                let values =
+                    mapped.get(&Some(name)).cloned().or_else(|| self.allowed(schema, field, &mut listed));
                 Some((field.to_owned(), values.unwrap_or_else(|| vec![name.into()])))
             });
             Variant { ident, ty, tag }
@@ -244,16 +256,30 @@ impl<'a, 'd> Types<'a, 'd> {
         Form::Union { variants: variants.collect(), discriminator: field.map(str::to_owned) }
     }
 
-    /// The values that a schema lists for one of its properties.
-    fn allowed(&self, schema: &Schema, field: &str) -> Option<Vec<Value>> {
+    /// The values that a schema lists for one of its properties. `listed` remembers them by definition,
+    /// since many variants may inherit one.
+    fn allowed(
+        &self,
+        schema: &Schema,
+        field: &str,
+        listed: &mut HashMap<EcoString, Option<Listed>>,
+    ) -> Option<Vec<Value>> {
         let part = Part::new(self.document.find(&schema.pointer).ok()?, "");
         let properties = Merged::new(self.document, &part).properties();
         let definitions = properties.into_iter().find(|(name, _)| *name == field)?.1;
-        let members = definitions.iter().rev().find_map(|part| Merged::new(self.document, part).members())?;
-        let values: Vec<_> = members.into_iter().map(|member| member.value).collect();
+        let definition = definitions.iter().rev().find(|part| {
+            let read = || {
+                let members = Merged::new(self.document, part).members()?;
+                let texts =
+                    members.iter().filter_map(|member| member.value.as_str().map(EcoString::from)).collect();
+                Some((members.into_iter().map(|member| member.value).collect(), texts))
+            };
+            listed.entry(part.node.pointer.clone()).or_insert_with(read).is_some()
+        })?;
+        let (values, texts) = listed[&definition.node.pointer].as_ref()?;
         // A list that all the variants inherit holds each one's name.
-        Some(values)
-            .filter(|values| values.iter().all(|value| value.as_str() != schema.declared_as.as_deref()))
+        let is_shared = texts.contains(schema.declared_as.as_deref()?);
+        (!is_shared && part.node.budget.keep(size_of_val(values.as_slice()))).then(|| values.clone())
     }
 
     fn label(&self, ty: &Type) -> String {

@@ -166,7 +166,7 @@ impl Host for LooseHost {
     }
 
     fn openapi(&self, document: &Value) -> Result<Value> {
-        self.api_models.get(document)
+        self.api_models.get(document, self.settings().limits)
     }
 
     fn highlighter(&self) -> Option<&Highlighter> {

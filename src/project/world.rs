@@ -251,7 +251,7 @@ impl Host for World {
     }
 
     fn openapi(&self, document: &Value) -> Result<Value> {
-        self.api_models.get(document)
+        self.api_models.get(document, self.settings().limits)
     }
 
     fn highlighter(&self) -> Option<&Highlighter> {

@@ -102,7 +102,7 @@ pub(crate) trait Host: Sync {
 
     /// The model of an OpenAPI document. It is a pure function, which a host may remember.
     fn openapi(&self, document: &Value) -> Result<Value> {
-        openapi::model(document)
+        openapi::model(document, self.settings().limits)
     }
 
     /// A function that a library user registered.

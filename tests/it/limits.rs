@@ -3,7 +3,7 @@
 use crate::support::{GEN, Project, Run};
 
 /// Builds with little stack, and on Linux under a cap on memory.
-fn build_capped(project: &Project) -> Run {
+pub fn build_capped(project: &Project) -> Run {
     if !cfg!(target_os = "linux") {
         return project.run(&["build"]);
     }

@@ -14,6 +14,7 @@ mod ejs;
 mod ejs_left_out;
 mod generated_code;
 mod incremental;
+mod input_limits;
 mod interruptions;
 mod jinja;
 mod language;

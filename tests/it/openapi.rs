@@ -139,6 +139,22 @@ fn unions_know_their_tags_and_cycles() {
 }
 
 #[test]
+fn a_schema_named_like_a_type_is_a_variant_of_its_own() {
+    let (schemas, _) = read_schemas(json!({
+        "Number": {"properties": {"digits": {}}},
+        "Either": {"oneOf": [to("Number"), {"type": "number"}]},
+    }));
+    assert_eq!(each(&schemas["Either"]["variants"], "/type/kind"), json!(["ref", "number"]));
+}
+
+#[test]
+fn the_default_of_a_server_variable_is_plain_text() {
+    let server = "{url: 'https://{a}/{b}/{c}', variables: {a: {default: '{b}'}, b: {default: 1}}}";
+    let (model, _) = read(&format!("{{openapi: 3.0.0, servers: [{server}]}}"));
+    assert_eq!(model["servers"][0]["url"], "https://{b}/1/{c}");
+}
+
+#[test]
 fn operations_have_names_parameters_results_and_security() {
     let model = awkward();
     let operation = |ident| with(&model["operations"], "ident", ident);
