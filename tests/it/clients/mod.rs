@@ -76,8 +76,13 @@ fn the_users_own_code_survives() {
 #[test]
 fn a_missing_description_is_explained() {
     for (language, ..) in THEMES {
-        Project::new(&[("gen.toml", &format!("theme = '{language}-client'"))])
-            .assert_fails(&["--data api=FILE"]);
+        let project = Project::new(&[("gen.toml", &format!("theme = '{language}-client'"))]);
+        project.assert_fails(&["--data api=FILE", "with 1 error"]);
+        project.write("templates/README.md.gen", "Mine.");
+        project.write("data/api.json", r#"{"openapi": "3.0.0"}"#);
+        project.build();
+        project.remove("data/api.json");
+        project.assert_fails(&["--data api=FILE", "with 1 error"]);
     }
 }
 
