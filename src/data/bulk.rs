@@ -6,12 +6,13 @@ use crate::diagnostic::Result;
 use crate::limits::exceeded;
 use crate::value::Value;
 
-/// The `toml` crate holds all tokens and all events of a text at once.
-const WEIGHT_OF_TOML_BYTE: usize = 16;
+/// The `toml` crate holds all tokens, all events and a tree of its own at once.
+const WEIGHT_OF_TOML_BYTE: usize = 8;
+const WEIGHT_OF_TOML_ITEM: usize = 96;
 
 pub(super) fn check(format: Format, input: &Input) -> Result<()> {
     let (text, limit) = (input.text().as_bytes(), input.limits.size);
-    let most_items = limit / size_of::<Value>();
+    let most_items = limit / if format == Format::Toml { WEIGHT_OF_TOML_ITEM } else { size_of::<Value>() };
     if text.len() <= most_items {
         return Ok(());
     }
@@ -19,6 +20,7 @@ pub(super) fn check(format: Format, input: &Input) -> Result<()> {
     let starts_item = |at: &usize| match (format, text[*at]) {
         (Format::Csv, byte) => matches!(byte, b',' | b';' | b'\t' | b'|' | b'\n'),
         (_, b',' | b'[' | b'{') | (Format::Yaml | Format::Toml, b'\n') | (Format::Toml, b'.') => true,
+        // A list inside a list, on one line.
         (Format::Yaml, b'-') => text.get(at + 1) == Some(&b' ') && *at > 1 && text[at - 2] == b'-',
         _ => false,
     };

@@ -7,12 +7,14 @@ use crate::limits::{Limits, exceeded};
 const WEIGHT_OF_PART: usize = 128;
 /// Shorter text is not looked at: even tables of empty cells make little of it.
 const HARMLESS: usize = 16 << 10;
+/// Parts that a page may have however low the limit is set.
+const ALWAYS_ALLOWED: usize = 1 << 16;
 
 pub(crate) fn check_bulk(text: &str, limits: &Limits) -> Result<()> {
-    let most = limits.size / WEIGHT_OF_PART;
     if text.len() <= HARMLESS {
         return Ok(());
     }
+    let most = (limits.size / WEIGHT_OF_PART).max(ALWAYS_ALLOWED);
     let cells = table_cells(text);
     if cells.saturating_add(text.len()) > most && cells.saturating_add(marks(text)) > most {
         return Err(exceeded("size", limits.size, "this Markdown has too many lines, cells and marks"));
@@ -41,11 +43,12 @@ fn marks(text: &str) -> usize {
     let bytes = text.as_bytes();
     let is_mark = |at: &usize| match (bytes[*at], bytes.get(at + 1)) {
         (b'\r', next) => next != Some(&b'\n'),
-        (b'-' | b'+', next) => matches!(next, Some(b' ' | b'\t')),
-        // The end of a list item's number, and the signs of a bare link.
+        (b'-' | b'+' | b'#', next) => matches!(next, Some(b' ' | b'\t')),
+        // The end of a list item's number.
         (b'.' | b')', Some(b' ' | b'\t')) => bytes[..*at].last().is_some_and(u8::is_ascii_digit),
-        (b'.', _) => bytes[..*at].ends_with(b"www"),
-        (b':', next) => next == Some(&b'/'),
+        // A bare link counts twice, like any other.
+        (b':' | b'/', next) => next == Some(&b'/'),
+        (b'w', next) => next == Some(&b'w'),
         (byte, _) => b"\n*_~`[]<>!&\\".contains(&byte),
     };
     (0..bytes.len()).filter(is_mark).count()

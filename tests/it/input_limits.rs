@@ -78,7 +78,7 @@ fn a_small_file_of_too_many_parts_is_refused() {
         ("data/d.json", format!("[{items}1]")),
         ("data/d.yaml", "- - - - 1\n".repeat(50_000)),
         ("data/d.toml", format!("a = [{items}]")),
-        ("data/d.toml", "a ".repeat(200_000)),
+        ("data/d.toml", "a ".repeat(300_000)),
         ("data/d.csv", items),
         ("content/p.md", "[".repeat(200_000)),
         ("content/p.md", "a\r".repeat(200_000)),
