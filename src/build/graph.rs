@@ -69,8 +69,9 @@ impl<'a> Walker<'a> {
                 self.graph.edges.insert((file.label().to_owned(), reference.kind, None));
                 continue;
             };
-            if template.is_jinja() {
-                self.follow_jinja(file, reference.kind, path, target);
+            let syntax = syntax.unwrap_or_else(|| file.unparsed.syntax());
+            if matches!(syntax, Syntax::Jinja | Syntax::Ejs | Syntax::Mote) {
+                self.follow_guest(file, syntax, reference.kind, path, target);
                 continue;
             }
             let request = template.request(reference.kind, path, target);
@@ -96,14 +97,18 @@ impl<'a> Walker<'a> {
         Ok(address)
     }
 
-    /// Any tag in Jinja may never run, so what is wrong with its target is left to the render.
-    fn follow_jinja(&mut self, file: &TemplateFile, kind: Link, path: &str, target: Target) {
-        let (name, find) = (&file.unparsed.name, |from: &str| self.world.templates.resolve(from, path));
-        if let Ok(other) =
+    /// An include in these languages may never run, so what is wrong with its target is left to the render.
+    fn follow_guest(&mut self, file: &TemplateFile, syntax: Syntax, kind: Link, path: &str, target: Target) {
+        let (name, templates) = (&file.unparsed.name, &self.world.templates);
+        let found = if syntax == Syntax::Jinja {
+            let find = |from: &str| templates.resolve(from, path);
             paths::search_like_jinja(name, name, path, kind, find, |other| &other.unparsed.name)
-        {
+        } else {
+            syntax.find_included(path, |path| templates.resolve(name, path))
+        };
+        if let Ok(other) = found {
             self.graph.edges.insert((file.label().to_owned(), kind, Some(other.label().to_owned())));
-            let _ = with_stack(|| self.visit(&other, Some(Syntax::Jinja), target));
+            let _ = with_stack(|| self.visit(&other, Some(syntax), target));
         }
     }
 

@@ -11,6 +11,7 @@ mod functions;
 mod host;
 #[cfg(feature = "jinja")]
 pub(crate) mod jinja;
+mod merge_sort;
 mod mote;
 mod options;
 pub(crate) mod paths;
@@ -107,7 +108,7 @@ impl Unparsed {
             Syntax::Jinja => return Err(without_jinja().in_file(&self.source.name)),
             Syntax::Mote => (mote::parse(&input)?, None),
             #[cfg(feature = "ejs")]
-            Syntax::Ejs => (Program::default(), Some(ejs::compile(&input)?)),
+            Syntax::Ejs => ejs::compile(&input)?,
             #[cfg(not(feature = "ejs"))]
             Syntax::Ejs => return Err(without_ejs().in_file(&self.source.name)),
         };
@@ -175,10 +176,6 @@ pub(crate) fn without_jinja() -> Diagnostic {
 }
 
 impl Template {
-    pub fn is_jinja(&self) -> bool {
-        self.syntax == Syntax::Jinja
-    }
-
     pub fn name(&self) -> &str {
         &self.name
     }

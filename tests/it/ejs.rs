@@ -1,4 +1,4 @@
-//! EJS in projects: layouts, recorded reads, what renders share, and the limits.
+//! EJS in projects: layouts, recorded reads, what renders share, and the graph.
 
 use crate::language;
 use crate::support::{Project, Run, assert_has};
@@ -157,15 +157,16 @@ fn warnings_point_at_their_tag() {
 }
 
 #[test]
-fn a_script_cannot_outlast_or_outgrow_its_limits() {
-    let project = Project::new(&[("gen.toml", "[limits]\nscript_seconds = 1\nscript_memory = 8_000_000")]);
-    for (script, limit) in [
-        ("for (;;) try { for (;;); } catch {}", "`script_seconds` is 1"),
-        ("/(a*)*b/.test('a'.repeat(99))", "`script_seconds` is 1"),
-        ("for (const all = []; ; ) all.push('x'.repeat(999))", "`script_memory` is 8000000"),
-        ("new Array(9e6).fill(0)", "`script_memory` is 8000000"),
-    ] {
-        project.write("templates/a.ejs", format!("\n<% {script} %>"));
-        project.assert_fails(&[limit, "templates/a.ejs"]);
-    }
+fn the_graph_shows_includes_and_a_missing_one_waits_for_its_render() {
+    let template = "<%- include('one', {}) %><% if (false) { include(\"none\"); include('t' + 'wo') } %>";
+    let project = Project::new(&[
+        ("templates/a.ejs", template),
+        ("layouts/one.ejs", "<%- include(`two.txt`) %>"),
+        ("layouts/two.txt", "{{ <%= 2 %>"),
+    ]);
+    project.build();
+    assert_has(
+        project.run(&["graph", "--format", "dot"]).succeeded(),
+        &[r#""templates/a.ejs" -> "layouts/one.ejs""#, r#""layouts/one.ejs" -> "layouts/two.txt""#],
+    );
 }

@@ -80,35 +80,6 @@ mod with_the_feature {
     }
 
     #[test]
-    fn the_limits_hold() {
-        let deep = format!("{{{{ 1{} }}}}", " + 1".repeat(5_000));
-        let branches = format!("{{% if a %}}{}{{% endif %}}", "{% elif a %}".repeat(5_000));
-        for (template, fault) in [
-            ("{% for a in range(10**9) %}{% endfor %}", "`steps`"),
-            ("{% for a in range(9999) %}0123456789012345678901234567890{% endfor %}", "`size`"),
-            ("{{ 'a' * 10**10 }}", "`size`"),
-            (
-                "{% set n = namespace(s='a') %}{% for a in range(99) %}{% set n.s = n.s ~ n.s %}{% endfor %}",
-                "`size`",
-            ),
-            ("{% macro f() %}{{ f() }}{% endmacro %}{{ f() }}", "`call_depth`"),
-            ("{% include 'a.j2' %}", "`call_depth`"),
-            ("{% for a in [1] recursive %}{{ loop([1]) }}{% endfor %}", "`call_depth`"),
-            ("{% block a %}{{ self.a() }}{% endblock %}", "`call_depth`"),
-            (
-                "{% set n = namespace(a=[]) %}{% for a in range(20000) %}{% set n.a = [n.a] %}{% endfor %}{{ n.a }}",
-                "`nesting`",
-            ),
-            (&deep, "operators"),
-            (&branches, "branches"),
-        ] {
-            let limits = "[limits]\nsteps = 1000000\nsize = 100000";
-            Project::new(&[("gen.toml", limits), ("templates/a.j2", template)])
-                .assert_fails(&["templates/a.j2", fault]);
-        }
-    }
-
-    #[test]
     fn without_strict_undefined_prints_nothing() {
         let project =
             Project::new(&[("gen.toml", "strict = false"), ("templates/a.j2", "[{{ a.b }}{{ c | upper }}]")]);

@@ -13,6 +13,7 @@ mod ejs;
 #[cfg(not(feature = "ejs"))]
 mod ejs_left_out;
 mod generated_code;
+mod guest_limits;
 mod incremental;
 mod input_limits;
 mod interruptions;

@@ -1,7 +1,7 @@
-//! mote in projects: layouts, recorded reads and the limits.
+//! mote in projects: layouts, recorded reads and the graph.
 
 use crate::language;
-use crate::support::Project;
+use crate::support::{Project, assert_has};
 
 #[test]
 fn cases() {
@@ -58,30 +58,15 @@ fn only_what_a_template_read_makes_it_run_again() {
 }
 
 #[test]
-fn code_cannot_pass_the_limits() {
-    let project = Project::new(&[("gen.toml", "[limits]\nsteps = 2_000_000\nsize = 1_000_000")]);
-    let deep = |open: &str, close: &str| format!("{}1{}", open.repeat(50_000), close.repeat(50_000));
-    for (code, limit) in [
-        (deep("(", ")"), "nesting"),
-        (deep("[", "]"), "nesting"),
-        (deep("!", ""), "nesting"),
-        (deep("", "+1"), "nesting"),
-        (deep("", ".abs"), "nesting"),
-        (deep("", " if 1"), "nesting"),
-        (deep("if 1;", ";end"), "nesting"),
-        (deep("\"#{", "}\""), "nesting"),
-        ("a = []; 100_000.times { a = [a] }; a.inspect".to_owned(), "nesting"),
-        ("a = []; a << a; a.flatten".to_owned(), "nesting"),
-        ("1 while true".to_owned(), "steps"),
-        ("(1..).each { }".to_owned(), "steps"),
-        ("a = b = [1]; 60.times { a, b = [a, a], [b, b] }; a == b".to_owned(), "steps"),
-        ("s = 'x'; loop { s += s }".to_owned(), "size"),
-        ("'x' * 10 ** 12".to_owned(), "size"),
-        ("(1..10 ** 12).to_a".to_owned(), "size"),
-        ("[][10 ** 12] = 1".to_owned(), "size"),
-        ("render 'a.mote'".to_owned(), "call_depth"),
-    ] {
-        project.write("templates/a.mote", format!("% {code}"));
-        project.assert_fails(&[&format!("the limit `{limit}`"), "templates/a.mote:1"]);
-    }
+fn the_graph_shows_renders_and_a_missing_one_waits_for_its_render() {
+    let project = Project::new(&[
+        ("templates/a.mote", "% render 'one', n: 1\n% render 'none' if false"),
+        ("layouts/one.mote", "{{ mote('two') }}"),
+        ("layouts/two", "% if true\n2\n% end"),
+    ]);
+    project.build();
+    assert_has(
+        project.run(&["graph", "--format", "dot"]).succeeded(),
+        &[r#""templates/a.mote" -> "layouts/one.mote""#, r#""layouts/one.mote" -> "layouts/two""#],
+    );
 }

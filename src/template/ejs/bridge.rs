@@ -4,7 +4,6 @@
 //! its stack. Only compiling an include does, and it first checks that there is room.
 
 use std::cell::RefCell;
-use std::path::Path;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
@@ -12,61 +11,17 @@ use std::time::{Duration, Instant};
 use foldhash::HashMap;
 use jiff::tz::TimeZone;
 use rquickjs::{Ctx, Exception, Function, IntoJs, Object, Persistent};
-use scoped_tls_hkt::scoped_thread_local;
 
 use super::convert::Handles;
-use super::engine::{SCRIPT_STACK, evaluate};
+use super::engine::{STACK_RESERVE, evaluate, script_stack};
 use super::{errors, script_of};
-use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::exceeded;
-use crate::template::vm::Vm;
-use crate::template::{Host, Template, functions};
+use crate::template::foreign::loan::with_vm;
+use crate::template::{Template, functions};
 use crate::value::{Key, Value, reads};
 
 type Js<'js> = rquickjs::Value<'js>;
-
-/// The VM without its lifetime, which a thread-local cannot name.
-trait Machine {
-    fn host(&self) -> &dyn Host;
-    fn include(&mut self, from: &Template, path: &str) -> Result<Arc<Template>>;
-    fn call(
-        &mut self,
-        name: &Key,
-        arguments: &[Value],
-        site: (&Arc<Template>, Span),
-        model: &Value,
-    ) -> Result<Value>;
-}
-
-impl Machine for Vm<'_> {
-    fn host(&self) -> &dyn Host {
-        self.host
-    }
-
-    fn include(&mut self, from: &Template, path: &str) -> Result<Arc<Template>> {
-        self.charge(1)?;
-        let suffix = if Path::new(path).extension().is_none() && !path.is_empty() { ".ejs" } else { "" };
-        self.sibling(from, &format!("{path}{suffix}"))
-    }
-
-    fn call(
-        &mut self,
-        name: &Key,
-        arguments: &[Value],
-        site: (&Arc<Template>, Span),
-        model: &Value,
-    ) -> Result<Value> {
-        self.call_by_name(name, arguments, site, model)
-    }
-}
-
-// The engine's functions outlive any one render, so they cannot borrow its VM.
-scoped_thread_local!(static mut VM: for<'a> &'a mut (dyn Machine + 'a));
-
-/// Lends the VM to the scripts that `run` runs.
-pub(super) fn with_vm<T>(vm: &mut Vm, run: impl FnOnce() -> T) -> T {
-    VM.set(vm, run)
-}
 
 /// When the running script must stop.
 #[derive(Clone, Default)]
@@ -113,6 +68,7 @@ pub(super) struct Render {
     numbers: HashMap<usize, usize>,
     model: Value,
     handles: Handles,
+    warnings: usize,
 }
 
 impl Render {
@@ -184,6 +140,7 @@ pub(super) fn host<'js>(ctx: &Ctx<'js>, state: &Rc<RefCell<State>>) -> rquickjs:
         "hasFunction" => has_function(template: usize, name: String);
         "call" => call(template: usize, name: String, arguments: Vec<Js<'js>>);
         "checkNesting" => check_nesting(depth: usize);
+        "checkSize" => check_size(length: usize);
         "warn" => warn(message: String);
         "now" => now();
         "markVolatile" => mark_volatile();
@@ -220,12 +177,12 @@ impl State {
 
     fn field<'js>(&mut self, ctx: &Ctx<'js>, handle: usize, key: String) -> Answer<Js<'js>> {
         let value = self.deadline.excuse(|| self.render.handles.get(handle).field(&key.into()))?;
-        self.hand_over(ctx, value)
+        self.render.handles.wrap(ctx, value)
     }
 
     fn item<'js>(&mut self, ctx: &Ctx<'js>, handle: usize, position: usize) -> Answer<Js<'js>> {
         let value = self.render.handles.get(handle).item(position)?;
-        self.hand_over(ctx, value)
+        self.render.handles.wrap(ctx, value)
     }
 
     fn length(&self, _: &Ctx, handle: usize) -> Answer<usize> {
@@ -237,23 +194,19 @@ impl State {
     }
 
     fn global<'js>(&mut self, ctx: &Ctx<'js>, name: String) -> Answer<Js<'js>> {
-        let value = VM.with(|vm| vm.host().global(&name.into()))?;
-        self.hand_over(ctx, value)
-    }
-
-    fn hand_over<'js>(&mut self, ctx: &Ctx<'js>, value: Value) -> Answer<Js<'js>> {
-        self.render.handles.wrap(ctx, value, |date| VM.with(|vm| vm.host().settings().localize(date)))
+        let value = with_vm(|vm| vm.host.global(&name.into()))?;
+        self.render.handles.wrap(ctx, value)
     }
 
     fn include(&mut self, _: &Ctx, from: usize, path: String, depth: usize) -> Answer<usize> {
-        let limit = VM.with(|vm| vm.host().settings().limits.call_depth);
+        let limit = with_vm(|vm| vm.settings.limits.call_depth);
         if depth >= limit {
             return Err(
                 exceeded("call_depth", limit, "includes are nested too deeply, perhaps without end").into()
             );
         }
         let from = self.render.template(from)?;
-        Ok(self.render.number(&VM.with(|vm| vm.include(&from, &path))?))
+        Ok(self.render.number(&with_vm(|vm| vm.charge(1).and_then(|()| vm.sibling(&from, &path)))?))
     }
 
     fn compile<'js>(&mut self, ctx: &Ctx<'js>, template: usize) -> Answer<Function<'js>> {
@@ -262,11 +215,12 @@ impl State {
         if let Some((_, function)) = self.compiled.get(&address) {
             return Ok(function.clone().restore(ctx)?);
         }
-        if stacker::remaining_stack().is_some_and(|left| left < SCRIPT_STACK + SCRIPT_STACK / 4) {
-            return Err(errors::too_deep().into());
+        let limits = with_vm(|vm| vm.settings.limits);
+        if stacker::remaining_stack().is_some_and(|left| left < script_stack(&limits) + STACK_RESERVE) {
+            return Err(errors::too_deep(&limits).into());
         }
         let function = evaluate(ctx, &script_of(&template)?.code, &template.source().name)
-            .map_err(|error| errors::Thrown::catch(ctx, &error).while_compiling(&template))?;
+            .map_err(|error| errors::Thrown::catch(ctx, &error).while_compiling(&template, &limits))?;
         // A watching build compiles its templates anew after each change.
         if self.compiled.len() == self.compiled.capacity() {
             self.compiled.retain(|_, (template, _)| template.strong_count() > 0);
@@ -283,7 +237,7 @@ impl State {
     fn has_function(&self, _: &Ctx, template: usize, name: String) -> Answer<bool> {
         let (template, name) = (self.render.template(template)?, Key::from(name));
         let exists =
-            || functions::find(&name, false).is_some() || VM.with(|vm| vm.host().function(&name).is_some());
+            || functions::find(&name, false).is_some() || with_vm(|vm| vm.host.function(&name).is_some());
         Ok(script_of(&template)?.calls.contains_key(&name) && exists())
     }
 
@@ -300,22 +254,35 @@ impl State {
         if places > 1 && name.as_str() == "url" {
             span = errors::current_place(ctx, &self.render).map_or(span, |(_, span)| span);
         }
-        let arguments: Vec<_> =
-            arguments.iter().map(|argument| self.render.handles.to_gen(argument)).collect::<Answer<_>>()?;
-        let result = VM.with(|vm| vm.call(&name, &arguments, (&template, span), &self.render.model))?;
-        self.hand_over(ctx, result)
+        let arguments = arguments.iter().map(|argument| self.render.handles.to_gen(argument, &mut 0));
+        let arguments: Vec<_> = arguments.collect::<Answer<_>>()?;
+        let result = with_vm(|vm| vm.call_by_name(&name, &arguments, (&template, span), &self.render.model))?;
+        self.render.handles.count(&result)?;
+        self.render.handles.wrap(ctx, result)
     }
 
     fn check_nesting(&self, _: &Ctx, depth: usize) -> Answer<()> {
-        let limit = VM.with(|vm| vm.host().settings().limits.nesting);
-        if depth > limit {
-            Err(exceeded("nesting", limit, "this value is nested too deeply").into())
-        } else {
-            Ok(())
-        }
+        Ok(with_vm(|vm| vm.check_shape(0, depth))?)
     }
 
-    fn warn(&self, ctx: &Ctx, message: String) -> Answer<()> {
+    fn check_size(&self, _: &Ctx, length: usize) -> Answer<()> {
+        Ok(with_vm(|vm| vm.check_size(length))?)
+    }
+
+    fn warn(&mut self, ctx: &Ctx, mut message: String) -> Answer<()> {
+        const MOST_WARNINGS: usize = 1000;
+        const LONGEST_WARNING: usize = 64 << 10;
+        self.render.warnings += 1;
+        match self.render.warnings.checked_sub(MOST_WARNINGS + 1) {
+            None if message.len() > LONGEST_WARNING => {
+                message = format!("{}…", &message[..message.floor_char_boundary(LONGEST_WARNING)])
+            }
+            None => {}
+            Some(0) => {
+                message = format!("this script logs more than {MOST_WARNINGS} times; the rest is left out")
+            }
+            Some(_) => return Ok(()),
+        }
         let warning = Diagnostic::warning(message);
         reads::warn(match errors::current_place(ctx, &self.render) {
             Some((template, span)) => warning.at(template.source(), span),
@@ -326,7 +293,7 @@ impl State {
 
     fn now(&self, _: &Ctx) -> Answer<f64> {
         reads::mark_volatile();
-        Ok(VM.with(|vm| vm.host().settings().now())?.instant().as_millis() as f64)
+        Ok(with_vm(|vm| vm.settings.now())?.instant().as_millis() as f64)
     }
 
     fn mark_volatile(&self, _: &Ctx) -> Answer<()> {
@@ -338,7 +305,7 @@ impl State {
         let unknown = |name| Diagnostic::error(format!("unknown time zone `{name}`"));
         let zone = match zone {
             Some(name) => Some(TimeZone::get(&name).map_err(|_| unknown(name))?),
-            None => VM.with(|vm| vm.host().settings().zone.clone()),
+            None => with_vm(|vm| vm.settings.zone.clone()),
         };
         let moment = jiff::Timestamp::from_millisecond(time as i64).unwrap_or_default();
         Ok(zone.map_or(0, |zone| zone.to_offset(moment).seconds()) * 1000)

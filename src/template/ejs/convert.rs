@@ -9,8 +9,10 @@ use rquickjs::convert::List as Tuple;
 use rquickjs::{Array, Ctx, IntoJs};
 
 use super::bridge::Answer;
+use super::errors;
 use crate::diagnostic::Diagnostic;
 use crate::limits::with_stack;
+use crate::template::foreign::loan::with_vm;
 use crate::value::{Date, Key, Kind, Map, Repr, Value};
 
 type Js<'js> = rquickjs::Value<'js>;
@@ -26,6 +28,8 @@ pub(super) struct Handles {
     values: Vec<Value>,
     /// A page is one object however it was reached, so that `pages.indexOf(page)` finds it.
     by_identity: HashMap<String, usize>,
+    /// The bytes of the lists and maps that gen's functions have made for the scripts.
+    made: usize,
 }
 
 impl Handles {
@@ -35,6 +39,17 @@ impl Handles {
 
     pub fn get(&self, handle: usize) -> Value {
         self.values.get(handle).cloned().unwrap_or_default()
+    }
+
+    /// A function's result stays until the render ends, so it counts as memory of the script's.
+    pub fn count(&mut self, result: &Value) -> Answer<()> {
+        if matches!(result.0, Repr::List(_) | Repr::Map(_)) {
+            self.made += result.len().unwrap_or(0) * size_of::<Value>();
+        }
+        match with_vm(|vm| vm.settings.limits) {
+            limits if self.made > limits.script_memory => Err(errors::out_of_memory(&limits).into()),
+            _ => Ok(()),
+        }
     }
 
     fn add(&mut self, value: Value) -> Answer<usize> {
@@ -47,12 +62,7 @@ impl Handles {
         Ok(handle)
     }
 
-    pub fn wrap<'js>(
-        &mut self,
-        ctx: &Ctx<'js>,
-        value: Value,
-        localize: impl Fn(Date) -> Date,
-    ) -> Answer<Js<'js>> {
+    pub fn wrap<'js>(&mut self, ctx: &Ctx<'js>, value: Value) -> Answer<Js<'js>> {
         Ok(match &value.0 {
             Repr::Undefined => Js::new_undefined(ctx.clone()),
             Repr::Null => Js::new_null(ctx.clone()),
@@ -61,8 +71,8 @@ impl Handles {
             Repr::Float(number) => Js::new_float(ctx.clone(), *number),
             Repr::Text(text) | Repr::Safe(text) => text.as_str().into_js(ctx)?,
             &Repr::Date(date) => {
-                let (time, offset) =
-                    (localize(date).instant().as_millis() as f64, localize(date).format("%z")?);
+                let local = with_vm(|vm| vm.settings.localize(date));
+                let (time, offset) = (local.instant().as_millis() as f64, local.format("%z")?);
                 Tuple((DATE, self.add(value)?, time, offset, date.to_string())).into_js(ctx)?
             }
             Repr::Function(_) => {
@@ -75,12 +85,19 @@ impl Handles {
         })
     }
 
-    pub fn to_gen(&self, value: &Js) -> Answer<Value> {
+    /// `size` is the bytes copied so far. A script may hold one string many times over.
+    pub fn to_gen(&self, value: &Js, size: &mut usize) -> Answer<Value> {
+        with_vm(|vm| vm.check_size(*size))?;
+        *size += size_of::<Value>();
         if let Some(array) = value.as_array() {
-            return with_stack(|| self.compound(array));
+            return with_stack(|| self.compound(array, size));
         }
         Ok(match (value.as_string(), value.as_number()) {
-            (Some(text), _) => text.to_string_lossy()?.into(),
+            (Some(text), _) => {
+                let text = text.to_string_lossy()?;
+                *size += text.len();
+                text.into()
+            }
             (_, Some(number)) if number.fract() == 0.0 && number.abs() < i64::MAX as f64 => {
                 (number as i64).into()
             }
@@ -89,8 +106,8 @@ impl Handles {
         })
     }
 
-    fn compound(&self, array: &Array) -> Answer<Value> {
-        let part = |position: usize| self.to_gen(&array.get(position)?);
+    fn compound(&self, array: &Array, size: &mut usize) -> Answer<Value> {
+        let mut part = |position: usize| self.to_gen(&array.get(position)?, size);
         match array.get(0)? {
             HANDLE => Ok(self.get(array.get(1)?)),
             DATE => Ok(Date::from_epoch(array.get(1)?, &fixed_zone(array.get(2)?))?.into()),

@@ -11,13 +11,21 @@ use rquickjs::{Context, Ctx, Function, Object, Persistent, Runtime};
 use super::bridge::{self, Deadline, State};
 use super::errors;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::{Limits, exceeded};
+use crate::limits::Limits;
 use crate::template::Template;
+use crate::template::foreign::loan;
 use crate::template::vm::Vm;
 use crate::value::Value;
 
-/// The stack that scripts may use.
-pub(super) const SCRIPT_STACK: usize = 4 << 20;
+/// The stack for gen's own work, beyond that of the scripts.
+pub(super) const STACK_RESERVE: usize = 1 << 20;
+
+/// The stack that scripts may use. QuickJS bounds its calls by that, and not by their number.
+pub(super) fn script_stack(limits: &Limits) -> usize {
+    const LEAST: usize = 4 << 20;
+    const PER_CALL: usize = 2 << 10;
+    LEAST + limits.call_depth * PER_CALL
+}
 
 const LIBRARY: &str = concat!(
     "(function (host) {'use strict';",
@@ -44,12 +52,14 @@ struct Engine {
 }
 
 pub(super) fn render(template: &Arc<Template>, model: &Value, vm: &mut Vm) -> Result<String> {
-    stacker::maybe_grow(3 * SCRIPT_STACK, 4 * SCRIPT_STACK, || {
+    let limits = vm.settings.limits;
+    // An include that is compiled deep in a script has QuickJS measure its stack anew from there.
+    let stack = 2 * (script_stack(&limits) + STACK_RESERVE);
+    stacker::maybe_grow(stack, stack + STACK_RESERVE, || {
         let engine = IDLE.with_borrow_mut(Vec::pop).map_or_else(Engine::start, Ok);
         let engine = engine
             .map_err(|error| Diagnostic::error(format!("cannot start the JavaScript engine: {error}")))?;
-        let limits = vm.settings.limits;
-        let text = bridge::with_vm(vm, || engine.render(template, model, &limits))?;
+        let text = loan::lend(vm, || engine.render(template, model, &limits))?;
         if engine.reset() {
             IDLE.with_borrow_mut(|idle| idle.push(engine));
         }
@@ -60,7 +70,6 @@ pub(super) fn render(template: &Arc<Template>, model: &Value, vm: &mut Vm) -> Re
 impl Engine {
     fn start() -> rquickjs::Result<Engine> {
         let (runtime, deadline) = (Runtime::new()?, Deadline::default());
-        runtime.set_max_stack_size(SCRIPT_STACK);
         let state = Rc::new(RefCell::new(State::new(deadline.clone())));
         let context = Context::full(&runtime)?;
         let library = context.with(|ctx| {
@@ -74,6 +83,7 @@ impl Engine {
     }
 
     fn render(&self, template: &Arc<Template>, model: &Value, limits: &Limits) -> Result<String> {
+        self.context.runtime().set_max_stack_size(script_stack(limits));
         // To QuickJS, 0 means no limit.
         self.context.runtime().set_memory_limit(limits.script_memory.max(1));
         self.state.borrow_mut().begin(template, model);
@@ -84,16 +94,8 @@ impl Engine {
             text.and_then(|text| text.to_string()).map_err(|error| errors::Thrown::catch(&ctx, &error))
         });
         self.context.runtime().set_memory_limit(0);
-        outcome.map_err(|thrown| {
-            let limit = if self.deadline.has_passed() {
-                Some(exceeded("script_seconds", limits.script_seconds, "this script runs for too long"))
-            } else {
-                let error =
-                    || exceeded("script_memory", limits.script_memory, "this script needs too much memory");
-                thrown.is_out_of_memory().then(error)
-            };
-            thrown.explain(limit, &self.state.borrow().render)
-        })
+        outcome
+            .map_err(|thrown| thrown.explain(self.deadline.has_passed(), limits, &self.state.borrow().render))
     }
 
     /// Forgets the last render. Returns whether the engine is as good as new.

@@ -6,6 +6,7 @@ use rquickjs::{Ctx, Exception};
 use super::bridge::Render;
 use super::script_of;
 use crate::diagnostic::{Diagnostic, Span, did_you_mean};
+use crate::limits::{Limits, exceeded};
 use crate::template::Template;
 
 /// What a script threw, copied out of the engine.
@@ -32,30 +33,29 @@ impl Thrown {
         Thrown { name: text("name"), message: text("message"), stack: text("stack") }
     }
 
-    pub fn is_out_of_memory(&self) -> bool {
-        matches!(
-            (self.name.as_str(), self.message.as_str()),
-            ("", "null") | ("InternalError", "out of memory" | "out of memory in regexp execution")
-        )
-    }
-
-    fn is_too_deep(&self) -> bool {
-        self.name == "RangeError" && self.message == "Maximum call stack size exceeded"
-    }
-
-    fn described(&self) -> Diagnostic {
-        match self.name.as_str() {
-            _ if self.is_too_deep() => too_deep(),
-            "" | "Error" if !self.message.is_empty() => Diagnostic::error(&self.message),
-            name => Diagnostic::error(format!("{name}: {}", self.message).trim_end_matches([':', ' '])),
+    fn described(&self, limits: &Limits) -> Diagnostic {
+        /// QuickJS's longest string.
+        const LONGEST: usize = 1 << 30;
+        match (self.name.as_str(), self.message.as_str()) {
+            ("", "null") | ("InternalError", "out of memory" | "out of memory in regexp execution") => {
+                out_of_memory(limits)
+            }
+            ("RangeError", "Maximum call stack size exceeded") => too_deep(limits),
+            ("InternalError" | "RangeError", "string too long" | "invalid string length")
+                if limits.size < LONGEST =>
+            {
+                exceeded("size", limits.size, "this makes too long a string")
+            }
+            ("" | "Error", message) if !message.is_empty() => Diagnostic::error(message),
+            (name, message) => Diagnostic::error(format!("{name}: {message}").trim_end_matches([':', ' '])),
         }
     }
 
     /// The error for code that QuickJS could not compile.
-    pub fn while_compiling(&self, template: &Template) -> Diagnostic {
+    pub fn while_compiling(&self, template: &Template, limits: &Limits) -> Diagnostic {
         let source = template.source();
         let (Ok(script), Some((_, line, column))) = (script_of(template), frames(&self.stack).next()) else {
-            return self.described().in_file(&source.name);
+            return self.described(limits).in_file(&source.name);
         };
         match (script.unclosed_bracket(&source.text), script.place(&source.text, line, column)) {
             (Some(bracket), _) if script.is_end(line) => {
@@ -63,17 +63,22 @@ impl Thrown {
                     .at(source, bracket)
             }
             (_, Some(span)) if self.message == "expecting catch or finally" => {
-                self.described().at(source, span).help("is there a `}` too many?")
+                self.described(limits).at(source, span).help("is there a `}` too many?")
             }
-            (_, Some(span)) => self.described().at(source, span),
-            (_, None) => self.described().in_file(&source.name),
+            (_, Some(span)) => self.described(limits).at(source, span),
+            (_, None) => self.described(limits).in_file(&source.name),
         }
     }
 
-    /// The error that ends a render. `limit` is the one that the script passed, if any.
-    pub fn explain(&self, limit: Option<Diagnostic>, render: &Render) -> Diagnostic {
-        let own = || render.errors.iter().find(|error| error.message() == self.message).cloned();
-        let mut error = limit.or_else(own).unwrap_or_else(|| self.described());
+    /// The error that ends a render.
+    pub fn explain(&self, is_late: bool, limits: &Limits, render: &Render) -> Diagnostic {
+        let mut error = match render.errors.iter().find(|error| error.message() == self.message) {
+            _ if is_late => {
+                exceeded("script_seconds", limits.script_seconds, "this script runs for too long")
+            }
+            Some(own) => own.clone(),
+            None => self.described(limits),
+        };
         if let Some(name) = self.message.strip_suffix(" is not defined") {
             let hint = did_you_mean(name, render.model_keys());
             error =
@@ -93,8 +98,13 @@ impl Thrown {
     }
 }
 
-pub(super) fn too_deep() -> Diagnostic {
-    Diagnostic::error("this script's calls are nested too deeply, perhaps without end")
+pub(super) fn too_deep(limits: &Limits) -> Diagnostic {
+    let what = "this script's calls, code or values are nested too deeply, perhaps without end";
+    exceeded("call_depth", limits.call_depth, what)
+}
+
+pub(super) fn out_of_memory(limits: &Limits) -> Diagnostic {
+    exceeded("script_memory", limits.script_memory, "this script needs too much memory")
 }
 
 /// The tag that is running.

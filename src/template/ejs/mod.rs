@@ -17,6 +17,7 @@ use std::sync::Arc;
 use super::Template;
 use super::foreign::Foreign;
 use super::syntax::Input;
+use super::tree::Program;
 use super::vm::Vm;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::value::Value;
@@ -26,8 +27,10 @@ use script::Script;
 const STEPS_PER_RENDER: usize = 100;
 
 /// Starts no engine, so a fault in the JavaScript itself shows only when the template is rendered.
-pub(super) fn compile(input: &Input) -> Result<Box<dyn Foreign>> {
-    Ok(Box::new(Script::new(&input.source.text, &scanner::scan(input)?)))
+pub(super) fn compile(input: &Input) -> Result<(Program, Option<Box<dyn Foreign>>)> {
+    let script = Script::new(&input.source.text, &scanner::scan(input)?);
+    let references = script.references(&input.source.text);
+    Ok((Program { references, ..Program::default() }, Some(Box::new(script))))
 }
 
 impl Foreign for Script {

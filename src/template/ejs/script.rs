@@ -7,17 +7,21 @@ use foldhash::{HashMap, HashSet};
 
 use super::scanner::{Piece, Role};
 use crate::diagnostic::Span;
+use crate::template::{Link, Reference};
 use crate::value::Key;
 
 /// `this` holds gen's globals and functions. The names that every tag uses are declared inside
 /// `with`, where looking them up is fast. `try` makes a stray `}` an error where it stands.
 const START: &str = "({bind(){with(this)return function(locals,include,__tools){with(locals)try{\
-    let[escapeFn,__mark]=__tools,__output='';\
-    const __append=s=>{if(s!==undefined&&s!==null)__output+=s}\n";
-const END: &str = ";return __output}finally{}}}}).bind";
+    let[escapeFn,__mark,__keep,__most]=__tools,__output='',__kept='';\
+    const __flush=()=>{__kept=__keep(__kept,__output);__output=''},\
+    __append=s=>{if(s!==undefined&&s!==null&&(__output+=s).length>__most)__flush()};";
+const END: &str = ";return __kept+__output}finally{}}}}).bind";
 
 pub(super) struct Script {
     pub code: String,
+    /// Where each line of `code` starts.
+    lines: Vec<usize>,
     /// For each tag, where its line starts in `code`, where its own text does, and that text in the source.
     tags: Vec<(usize, usize, Range<usize>)>,
     /// The names that the template calls, each with its first place and the number of places.
@@ -29,12 +33,15 @@ pub(super) struct Script {
 
 impl Script {
     pub fn new(source: &str, pieces: &[Piece]) -> Script {
-        let (mut code, mut tags) = (START.to_owned(), Vec::new());
+        // Some templates capture text by swapping `__output`, so for them all of it must stay there.
+        let first_line = [START, if source.contains("__output") { "__most=1/0\n" } else { "\n" }];
+        let (mut code, mut tags) = (first_line.concat(), Vec::new());
         for piece in pieces {
             let (role, range) = match piece {
                 Piece::Code(role, range) => (role, range),
                 Piece::Text(range) => {
-                    let _ = writeln!(code, ";__output+={};", serde_json::Value::from(&source[range.clone()]));
+                    let text = serde_json::Value::from(&source[range.clone()]);
+                    let _ = writeln!(code, ";(__output+={text}).length>__most&&__flush();");
                     continue;
                 }
             };
@@ -56,14 +63,27 @@ impl Script {
         }
         code.push_str(END);
         let calls = called_names(source, tags.iter().map(|(.., range)| range.clone()));
-        Script { code, tags, calls }
+        let lines = [0].into_iter().chain(code.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        Script { code, lines, tags, calls }
+    }
+
+    /// The calls of `include`, for the graph. It may take a string or a comment for one.
+    pub fn references(&self, source: &str) -> Vec<Reference> {
+        let calls = self.tags.iter().flat_map(|(.., range)| {
+            let code = &source[range.clone()];
+            words(code).filter(|(_, word)| *word == "include").filter_map(move |(at, word)| {
+                let path = literal_argument(arguments_after(code, at, word)?).map(str::to_owned);
+                let start = range.start + at;
+                Some(Reference { kind: Link::Call, path, span: (start..start + word.len()).into() })
+            })
+        });
+        calls.collect()
     }
 
     /// The place in `source` for a line and column of the code, as QuickJS counts them.
     pub fn place(&self, source: &str, line: usize, column: usize) -> Option<Span> {
-        let line_start: usize =
-            self.code.split_inclusive('\n').take(line.checked_sub(1)?).map(str::len).sum();
-        let line_length = self.code[line_start..].find('\n').unwrap_or(self.code.len() - line_start);
+        let line_start = *self.lines.get(line.checked_sub(1)?)?;
+        let line_length = self.lines.get(line).map_or(self.code.len(), |next| next - 1) - line_start;
         let offset = line_start + column.saturating_sub(1).min(line_length);
         let tag = self.tags.partition_point(|(start, ..)| *start <= offset).checked_sub(1)?;
         let (_, text_start, range) = &self.tags[tag];
@@ -77,7 +97,7 @@ impl Script {
 
     /// Whether this line of the code is the last, which no tag wrote.
     pub fn is_end(&self, line: usize) -> bool {
-        line >= self.code.split('\n').count()
+        line >= self.lines.len()
     }
 
     /// The innermost bracket that no tag closes. It knows too little JavaScript for more than a message.
@@ -109,13 +129,27 @@ fn words(code: &str) -> impl Iterator<Item = (usize, &str)> {
     all.map(move |word| (word.as_ptr().addr() - code.as_ptr().addr(), word))
 }
 
+/// The code after the bracket, if the word at `at` is called and is no method.
+fn arguments_after<'c>(code: &'c str, at: usize, word: &str) -> Option<&'c str> {
+    let is_method = code[..at].ends_with('.') && !code[..at].ends_with("...");
+    code[at + word.len()..].trim_start().strip_prefix('(').filter(|_| !is_method)
+}
+
+/// The first argument, if it is a string and no more.
+fn literal_argument(arguments: &str) -> Option<&str> {
+    let mut characters = arguments.trim_start().chars();
+    let quote = characters.next().filter(|quote| matches!(quote, '"' | '\'' | '`'))?;
+    let (text, after) = characters.as_str().split_once(quote)?;
+    let is_plain = !text.contains('\\') && !text.contains("${");
+    (is_plain && after.trim_start().starts_with([',', ')'])).then_some(text)
+}
+
 fn called_names(source: &str, tags: impl Iterator<Item = Range<usize>>) -> HashMap<Key, (Span, usize)> {
     let (mut calls, mut tested) = (HashMap::<Key, (Span, usize)>::default(), HashSet::default());
     for range in tags {
         let (code, mut previous) = (&source[range.clone()], "");
         for (at, word) in words(code) {
-            let is_method = code[..at].ends_with('.') && !code[..at].ends_with("...");
-            if !is_method && code[at + word.len()..].trim_start().starts_with('(') {
+            if arguments_after(code, at, word).is_some() {
                 let start = range.start + at;
                 calls.entry(word.into()).or_insert(((start..start + word.len()).into(), 0)).1 += 1;
             } else if previous == "typeof" {

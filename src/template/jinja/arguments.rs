@@ -1,11 +1,12 @@
 //! The arguments of filters and methods, taken as Python takes them.
 
-use minijinja::value::{Kwargs, ValueKind};
+use minijinja::value::{Kwargs, Rest, ValueKind, ValueOrKwargs};
 use minijinja::{State, Value};
 
 use super::errors::invalid;
-use super::{Outcome, print, session};
+use super::{Outcome, meter, print};
 
+pub(super) type Arguments = Rest<ValueOrKwargs>;
 pub(super) type Named = Vec<(String, Value)>;
 
 /// Those given by position, and those given by name.
@@ -77,7 +78,7 @@ pub(super) fn integer_or(value: &Value, default: i64) -> Outcome<i64> {
 /// A number of characters or items to make. Below zero it is zero.
 pub(super) fn size_or(value: &Value, default: i64) -> Outcome<usize> {
     let size = usize::try_from(integer_or(value, default)?).unwrap_or(0);
-    session::check_size(size).map(|()| size)
+    meter::check_size(size).map(|()| size)
 }
 
 /// A limit on splits or replacements. Below zero there is none.
@@ -90,15 +91,25 @@ pub(super) fn flag_or(value: &Value, default: bool) -> bool {
 }
 
 pub(super) fn items(state: &State, value: &Value) -> Outcome<Vec<Value>> {
-    let mut items = Vec::new();
-    for item in value.try_iter().map_err(|_| expected("a list", value))?.checked() {
-        items.push(item?);
-        if items.len() % 64 == 0 {
-            state.consume_fuel(64)?;
-            session::check_size(items.len() * size_of::<Value>())?;
+    let items = collected(value.try_iter().map_err(|_| expected("a list", value))?.checked())?;
+    state.consume_fuel(items.len() as u64).map(|()| items)
+}
+
+/// Stops as soon as the items are too large for a list.
+pub(super) fn collected(items: impl Iterator<Item = Outcome>) -> Outcome<Vec<Value>> {
+    /// Most lists are smaller, and are spared all checks but the last.
+    const BYTES_BETWEEN_CHECKS: usize = 4096;
+    let (mut all, mut size, mut checked) = (Vec::new(), 0, 0);
+    for item in items {
+        let item = item?;
+        size += meter::weight(&item);
+        if size - checked > BYTES_BETWEEN_CHECKS {
+            meter::check_size(size)?;
+            checked = size;
         }
+        all.push(item);
     }
-    state.consume_fuel(items.len() as u64 % 64).map(|()| items)
+    meter::check_size(size).map(|()| all)
 }
 
 pub(super) fn pairs(map: &Value) -> Outcome<Vec<(Value, Value)>> {

@@ -11,14 +11,15 @@ use minijinja::{ErrorKind, State, Value};
 use super::arguments::{self, bind, integer, integer_or, items};
 use super::data::{self, Data};
 use super::errors::invalid;
-use super::{Outcome, print, session};
+use super::objects::Range;
+use super::{Outcome, meter, print, sequences};
 use crate::limits::with_stack;
 
 const CHANGING_METHODS: [&str; 10] =
     ["append", "extend", "insert", "pop", "remove", "clear", "reverse", "sort", "update", "setdefault"];
 
 #[derive(Debug)]
-struct List(Mutex<Vec<Value>>);
+pub(super) struct List(Mutex<Vec<Value>>);
 
 #[derive(Debug)]
 struct Dict(Mutex<IndexMap<Value, Value>>);
@@ -35,10 +36,10 @@ pub(super) fn tuple(items: impl IntoIterator<Item = impl Into<Value>>) -> Value 
     Tuple::new(items.into_iter().map(Into::into).collect()).into()
 }
 
-/// A literal or a slice as a value of the template's own.
+/// A literal as a value of the template's own.
 pub(super) fn own(state: &mut State, value: Value) -> Outcome {
     match value.kind() {
-        _ if value.is_tuple() => check_inside(state, &value, None, 0).map(|()| value),
+        _ if value.is_tuple() => check_inside(state, &value, None).map(|()| value),
         ValueKind::Seq | ValueKind::Iterable => Ok(list(items(state, &value)?)),
         ValueKind::Map => arguments::pairs(&value).and_then(dict_with_keys_checked),
         _ => Ok(value),
@@ -50,7 +51,7 @@ fn dict_with_keys_checked(pairs: Vec<(Value, Value)>) -> Outcome {
 }
 
 /// As in Python, what can change is no key.
-fn check_key(key: &Value) -> Outcome<()> {
+pub(super) fn check_key(key: &Value) -> Outcome<()> {
     match key.kind() {
         _ if key.is_tuple() => key.try_iter()?.try_for_each(|part| check_key(&part)),
         ValueKind::Seq | ValueKind::Map => Err(invalid(format!("{} cannot be a key", print::noun(key)))),
@@ -58,24 +59,37 @@ fn check_key(key: &Value) -> Outcome<()> {
     }
 }
 
-pub(super) fn held_by(state: &mut State, value: Value, container: Value) -> Outcome {
-    check_inside(state, &value, Some(&container), 0).map(|()| value)
+/// Refuses a value that is too large or too deep, or that holds `container`, into which it is to go.
+pub(super) fn check_inside(state: &State, value: &Value, container: Option<&Value>) -> Outcome<()> {
+    measure(state, value, container, 0, &mut 0)
 }
 
-/// Refuses a value that is nested too deeply, or that holds `container`, into which it is to go.
-fn check_inside(state: &State, value: &Value, container: Option<&Value>, depth: usize) -> Outcome<()> {
-    let is_built = matches!(value.kind(), ValueKind::Seq | ValueKind::Map);
-    if !is_built || value.downcast_object_ref::<Data>().is_some() || data::is_callable(value) {
+fn measure(
+    state: &State,
+    value: &Value,
+    container: Option<&Value>,
+    depth: usize,
+    size: &mut usize,
+) -> Outcome<()> {
+    *size += meter::weight(value);
+    if !matches!(value.kind(), ValueKind::Seq | ValueKind::Map)
+        || value.downcast_object_ref::<Data>().is_some()
+        || value.downcast_object_ref::<Range>().is_some()
+        || data::is_callable(value)
+    {
         return Ok(());
     }
     if container.is_some_and(|container| minijinja::tests::is_sameas(value, container)) {
         return Err(invalid(format!("{} cannot hold itself", print::noun(value))));
     }
-    session::check_nesting(depth)?;
+    meter::check_nesting(depth)?;
     print::entries(value, false)?.try_for_each(|entry| {
+        let (key, item) = entry?;
         state.consume_fuel(1)?;
-        with_stack(|| check_inside(state, &entry?.1, container, depth + 1))
-    })
+        *size += key.as_ref().map_or(0, meter::weight);
+        with_stack(|| measure(state, &item, container, depth + 1, size))
+    })?;
+    meter::check_size(*size)
 }
 
 /// What `dict(…)` and `update(…)` take: a dict or a list of pairs, and named arguments.
@@ -102,12 +116,10 @@ pub(super) fn call_method(state: &mut State, owner: &Value, name: &str, argument
         return Err(ErrorKind::UnknownMethod.into());
     }
     if CHANGING_METHODS.contains(&name) {
-        if let Some(list) = owner.downcast_object_ref::<List>() {
-            arguments.iter().try_for_each(|value| check_inside(state, value, Some(owner), 0))?;
+        if let Some(list) = owner.downcast_object::<List>() {
             return list.change(state, owner, name, arguments);
         } else if let Some(dict) = owner.downcast_object_ref::<Dict>() {
-            arguments.iter().try_for_each(|value| check_inside(state, value, Some(owner), 0))?;
-            return dict.change(state, name, arguments);
+            return dict.change(state, owner, name, arguments);
         } else if owner.get_item(&name.into())?.is_undefined() {
             return Err(invalid(format!("data cannot be changed: call `{name}` on its `.copy()`")));
         }
@@ -142,24 +154,57 @@ fn position(state: &State, list: &Value, arguments: &[Value]) -> Outcome<usize> 
     found.ok_or_else(|| invalid(format!("{} is not in the list", print::repr(&wanted).unwrap_or_default())))
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl List {
+    /// Adds the items of `more`. `holder` is what holds this list, or else the list itself.
+    pub fn extend(self: &Arc<Self>, state: &State, more: &Value, holder: &Value) -> Outcome<()> {
+        let more = items(state, more)?;
+        more.iter().try_for_each(|item| check_inside(state, item, Some(holder)))?;
+        self.grow(state, |all| all.extend(more))
+    }
+
+    /// Measures the whole list each time that it outgrows its room, which is linear in all.
+    fn grow(self: &Arc<Self>, state: &State, add: impl FnOnce(&mut Vec<Value>)) -> Outcome<()> {
+        let mut all = lock(&self.0);
+        let room = all.capacity();
+        add(&mut all);
+        let length = all.len();
+        drop(all);
+        meter::check_length(length)?;
+        if length > room { check_inside(state, &Value::from_dyn_object(self.clone()), None) } else { Ok(()) }
+    }
+
+    fn in_order(&self) -> impl Iterator<Item = Value> {
+        (0..).map_while(|position| lock(&self.0).get(position).cloned())
+    }
+
     /// The lock is never held while another value is looked at, since that may be this list.
-    fn change(&self, state: &mut State, owner: &Value, name: &str, arguments: &[Value]) -> Outcome {
+    fn change(
+        self: &Arc<Self>,
+        state: &mut State,
+        owner: &Value,
+        name: &str,
+        arguments: &[Value],
+    ) -> Outcome {
         let length = lock(&self.0).len();
-        session::check_size(length * size_of::<Value>())?;
         let from_start = |index: i64| if index < 0 { index + length as i64 } else { index };
         if !matches!((name, arguments), ("append" | "extend", _) | ("pop", [])) {
             state.consume_fuel(length as u64 / 16)?;
         }
         match (name, arguments) {
-            ("append", [item]) => lock(&self.0).push(item.clone()),
-            ("extend", [more]) => items(state, more).map(|more| lock(&self.0).extend(more))?,
-            ("insert", [index, item]) => lock(&self.0)
-                .insert(from_start(integer(index)?).clamp(0, length as i64) as usize, item.clone()),
+            ("append", [item]) => {
+                check_inside(state, item, Some(owner))?;
+                self.grow(state, |all| all.push(item.clone()))?
+            }
+            ("extend", [more]) => self.extend(state, more, owner)?,
+            ("insert", [index, item]) => {
+                let index = from_start(integer(index)?).clamp(0, length as i64) as usize;
+                check_inside(state, item, Some(owner))?;
+                self.grow(state, |all| all.insert(index, item.clone()))?
+            }
             ("pop", [] | [_]) => {
                 let index = from_start(integer_or(arguments.first().unwrap_or(&Value::UNDEFINED), -1)?);
                 let index = usize::try_from(index).ok().filter(|index| *index < length);
@@ -173,8 +218,8 @@ impl List {
             ("clear", []) => lock(&self.0).clear(),
             ("reverse", []) => lock(&self.0).reverse(),
             ("sort", _) => {
-                let ([reverse], mut sorted) = (bind(arguments, ["reverse"])?, items(state, owner)?);
-                sorted.sort_by(|a, b| if reverse.is_true() { b.cmp(a) } else { a.cmp(b) });
+                let ([reverse], all) = (bind(arguments, ["reverse"])?, items(state, owner)?);
+                let sorted = sequences::sorted(all, std::slice::from_ref, reverse.is_true())?;
                 *lock(&self.0) = sorted;
             }
             _ => return Err(invalid(format!("a list has no method `{name}` with these arguments"))),
@@ -184,16 +229,18 @@ impl List {
 }
 
 impl Dict {
-    fn change(&self, state: &State, name: &str, arguments: &[Value]) -> Outcome {
+    fn change(&self, state: &State, owner: &Value, name: &str, arguments: &[Value]) -> Outcome {
         let length = lock(&self.0).len();
-        session::check_size(length * 2 * size_of::<Value>())?;
         match (name, arguments) {
-            ("update", _) => pairs_given(state, arguments).map(|pairs| lock(&self.0).extend(pairs))?,
+            ("update", _) => self.insert(state, owner, pairs_given(state, arguments)?)?,
             ("clear", []) => lock(&self.0).clear(),
             ("setdefault", [key, default @ ..]) => {
-                let default =
-                    check_key(key).map(|()| default.first().cloned().unwrap_or_else(|| ().into()))?;
-                return Ok(lock(&self.0).entry(key.clone()).or_insert(default).clone());
+                check_key(key)?;
+                if let Some(value) = lock(&self.0).get(key) {
+                    return Ok(value.clone());
+                }
+                let default = default.first().cloned().unwrap_or_else(|| ().into());
+                return self.insert(state, owner, vec![(key.clone(), default.clone())]).map(|()| default);
             }
             ("pop", [key, default @ ..]) => {
                 check_key(key).and_then(|()| state.consume_fuel(length as u64 / 16))?;
@@ -205,10 +252,20 @@ impl Dict {
         Ok(().into())
     }
 
-    fn sorted(&self) -> Vec<(Value, Value)> {
+    /// Measures the whole dict each time that it outgrows its room.
+    fn insert(&self, state: &State, owner: &Value, pairs: Vec<(Value, Value)>) -> Outcome<()> {
+        pairs.iter().try_for_each(|(_, value)| check_inside(state, value, Some(owner)))?;
+        let room = lock(&self.0).capacity();
+        lock(&self.0).extend(pairs);
+        let length = lock(&self.0).len();
+        if length > room { check_inside(state, owner, None) } else { Ok(()) }
+    }
+
+    /// Keys and values by turns, in the order of the keys.
+    fn in_order(&self) -> impl Iterator<Item = Value> + use<> {
         let mut pairs = Vec::from_iter(lock(&self.0).clone());
         pairs.sort_by(|a, b| a.0.cmp(&b.0));
-        pairs
+        pairs.into_iter().flat_map(|(key, value)| [key, value])
     }
 }
 
@@ -226,9 +283,7 @@ impl Object for List {
     }
 
     fn custom_cmp(self: &Arc<Self>, other: &DynObject) -> Option<Ordering> {
-        let own = lock(&self.0).clone();
-        let other = lock(&other.downcast_ref::<List>()?.0).clone();
-        Some(with_stack(|| own.cmp(&other)))
+        Some(meter::order(self.in_order(), other.downcast_ref::<List>()?.in_order()))
     }
 
     fn render(self: &Arc<Self>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -243,7 +298,8 @@ impl Object for Dict {
     }
 
     fn enumerate(self: &Arc<Self>) -> Enumerator {
-        Enumerator::Values(lock(&self.0).keys().cloned().collect())
+        let keys: Vec<_> = lock(&self.0).keys().cloned().collect();
+        Enumerator::Values(meter::charge(keys.len() / 8).map_or_else(|error| vec![error.into()], |()| keys))
     }
 
     fn enumerator_len(self: &Arc<Self>) -> Option<usize> {
@@ -252,7 +308,12 @@ impl Object for Dict {
 
     fn custom_cmp(self: &Arc<Self>, other: &DynObject) -> Option<Ordering> {
         let other = other.downcast_ref::<Dict>()?;
-        Some(with_stack(|| self.sorted().cmp(&other.sorted())))
+        let length = lock(&self.0).len();
+        let by_length = length.cmp(&lock(&other.0).len());
+        Some(by_length.then_with(|| match meter::charge(length) {
+            Ok(()) => meter::order(self.in_order(), other.in_order()),
+            Err(_) => Ordering::Equal,
+        }))
     }
 
     fn render(self: &Arc<Self>, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -8,8 +8,9 @@ use minijinja::value::{DynObject, Enumerator, Object, ObjectRepr, ValueKind};
 use minijinja::{ErrorKind, State, Value};
 
 use super::errors::invalid;
-use super::{Outcome, arguments, print, session};
+use super::{Outcome, arguments, meter, print, session};
 use crate::diagnostic::Result;
+use crate::limits::with_stack;
 use crate::template::functions::Builtin;
 use crate::value::{self as own, Date, Key, Kind, Repr};
 
@@ -49,8 +50,11 @@ fn found(result: Outcome<own::Value>) -> Option<Value> {
     result.map_or_else(|error| Some(error.into()), |value| value.is_defined().then(|| wrap(value)))
 }
 
-fn unwrap(state: &mut State, value: &Value, depth: usize) -> Outcome<own::Value> {
-    session::check_nesting(depth)?;
+/// `size` is the bytes of the value so far.
+fn unwrap(state: &mut State, value: &Value, depth: usize, size: &mut usize) -> Outcome<own::Value> {
+    *size += meter::weight(value);
+    meter::check_size(*size)?;
+    meter::check_nesting(depth)?;
     print::require_defined(state, value)?;
     if let Some(Data(value)) = value.downcast_object_ref() {
         return Ok(value.clone());
@@ -59,7 +63,7 @@ fn unwrap(state: &mut State, value: &Value, depth: usize) -> Outcome<own::Value>
     } else if let Some(Moment(date)) = value.downcast_object_ref() {
         return Ok((*date).into());
     }
-    crate::limits::with_stack(|| match (value.kind(), value.as_str()) {
+    with_stack(|| match (value.kind(), value.as_str()) {
         (_, Some(text)) => Ok(if value.is_safe() { own::Value::safe(text) } else { text.into() }),
         (ValueKind::Undefined | ValueKind::None, _) => Ok(own::Value::NULL),
         (ValueKind::Bool, _) => Ok(value.is_true().into()),
@@ -68,10 +72,12 @@ fn unwrap(state: &mut State, value: &Value, depth: usize) -> Outcome<own::Value>
         _ if is_callable(value) => Err(invalid("a function of gen's cannot be given a macro")),
         (ValueKind::Map, _) => {
             let entry =
-                |(key, value)| Ok((print::text(&key)?.into_owned(), unwrap(state, &value, depth + 1)?));
+                |(key, value)| Ok((print::text(&key)?.into_owned(), unwrap(state, &value, depth + 1, size)?));
             arguments::pairs(value)?.into_iter().map(entry).collect()
         }
-        _ => arguments::items(state, value)?.iter().map(|item| unwrap(state, item, depth + 1)).collect(),
+        _ => {
+            arguments::items(state, value)?.iter().map(|item| unwrap(state, item, depth + 1, size)).collect()
+        }
     })
 }
 
@@ -83,13 +89,9 @@ pub(super) fn is_callable(value: &Value) -> bool {
     })
 }
 
-/// The function of this name in the model, or the one that a library user registered.
 pub(super) fn given_function(name: &str) -> Outcome<Option<Function>> {
     session::with_vm(|vm, session| {
-        let key = Key::new(name);
-        let field = session.model.extent().has_function.then(|| session.model.field(&key)).transpose()?;
-        let function = field.filter(|field| field.kind() == Kind::Function);
-        Ok(function.or_else(|| vm.host.function(&key).cloned()).map(Function::Given))
+        Ok(vm.given_function(&Key::new(name), &session.model)?.map(Function::Given))
     })
 }
 
@@ -115,7 +117,8 @@ impl Object for Context {
 impl Data {
     fn field(&self, name: &str) -> Outcome<own::Value> {
         let key = Key::new(name);
-        let value = self.0.field(&key).map_err(session::fail)?;
+        // A field may be a page's body, which is yet to be rendered.
+        let value = with_stack(|| self.0.field(&key)).map_err(session::fail)?;
         if !value.is_defined() {
             session::with(|session| session.missed.replace(Some((self.0.clone(), key))));
         }
@@ -161,13 +164,15 @@ impl Object for Data {
     }
 
     fn enumerate(self: &Arc<Self>) -> Enumerator {
-        if self.0.kind() == Kind::Map {
-            return Enumerator::Values(self.0.keys().iter().map(|key| key.as_str().into()).collect());
-        }
-        match self.0.to_list() {
-            Ok(list) => Enumerator::RevIter(Box::new((0..list.len()).map(move |at| wrap(list[at].clone())))),
-            Err(error) => Enumerator::Values(vec![session::fail(error).into()]),
-        }
+        // A loop that ends early has paid for none of this.
+        let listed = meter::charge(self.0.len().unwrap_or(0) / 8).and_then(|()| {
+            if self.0.kind() == Kind::Map {
+                return Ok(Enumerator::Values(self.0.keys().iter().map(|key| key.as_str().into()).collect()));
+            }
+            let list = self.0.to_list().map_err(session::fail)?;
+            Ok(Enumerator::RevIter(Box::new((0..list.len()).map(move |at| wrap(list[at].clone())))))
+        });
+        listed.unwrap_or_else(|error| Enumerator::Values(vec![error.into()]))
     }
 
     fn enumerator_len(self: &Arc<Self>) -> Option<usize> {
@@ -241,10 +246,10 @@ impl Function {
         let may_be_undefined = matches!(self, Function::Builtin(builtin) if builtin.tests_its_value());
         let positional = positional.iter().map(|value| match value.is_undefined() && may_be_undefined {
             true => Ok(own::Value::UNDEFINED),
-            false => unwrap(state, value, 0),
+            false => unwrap(state, value, 0, &mut 0),
         });
         let positional = positional.collect::<Outcome<_>>()?;
-        let named = named.iter().map(|(name, value)| Ok((Key::new(name), unwrap(state, value, 0)?)));
+        let named = named.iter().map(|(name, value)| Ok((Key::new(name), unwrap(state, value, 0, &mut 0)?)));
         let named = named.collect::<Outcome<_>>()?;
         let result = session::with_vm(|vm, session| match self {
             Function::Given(function) => vm.call_for_jinja(function, positional, named),

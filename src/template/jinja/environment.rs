@@ -10,18 +10,20 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, Output, State, UndefinedBehavior, Value};
 
 use super::errors::invalid;
-use super::{Outcome, containers, filters, globals, operators, print, session, strings};
-use crate::limits::Limits;
+use super::{
+    Outcome, arguments, containers, filters, globals, markup, meter, namespace, operators, print, session,
+    strings,
+};
+use crate::limits::{Limits, with_stack};
 use crate::template::{Link, Settings};
-use crate::value::escape_html;
 
 /// An environment that has compiled this much gives way to a new one, so a long-lived process stays small.
 const MOST_BYTES: usize = 64 << 20;
 /// About what minijinja reserves for even the shortest template.
 const BYTES_PER_TEMPLATE: usize = 16 << 10;
 const MOST_ENVIRONMENTS: usize = 4;
-/// What minijinja adds to its depth for a call of a macro.
-const DEPTH_PER_CALL: usize = 6;
+/// `meter` counts calls. minijinja also counts each open tag, so its limit is only a backstop.
+const DEPTH_PER_CALL: usize = 32;
 
 struct Shared {
     settings: (Limits, bool),
@@ -66,9 +68,11 @@ fn create(settings: &Settings, bytes: Arc<AtomicUsize>) -> Environment<'static> 
         Ok(text)
     });
     environment.set_formatter(write);
-    environment.set_unknown_method_callback(|state, owner, name, arguments| match owner.as_str() {
-        Some(_) => strings::call_method(state, owner, name, arguments),
-        None => containers::call_method(state, owner, name, arguments),
+    environment.set_unknown_method_callback(|state, owner, name, arguments| {
+        with_stack(|| match owner.as_str() {
+            Some(_) => strings::call_method(state, owner, name, arguments),
+            None => containers::call_method(state, owner, name, arguments),
+        })
     });
     environment.add_filter("__parent", |state: &mut State, path: Value| {
         template(state, &path, Link::Extends, false)
@@ -76,6 +80,8 @@ fn create(settings: &Settings, bytes: Arc<AtomicUsize>) -> Environment<'static> 
     environment.add_filter("__template", |state: &mut State, path: Value, is_optional: bool| {
         template(state, &path, Link::Call, is_optional)
     });
+    meter::register(&mut environment);
+    namespace::register(&mut environment);
     operators::register(&mut environment);
     filters::register(&mut environment);
     globals::register(&mut environment);
@@ -92,7 +98,8 @@ pub(super) fn load<'e>(environment: &'e Environment, name: &str) -> Outcome<mini
 }
 
 fn template(state: &mut State, path: &Value, link: Link, is_optional: bool) -> Outcome {
-    let choices = if path.as_object().is_some() { path.try_iter()?.collect() } else { vec![path.clone()] };
+    let choices =
+        if path.as_object().is_some() { arguments::items(state, path)? } else { vec![path.clone()] };
     let mut paths = Vec::new();
     for choice in choices.iter().filter(|choice| choices.len() == 1 || !choice.is_undefined()) {
         print::require_defined(state, choice)?;
@@ -107,11 +114,7 @@ fn template(state: &mut State, path: &Value, link: Link, is_optional: bool) -> O
 
 fn write(out: &mut Output, state: &mut State, value: &Value) -> Outcome<()> {
     let text = print::text(value)?;
-    session::check_size(text.len())?;
-    if value.is_safe() || !print::escapes(state) {
-        return Ok(out.write_str(&text)?);
-    }
-    let mut escaped = String::with_capacity(text.len());
-    escape_html(&mut escaped, &text);
-    Ok(out.write_str(&escaped)?)
+    let text = if value.is_safe() || !print::escapes(state) { text } else { markup::escaped(&text).into() };
+    meter::wrote(text.len())?;
+    Ok(out.write_str(&text)?)
 }

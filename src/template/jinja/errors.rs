@@ -4,10 +4,10 @@ use std::error::Error as _;
 
 use minijinja::{Error, ErrorKind};
 
+use super::meter;
 use super::prepare::Prepared;
 use super::session::{self, Session};
 use crate::diagnostic::{Diagnostic, Source, Span, did_you_mean};
-use crate::limits::exceeded;
 use crate::template::{Host, Link, Template, functions};
 
 pub(super) fn invalid(message: impl Into<String>) -> Error {
@@ -17,7 +17,7 @@ pub(super) fn invalid(message: impl Into<String>) -> Error {
 fn message(error: &Error) -> String {
     match (error.kind(), error.detail()) {
         (_, Some("template exceeds maximum recursion limits")) => {
-            "this is nested too deeply for Jinja".to_owned()
+            "this is nested too deeply for Jinja, whose parser stops at 150 tags or 75 brackets".to_owned()
         }
         (ErrorKind::UndefinedError, None) => "this value is undefined".to_owned(),
         (kind, None) => kind.to_string(),
@@ -41,11 +41,19 @@ pub(super) fn syntax(error: &Error, source: &Source, prepared: &Prepared) -> Dia
     Diagnostic::error(message).at(source, span).hint(hint)
 }
 
+/// The error and its causes: one for each include and block that it came through.
+fn chain(error: &Error) -> impl Iterator<Item = &Error> {
+    std::iter::successors(Some(error), |&error| error.source()?.downcast_ref())
+}
+
+/// Dropping an error recurses through its causes.
+pub(super) fn discard(error: Error) {
+    const STACK_PER_CAUSE: usize = 1 << 10;
+    super::with_room(chain(&error).count() * STACK_PER_CAUSE, || drop(error));
+}
+
 pub(super) fn runtime(error: &Error, session: &Session, host: &dyn Host) -> Diagnostic {
-    let mut chain = vec![error];
-    while let Some(cause) = chain[chain.len() - 1].source().and_then(|cause| cause.downcast_ref()) {
-        chain.push(cause);
-    }
+    let chain: Vec<_> = chain(error).collect();
     let (cause, templates) = (chain[chain.len() - 1], session.templates.borrow());
     let mut places = chain.iter().rev().filter_map(|error| {
         let template = templates.get(error.name()?)?;
@@ -87,7 +95,7 @@ fn explain<'e>(
     session: &Session,
     host: &dyn Host,
 ) -> (Diagnostic, Option<&'e str>) {
-    let (detail, limits) = (error.detail().unwrap_or_default(), &session.limits);
+    let (detail, limits) = (error.detail().unwrap_or_default(), &session.meter.limits);
     let names = || {
         let own =
             session::jinja(template).into_iter().flat_map(|jinja| jinja.lowered.variables.iter().cloned());
@@ -98,10 +106,8 @@ fn explain<'e>(
     let undefined =
         detail.split_once("` is undefined").and_then(|(before, _)| Some(before.rsplit_once('`')?.1));
     let diagnostic = match (error.kind(), undefined) {
-        (ErrorKind::OutOfFuel, _) => exceeded("steps", limits.steps, "this output takes too many steps"),
-        _ if detail == "recursion limit exceeded" => {
-            exceeded("call_depth", limits.call_depth, "calls are nested too deeply, perhaps without end")
-        }
+        (ErrorKind::OutOfFuel, _) => meter::too_many_steps(limits),
+        _ if detail == "recursion limit exceeded" => meter::too_many_calls(limits),
         _ if detail.starts_with("cycle in template inheritance") => {
             Diagnostic::error(format!("{} is part of an `extends` cycle", template.source.name))
         }

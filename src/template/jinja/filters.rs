@@ -1,15 +1,16 @@
 //! Finding a filter by its name, and the filters for single values.
 
-use minijinja::value::{Rest, ValueKind, ValueOrKwargs};
+use minijinja::value::ValueKind;
 use minijinja::{Environment, State, Value};
 
-use super::arguments::{self, bind, expected, integer_or, string_or};
+use super::arguments::{self, Arguments, bind, expected, integer_or, string_or};
 use super::containers::{dict, tuple};
 use super::data::{self, Function};
 use super::errors::invalid;
 use super::operators::{as_float, fitting};
-use super::{Outcome, format, markup, print, prose, sequences, session};
+use super::{Outcome, format, markup, meter, print, prose, sequences, session};
 use crate::diagnostic::{Diagnostic, did_you_mean};
+use crate::limits::with_stack;
 use crate::template::functions;
 
 pub(super) type Filter = fn(&mut State, &Value, &[Value]) -> Outcome;
@@ -51,12 +52,9 @@ fn find(name: &str) -> Option<Filter> {
 }
 
 pub(super) fn register(environment: &mut Environment) {
-    environment.add_filter(
-        "__filter",
-        |state: &mut State, value: Value, name: Value, rest: Rest<ValueOrKwargs>| {
-            apply(state, arguments::string(&name)?, &value, &rest.into_values())
-        },
-    );
+    environment.add_filter("__filter", |state: &mut State, value: Value, name: Value, rest: Arguments| {
+        apply(state, arguments::string(&name)?, &value, &rest.into_values())
+    });
     // What a filter makes of a `set` block is markup, as the block was.
     environment.add_filter("__captured", |state: &mut State, value: Value| match value.as_str() {
         Some(text) if print::escapes(state) => Value::from_safe_string(text.to_owned()),
@@ -80,8 +78,8 @@ pub(super) fn apply(state: &mut State, name: &str, value: &Value, arguments: &[V
                 .chain(arguments)
                 .try_for_each(|value| print::require_defined(state, value))?;
         }
-        let result = filter(state, value, arguments)?;
-        return session::check_size(result.as_str().map_or(0, str::len)).map(|()| result);
+        let result = with_stack(|| filter(state, value, arguments))?;
+        return meter::made(state, result);
     }
     match functions::find(name, false) {
         Some(builtin) => Function::Builtin(builtin).apply(state, &with_value()),

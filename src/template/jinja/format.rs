@@ -8,7 +8,7 @@ use super::arguments::{self, integer, string};
 use super::data::Moment;
 use super::errors::invalid;
 use super::print::{self, like};
-use super::{Outcome, markup, operators, session};
+use super::{Outcome, markup, meter, operators, session};
 
 /// Rust's formatter panics on a precision past 16 bits.
 const WIDEST: usize = 60_000;
@@ -27,7 +27,7 @@ fn append(out: &mut String, pattern: &Value, value: &Value, text: &str) -> Outco
         true => out.push_str(&markup::escaped(text)),
         false => out.push_str(text),
     }
-    session::check_size(out.len())
+    meter::check_size(out.len())
 }
 
 pub(super) fn printf(state: &mut State, pattern: &Value, values: &Value) -> Outcome {

@@ -6,13 +6,13 @@ use minijinja::Value;
 use minijinja::value::ValueKind;
 
 use super::errors::invalid;
-use super::{Outcome, data, print, session};
+use super::{Outcome, data, meter, print};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::with_stack;
 
 /// For a function that a Jinja template calls. It needs that template's render to be under way.
 pub(crate) fn python_json(value: &crate::value::Value, indent: Option<usize>) -> Result<String> {
-    let text = session::check_size(indent.unwrap_or(0))
+    let text = meter::check_size(indent.unwrap_or(0))
         .and_then(|()| dumps(&data::wrap(value.clone()), indent.map(|width| " ".repeat(width)).as_deref()));
     text.map_err(|error| Diagnostic::error(error.detail().unwrap_or_default()))
 }
@@ -23,8 +23,8 @@ pub(super) fn dumps(value: &Value, indent: Option<&str>) -> Outcome<String> {
 }
 
 fn write_value(out: &mut String, value: &Value, indent: Option<&str>, depth: usize) -> Outcome<()> {
-    session::check_nesting(depth)?;
-    session::check_size(out.len())?;
+    meter::check_nesting(depth)?;
+    meter::check_size(out.len())?;
     match value.kind() {
         _ if value.is_undefined() || data::is_callable(value) => {
             return Err(invalid(format!("cannot write {} as JSON", print::noun(value))));

@@ -12,7 +12,7 @@ use super::errors::invalid;
 use super::filters::Filter;
 use super::print::{self, text};
 use super::strings::is_space;
-use super::{Outcome, containers, json, session};
+use super::{Outcome, containers, json, meter};
 use crate::value::escape_html;
 
 pub(super) const ALL: &[(&str, Filter)] = &[
@@ -61,7 +61,7 @@ pub(super) fn join(state: &mut State, parts: &[Value], separator: &Value, keeps_
             text if is_safe && !part.is_safe() => escape_html(&mut out, &text),
             text => out.push_str(&text),
         }
-        session::check_size(out.len())?;
+        meter::check_size(out.len())?;
     }
     Ok(if is_safe { Value::from_safe_string(out) } else { out.into() })
 }
@@ -82,8 +82,8 @@ fn without_tags(html: &str) -> String {
         out + rest
     };
     let bare = remove(&remove(html, "<!--", "-->"), "<", ">");
-    let words: Vec<_> = bare.split(is_space).filter(|word| !word.is_empty()).collect();
-    htmlize::unescape(words.join(" ")).into_owned()
+    let words = bare.split(is_space).filter(|word| !word.is_empty());
+    htmlize::unescape(words.flat_map(|word| [" ", word]).skip(1).collect::<String>()).into_owned()
 }
 
 fn to_json(_: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
@@ -105,9 +105,12 @@ fn url_encode(state: &mut State, value: &Value, _: &[Value]) -> Outcome {
     }
     let encode =
         |part| text(&part).map(|part| utf8_percent_encode(&part, IN_QUERY).to_string().replace("%20", "+"));
-    let fields = containers::pairs_given(state, std::slice::from_ref(value))?;
-    let fields = fields.into_iter().map(|(name, value)| Ok(encode(name)? + "=" + &encode(value)?));
-    Ok(fields.collect::<Outcome<Vec<_>>>()?.join("&").into())
+    let mut query = String::new();
+    for (name, value) in containers::pairs_given(state, std::slice::from_ref(value))? {
+        query.extend([if query.is_empty() { "" } else { "&" }, &encode(name)?, "=", &encode(value)?]);
+        meter::check_size(query.len())?;
+    }
+    Ok(query.into())
 }
 
 fn attributes(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
@@ -118,6 +121,7 @@ fn attributes(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome 
         }
         out.push_str(if !out.is_empty() || flag_or(&starts_with_space, true) { " " } else { "" });
         out.push_str(&format!("{}=\"{}\"", escape(state, &name, &[])?, escape(state, &value, &[])?));
+        meter::check_size(out.len())?;
     }
     Ok(safe_if_escaping(state, out))
 }
@@ -165,7 +169,7 @@ fn urlize(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
     for piece in text(&escape(state, value, &[])?)?.split_inclusive(is_space) {
         let word = without_punctuation(piece.trim_end_matches(is_space));
         out.extend([&piece[..word.start], &link(&piece[word.clone()]), &piece[word.end..]]);
-        session::check_size(out.len())?;
+        meter::check_size(out.len())?;
     }
     Ok(safe_if_escaping(state, out))
 }

@@ -15,12 +15,17 @@ mod globals;
 mod json;
 mod lower;
 mod markup;
+mod meter;
+mod namespace;
+mod now;
+mod objects;
 mod operators;
 mod prepare;
 mod print;
 mod prose;
 mod sequences;
 mod session;
+mod slices;
 mod strings;
 
 use std::io;
@@ -117,7 +122,7 @@ struct Bounded(Vec<u8>);
 
 impl io::Write for Bounded {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        session::check_size(self.0.len() + bytes.len()).map_err(io::Error::other)?;
+        meter::check_size(self.0.len() + bytes.len()).map_err(io::Error::other)?;
         self.0.extend_from_slice(bytes);
         Ok(bytes.len())
     }

@@ -3,12 +3,12 @@
 use minijinja::value::ValueKind;
 use minijinja::{Environment, State, Value};
 
-use super::arguments::{integer, items};
+use super::arguments::{collected, integer, items};
 use super::containers::{self, list, tuple};
 use super::data::Moment;
 use super::errors::invalid;
 use super::print::{self, like, noun, require_defined};
-use super::{Outcome, format, markup, session};
+use super::{Outcome, format, markup, meter, slices};
 use crate::value::Date;
 
 type Operator = fn(&mut State, &Value, &Value) -> Outcome;
@@ -31,11 +31,12 @@ pub(super) fn register(environment: &mut Environment) {
         environment.add_filter(name, move |state: &mut State, left: Value, right: Value| {
             require_defined(state, &left)?;
             require_defined(state, &right)?;
-            operator(state, &left, &right)
+            let result = operator(state, &left, &right)?;
+            meter::made(state, result)
         });
     }
     environment.add_filter("__order", order);
-    environment.add_filter("__held_by", containers::held_by);
+    environment.add_filter("__slice", slices::slice);
     environment.add_filter("__own", containers::own);
 }
 
@@ -75,7 +76,7 @@ pub(super) fn add(state: &mut State, left: &Value, right: &Value) -> Outcome {
         return markup::join(state, &[left.clone(), right.clone()], &"".into(), true);
     }
     if is_sequence(left) && is_sequence(right) && left.is_tuple() == right.is_tuple() {
-        let all = items(state, left)?.into_iter().chain(items(state, right)?);
+        let all = collected(items(state, left)?.into_iter().chain(items(state, right)?).map(Ok))?;
         return Ok(if left.is_tuple() { tuple(all) } else { list(all) });
     }
     match numbers("+", left, right)? {
@@ -84,7 +85,7 @@ pub(super) fn add(state: &mut State, left: &Value, right: &Value) -> Outcome {
     }
 }
 
-fn concat(state: &mut State, left: &Value, right: &Value) -> Outcome {
+pub(super) fn concat(state: &mut State, left: &Value, right: &Value) -> Outcome {
     markup::join(state, &[left.clone(), right.clone()], &"".into(), print::escapes(state))
 }
 
@@ -98,12 +99,12 @@ fn multiply(state: &mut State, left: &Value, right: &Value) -> Outcome {
     }
     let times = usize::try_from(integer(times).map_err(|_| mismatch("*", left, right))?).unwrap_or(0);
     if let Some(text) = pattern.as_str() {
-        return session::check_size(text.len().saturating_mul(times))
+        return meter::check_size(text.len().saturating_mul(times))
             .map(|()| like(pattern, text.repeat(times)));
     }
     let once = items(state, pattern)?;
     let length = once.len().saturating_mul(times);
-    session::check_size(length.saturating_mul(size_of::<Value>()))?;
+    meter::check_size(once.iter().map(meter::weight).sum::<usize>().saturating_mul(times))?;
     state.consume_fuel(length as u64)?;
     let all = once.into_iter().cycle().take(length);
     Ok(if pattern.is_tuple() { tuple(all) } else { list(all) })

@@ -96,16 +96,19 @@ fn ends_value(token: &Token) -> bool {
 }
 
 fn check_depth(tag: &[Placed], source: &Source, limits: &Limits) -> Result<()> {
-    let (mut outer, mut chain) = (Vec::new(), 0);
+    // For each open bracket, the chain up to it, and the longest that an item in it has reached.
+    let (mut outer, mut chain) = (Vec::<(usize, usize)>::new(), 0);
     for (token, range) in tag {
-        match token {
-            Token::Comma => chain = outer.last().copied().unwrap_or(0),
-            _ if closes(token) => chain = outer.pop().unwrap_or(0),
+        match (token, outer.last_mut()) {
+            (Token::Comma, Some((before, longest))) => (*longest, chain) = (chain.max(*longest), *before),
+            (Token::Comma, None) => chain = 0,
+            // What follows stands on top of all that is in the brackets.
+            _ if closes(token) => chain = outer.pop().map_or(0, |(_, longest)| chain.max(longest)),
             _ if !ends_value(token) => chain += 1,
             _ => {}
         }
         if opens(token) {
-            outer.push(chain);
+            outer.push((chain, chain));
         }
         let error = if outer.len() > limits.nesting {
             exceeded("nesting", limits.nesting, "this expression is nested too deeply")

@@ -10,7 +10,7 @@ use regex::Regex;
 
 use super::data::{self, Data, Function};
 use super::errors::invalid;
-use super::{Outcome, arguments, session};
+use super::{Outcome, arguments, meter};
 use crate::limits::with_stack;
 use crate::value as own;
 
@@ -65,7 +65,7 @@ pub(super) fn defined_text<'a>(state: &mut State, value: &'a Value) -> Outcome<C
 
 pub(super) fn repr(value: &Value) -> Outcome<String> {
     let mut out = String::new();
-    write_repr(&mut out, value, 0, false).map(|()| out)
+    with_stack(|| write_repr(&mut out, value, 0, false)).map(|()| out)
 }
 
 /// For the places where minijinja prints a value itself.
@@ -90,8 +90,8 @@ pub(super) fn float(number: f64) -> String {
 
 fn write_repr(out: &mut String, value: &Value, depth: usize, sorts: bool) -> Outcome<()> {
     if value.as_object().is_some() {
-        session::check_nesting(depth)?;
-        session::check_size(out.len())?;
+        meter::check_nesting(depth)?;
+        meter::check_size(out.len())?;
     }
     match value.kind() {
         _ if value.downcast_object_ref::<Function>().is_some() => {
@@ -113,7 +113,7 @@ fn write_repr(out: &mut String, value: &Value, depth: usize, sorts: bool) -> Out
             out.push_str(open);
             for (position, entry) in entries(value, sorts)?.enumerate() {
                 let (key, item) = entry?;
-                session::check_size(out.len())?;
+                meter::check_size(out.len())?;
                 out.push_str(if position > 0 { ", " } else { "" });
                 if let Some(key) = key {
                     with_stack(|| write_repr(out, &key, depth + 1, sorts))?;
@@ -185,7 +185,7 @@ pub(super) fn pretty(out: &mut String, value: &Value, column: usize, following: 
     let is_container = matches!(value.kind(), ValueKind::Map | ValueKind::Seq | ValueKind::Iterable);
     if !is_container || data::is_callable(value) || column + line.chars().count() + following <= WIDTH {
         out.push_str(&line);
-        return session::check_size(out.len());
+        return meter::check_size(out.len());
     }
     let ((open, close), entries) = (brackets(value), entries(value, true)?.collect::<Outcome<Vec<_>>>()?);
     out.push_str(open);

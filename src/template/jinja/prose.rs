@@ -7,7 +7,7 @@ use super::errors::invalid;
 use super::filters::Filter;
 use super::print::{self, like, text};
 use super::strings::{self, capitalized, is_space, is_word, lines};
-use super::{Outcome, markup, session};
+use super::{Outcome, markup, meter};
 
 pub(super) const ALL: &[(&str, Filter)] = &[
     ("string", |_, value, _| Ok(like(value, text(value)?))),
@@ -53,13 +53,13 @@ fn indent(_: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
         None => " ".repeat(size_or(&width, 4)?),
     };
     let (whole, mut out) = (text(value)? + "\n", String::new());
-    for (number, line) in lines(&whole, true).into_iter().enumerate() {
+    for (number, line) in lines(&whole, true).enumerate() {
         let is_indented = match number {
             0 => first.is_true(),
             _ => blank.is_true() || !line.trim_end_matches(['\r', '\n']).is_empty(),
         };
         out.extend([if is_indented { &margin } else { "" }, line]);
-        session::check_size(out.len())?;
+        meter::check_size(out.len())?;
     }
     out.pop();
     Ok(like(value, out))
@@ -79,7 +79,7 @@ fn truncate(_: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
     Ok(like(value, kept.to_owned() + &ending))
 }
 
-fn wrap(_: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
+fn wrap(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
     let [width, long_words, separator, hyphens] =
         bind(arguments, ["width", "break_long_words", "wrapstring", "break_on_hyphens"])?;
     let width = Some(size_or(&width, 79)?).filter(|width| *width > 0);
@@ -89,9 +89,17 @@ fn wrap(_: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
         breaks_on_hyphens: flag_or(&hyphens, true),
     };
     let (whole, separator) = (text(value)?, string_or(&separator, "\n")?);
-    let wrapped: Vec<_> = lines(&whole, false).into_iter().flat_map(|line| wrapper.wrap(line)).collect();
-    session::check_size(wrapped.len().saturating_mul(separator.len()))?;
-    Ok(wrapped.join(separator).into())
+    let (mut out, mut before) = (String::new(), "");
+    for line in lines(&whole, false) {
+        // A line is laid out as a list of its characters.
+        meter::check_size(line.len() * size_of::<char>())?;
+        state.consume_fuel(1 + line.len() as u64 / 4)?;
+        wrapper.wrap(line, |part| {
+            out.extend([std::mem::replace(&mut before, separator), part]);
+            meter::check_size(out.len())
+        })?;
+    }
+    Ok(out.into())
 }
 
 /// Breaks lines where Python's `textwrap` does.
@@ -121,14 +129,15 @@ impl Wrapper {
             || self.breaks_on_hyphens && (in_compound || at_dash(0) || at_dash(-2))
     }
 
-    fn wrap(&self, line: &str) -> Vec<String> {
+    /// Gives `put` each part of the line, and at least one.
+    fn wrap(&self, line: &str, mut put: impl FnMut(&str) -> Outcome<()>) -> Outcome<()> {
         let text: Vec<char> = line.chars().collect();
         let mut breaks: Vec<_> = (1..text.len()).filter(|at| self.may_break(&text, *at)).collect();
         breaks.push(text.len());
         let next_break = |after: usize| breaks.get(breaks.partition_point(|at| *at <= after)).copied();
-        let (mut lines, mut start) = (Vec::new(), 0);
+        let (mut is_first, mut start) = (true, 0);
         while let Some(first_end) = next_break(start) {
-            if !lines.is_empty() && text[start].is_ascii_whitespace() {
+            if !is_first && text[start].is_ascii_whitespace() {
                 start = first_end;
             }
             let (mut end, limit) = (start, start + self.width);
@@ -145,11 +154,14 @@ impl Wrapper {
                 Some(next) if end == start => end = next,
                 _ => {}
             }
-            let kept = String::from_iter(&text[start..end]).trim_ascii_end().to_owned();
-            lines.extend(Some(kept).filter(|kept| !kept.is_empty()));
+            if let kept = String::from_iter(&text[start..end]).trim_ascii_end()
+                && !kept.is_empty()
+            {
+                put(kept)?;
+                is_first = false;
+            }
             start = end;
         }
-        lines.resize(lines.len().max(1), String::new());
-        lines
+        if is_first { put("") } else { Ok(()) }
     }
 }

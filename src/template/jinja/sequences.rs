@@ -7,11 +7,12 @@ use std::sync::Arc;
 use minijinja::value::{Enumerator, Object, ObjectRepr, ValueKind};
 use minijinja::{State, Value};
 
-use super::arguments::{self, bind, expected, is_given, items, size_or, string, string_or};
+use super::arguments::{bind, collected, expected, is_given, items, size_or, string, string_or};
 use super::containers::{self, list, tuple};
 use super::errors::invalid;
 use super::filters::{self, Filter, or};
-use super::{Outcome, globals, markup, operators, print, session};
+use super::{Outcome, globals, markup, meter, operators, print};
+use crate::template::merge_sort;
 
 pub(super) const ALL: &[(&str, Filter)] = &[
     ("length", length),
@@ -46,7 +47,10 @@ pub(super) const ALL: &[(&str, Filter)] = &[
     ("sum", |state, value, arguments| {
         let [attribute, start] = bind(arguments, ["attribute", "start"])?;
         let terms = attributes(state, value, &attribute, &Value::UNDEFINED)?;
-        terms.iter().try_fold(or(start, 0), |sum, term| operators::add(state, &sum, term))
+        terms.iter().try_fold(or(start, 0), |sum, term| {
+            let sum = operators::add(state, &sum, term)?;
+            meter::made(state, sum)
+        })
     }),
     ("min", |state, value, arguments| {
         Ok(keyed(state, value, arguments)?.into_iter().min_by(|a, b| a.0.cmp(&b.0)).unwrap_or_default().1)
@@ -103,27 +107,40 @@ fn required(state: &mut State, item: &Value, path: &Value, default: &Value) -> O
 }
 
 fn attributes(state: &mut State, value: &Value, path: &Value, default: &Value) -> Outcome<Vec<Value>> {
-    items(state, value)?.iter().map(|item| required(state, item, path, default)).collect()
+    collected(items(state, value)?.iter().map(|item| required(state, item, path, default)))
 }
 
-fn folded(key: Value, is_case_sensitive: &Value) -> Value {
-    key.as_str()
-        .filter(|_| !is_case_sensitive.is_true())
-        .map_or_else(|| key.clone(), |text| text.to_lowercase().into())
+fn folded(state: &State, key: Value, is_case_sensitive: &Value) -> Outcome {
+    let Some(text) = key.as_str().filter(|_| !is_case_sensitive.is_true()) else { return Ok(key) };
+    state.consume_fuel(text.len() as u64 / 32)?;
+    Ok(text.to_lowercase().into())
+}
+
+/// What an item is compared by.
+fn key(state: &mut State, item: &Value, path: &Value, is_case_sensitive: &Value) -> Outcome {
+    let found = required(state, item, path, &Value::UNDEFINED)?;
+    folded(state, found, is_case_sensitive)
 }
 
 /// Each item after the key that it is compared by.
 fn keyed(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome<Vec<(Value, Value)>> {
     let [case, path] = bind(arguments, ["case_sensitive", "attribute"])?;
-    let all = items(state, value)?;
-    let key = |item: Value| Ok((folded(required(state, &item, &path, &Value::UNDEFINED)?, &case), item));
-    all.into_iter().map(key).collect()
+    items(state, value)?.into_iter().map(|item| Ok((key(state, &item, &path, &case)?, item))).collect()
 }
 
-fn sorted<K: Ord>(mut keyed: Vec<(K, Value)>, reverse: &Value) -> Value {
-    let is_reversed = reverse.is_true();
-    keyed.sort_by(|a, b| if is_reversed { b.0.cmp(&a.0) } else { a.0.cmp(&b.0) });
-    list(keyed.into_iter().map(|(_, item)| item))
+/// Lists and dicts may have no consistent order, and comparing them may pass a limit.
+pub(super) fn sorted<T>(
+    mut items: Vec<T>,
+    key: impl Fn(&T) -> &[Value],
+    is_reversed: bool,
+) -> Outcome<Vec<T>> {
+    let order = |a: &T, b: &T| if is_reversed { key(b).cmp(key(a)) } else { key(a).cmp(key(b)) };
+    if items.iter().flat_map(&key).any(|part| part.as_object().is_some()) {
+        return merge_sort::sort(items, &mut |a, b| meter::charge(1).map(|()| order(a, b)));
+    }
+    meter::charge(items.len() * items.len().max(1).ilog2() as usize / 8)?;
+    items.sort_by(order);
+    Ok(items)
 }
 
 fn sort(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
@@ -132,11 +149,10 @@ fn sort(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
         path.as_str().map_or_else(|| vec![path.clone()], |paths| paths.split(',').map(Value::from).collect());
     let mut keyed = Vec::new();
     for item in items(state, value)? {
-        let key =
-            paths.iter().map(|path| Ok(folded(required(state, &item, path, &Value::UNDEFINED)?, &case)));
+        let key = paths.iter().map(|path| key(state, &item, path, &case));
         keyed.push((key.collect::<Outcome<Vec<_>>>()?, item));
     }
-    Ok(sorted(keyed, &reverse))
+    Ok(list(sorted(keyed, |(key, _)| key, reverse.is_true())?.into_iter().map(|(_, item)| item)))
 }
 
 fn sort_dict(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
@@ -145,7 +161,9 @@ fn sort_dict(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
     let side = ["key", "value"].iter().position(|side| *side == by);
     let side = side.ok_or_else(|| invalid("a dict is sorted by `key` or by `value`"))?;
     let pairs = filters::apply(state, "items", value, &[])?;
-    Ok(sorted(keyed(state, &pairs, &[or(case, false), side.into()])?, &reverse))
+    let keyed = keyed(state, &pairs, &[or(case, false), side.into()])?;
+    let sorted = sorted(keyed, |(key, _)| std::slice::from_ref(key), reverse.is_true())?;
+    Ok(list(sorted.into_iter().map(|(_, pair)| pair)))
 }
 
 /// A pair whose parts also have names.
@@ -180,9 +198,9 @@ fn group(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
     let mut rows = Vec::new();
     for item in items(state, value)? {
         let label = required(state, &item, &path, &default)?;
-        rows.push((folded(label.clone(), &case), label, item));
+        rows.push((folded(state, label.clone(), &case)?, label, item));
     }
-    rows.sort_by(|a, b| a.0.cmp(&b.0));
+    let rows = sorted(rows, |(key, ..)| std::slice::from_ref(key), false)?;
     let groups = rows.chunk_by(|a, b| a.0 == b.0);
     Ok(list(
         groups
@@ -195,7 +213,7 @@ fn count_and_filler(state: &State, arguments: &[Value], name: &str) -> Outcome<(
     let count = Some(size_or(&count, 0)?).filter(|count| *count > 0);
     let count = count.ok_or_else(|| invalid(format!("`{name}` must be 1 or more")))?;
     if is_given(&filler) || name == "slices" {
-        session::check_size(count.saturating_mul(size_of::<Value>()))?;
+        meter::check_length(count)?;
         state.consume_fuel(count as u64)?;
     }
     Ok((count, Some(filler).filter(is_given)))
@@ -224,14 +242,14 @@ fn items_if_any(state: &State, value: &Value) -> Outcome<Vec<Value>> {
 
 fn map(state: &mut State, value: &Value, arguments: &[Value]) -> Outcome {
     let all = items_if_any(state, value)?;
-    let mapped: Outcome<Vec<_>> = match arguments {
+    let mapped = match arguments {
         [] => return Err(invalid("`map` needs a filter's name or `attribute=`")),
         [named] if named.is_kwargs() => {
             let [path, default] = bind(arguments, ["attribute", "default"])?;
-            all.iter().map(|item| attribute(item, &path, &default)).collect()
+            collected(all.iter().map(|item| attribute(item, &path, &default)))
         }
         [name, rest @ ..] => {
-            all.iter().map(|item| filters::apply(state, string(name)?, item, rest)).collect()
+            collected(all.iter().map(|item| filters::apply(state, string(name)?, item, rest)))
         }
     };
     mapped.map(list)
@@ -247,9 +265,7 @@ fn select(state: &mut State, value: &Value, path: Option<&Value>, test: &[Value]
     for item in items_if_any(state, value)? {
         let subject = attribute(&item, path.unwrap_or(&Value::UNDEFINED), &Value::UNDEFINED)?;
         let passes = match test.split_first() {
-            Some((name, rest)) => {
-                state.perform_test(arguments::string(name)?, &[&[subject], rest].concat())?
-            }
+            Some((name, rest)) => state.perform_test(string(name)?, &[&[subject], rest].concat())?,
             None => subject.is_true(),
         };
         if passes == keeps {

@@ -8,9 +8,11 @@ use foldhash::HashMap;
 use minijinja::{Error, ErrorKind, State};
 use scoped_tls_hkt::scoped_thread_local;
 
+use super::meter::Meter;
 use super::{Jinja, Outcome, errors};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::{Limits, exceeded};
+use crate::limits::with_stack;
+use crate::template::foreign::loan;
 use crate::template::vm::Vm;
 use crate::template::{Link, Template, paths};
 use crate::value::{Key, Value};
@@ -21,7 +23,7 @@ pub(super) const ESCAPING: &str = "+";
 pub(super) struct Session {
     pub entry: Arc<Template>,
     pub model: Value,
-    pub limits: Limits,
+    pub meter: Meter,
     /// By the names that minijinja knows them by.
     pub templates: RefCell<HashMap<String, Arc<Template>>>,
     /// What the host has answered in this render, by the asking template, the path and the tag.
@@ -32,19 +34,7 @@ pub(super) struct Session {
     pub missed: RefCell<Option<(Value, Key)>>,
 }
 
-/// Hides the lifetimes of a VM.
-trait Lender {
-    fn lend(&self, borrower: &mut dyn FnMut(&mut Vm));
-}
-
-impl Lender for RefCell<&mut Vm<'_>> {
-    fn lend(&self, borrower: &mut dyn FnMut(&mut Vm)) {
-        borrower(&mut self.borrow_mut());
-    }
-}
-
 scoped_thread_local!(static SESSION: Session);
-scoped_thread_local!(static VM: for<'a> &'a (dyn Lender + 'a));
 
 /// Runs `render` on the name that minijinja knows `template` by.
 pub(super) fn run<T>(
@@ -56,17 +46,21 @@ pub(super) fn run<T>(
     let session = Session {
         entry: template.clone(),
         model: model.clone(),
-        limits: vm.settings.limits,
+        meter: Meter::new(vm.settings.limits),
         templates: RefCell::default(),
         found: RefCell::default(),
         failure: RefCell::default(),
         missed: RefCell::default(),
     };
     let (name, host) = (session.enter(template, vm), vm.host);
-    let lender = RefCell::new(vm);
-    match SESSION.set(&session, || VM.set(&lender, || render(&name))) {
-        Ok(result) => session.failure.take().map_or(Ok(result), Err),
-        Err(error) => Err(errors::runtime(&error, &session, host)),
+    match SESSION.set(&session, || loan::lend(vm, || render(&name))) {
+        Ok(_) if let Some(failure) = session.failure.take() => Err(failure),
+        Ok(result) => vm.charge(session.meter.steps()).map(|()| result),
+        Err(error) => {
+            let diagnostic = errors::runtime(&error, &session, host);
+            errors::discard(error);
+            Err(diagnostic)
+        }
     }
 }
 
@@ -74,13 +68,9 @@ pub(super) fn with<T>(work: impl FnOnce(&Session) -> T) -> T {
     SESSION.with(work)
 }
 
-/// No Jinja code runs inside `work` but in a session of its own, so the VM is never lent twice.
+/// minijinja keeps too little stack in reserve for gen's functions.
 pub(super) fn with_vm<T>(work: impl FnOnce(&mut Vm, &Session) -> Result<T>) -> Outcome<T> {
-    let (mut work, mut result) = (Some(work), None);
-    with(|session| {
-        VM.with(|lender| lender.lend(&mut |vm| result = work.take().map(|work| work(vm, session))))
-    });
-    result.unwrap_or_else(|| Err(Diagnostic::error("the render has ended"))).map_err(fail)
+    with_stack(|| with(|session| loan::with_vm(|vm| work(vm, session)))).map_err(fail)
 }
 
 /// Ends the render with one of gen's own errors.
@@ -88,22 +78,6 @@ pub(super) fn fail(error: Diagnostic) -> Error {
     let message = error.message().to_owned();
     with(|session| _ = session.failure.borrow_mut().get_or_insert(error));
     Error::new(ErrorKind::InvalidOperation, message)
-}
-
-pub(super) fn check_size(bytes: usize) -> Outcome<()> {
-    match with(|session| session.limits.size) {
-        limit if bytes > limit => {
-            Err(fail(exceeded("size", limit, "this makes too large a value or output")))
-        }
-        _ => Ok(()),
-    }
-}
-
-pub(super) fn check_nesting(depth: usize) -> Outcome<()> {
-    match with(|session| session.limits.nesting) {
-        limit if depth > limit => Err(fail(exceeded("nesting", limit, "this value is nested too deeply"))),
-        _ => Ok(()),
-    }
 }
 
 pub(super) fn jinja(template: &Template) -> Option<&Jinja> {
@@ -150,6 +124,11 @@ impl Session {
         let name = format!("{digest}{}", if vm.escapes_in(template) { ESCAPING } else { "-" });
         self.templates.borrow_mut().insert(name.clone(), template.clone());
         name
+    }
+
+    /// Fails if the render has, in a place where minijinja could not be told.
+    pub fn check_failure(&self) -> Outcome<()> {
+        if self.failure.borrow().is_some() { Err(ErrorKind::InvalidOperation.into()) } else { Ok(()) }
     }
 
     /// The template whose code is running.

@@ -2,15 +2,20 @@
 
 use minijinja::{ErrorKind, State, Value};
 
-use super::arguments::{self, bind, integer_or, is_given, items, most, size_or, string, string_or};
+use super::arguments::{
+    self, bind, collected, integer_or, is_given, items, most, size_or, string, string_or,
+};
 use super::containers::{dict, list, tuple};
 use super::errors::invalid;
 use super::print::{self, like};
-use super::{Outcome, format, markup, session};
+use super::{Outcome, format, markup, meter};
 
 pub(super) fn call_method(state: &mut State, owner: &Value, name: &str, arguments: &[Value]) -> Outcome {
     let text = string(owner)?;
-    let parts = |parts: Vec<&str>| parts.into_iter().map(|part| like(owner, part)).collect::<Vec<_>>();
+    let parts = |state: &State, parts: &mut dyn Iterator<Item = &str>| {
+        let parts = collected(parts.map(|part| Ok(like(owner, part))))?;
+        state.consume_fuel((parts.len() + text.len() / 32) as u64).map(|()| parts)
+    };
     if let Some(answer) = question(text, name) {
         return bind(arguments, []).map(|[]| answer.into());
     }
@@ -55,20 +60,27 @@ pub(super) fn call_method(state: &mut State, owner: &Value, name: &str, argument
         "expandtabs" => without_tabs(text, size_or(&bind(arguments, ["tabsize"])?[0], 8)?)?,
         "split" | "rsplit" => {
             let [separator, limit] = bind(arguments, ["sep", "maxsplit"])?;
-            state.consume_fuel(text.len() as u64 / 8)?;
-            return Ok(list(parts(split(text, &separator, most(&limit)?, name == "rsplit")?)));
+            let mut all = parts(state, &mut split(text, &separator, most(&limit)?, name == "rsplit")?)?;
+            if name == "rsplit" {
+                all.reverse();
+            }
+            return Ok(list(all));
         }
-        "splitlines" => return Ok(list(parts(lines(text, bind(arguments, ["keepends"])?[0].is_true())))),
+        "splitlines" => {
+            let keeps_ends = bind(arguments, ["keepends"])?[0].is_true();
+            return parts(state, &mut lines(text, keeps_ends)).map(list);
+        }
         "partition" | "rpartition" => {
             let [separator] = bind(arguments, ["sep"])?;
             let separator = string(&separator)?;
             let found =
                 if name == "partition" { text.split_once(separator) } else { text.rsplit_once(separator) };
-            return Ok(tuple(parts(match found {
-                Some((before, after)) => vec![before, separator, after],
-                None if name == "partition" => vec![text, "", ""],
-                None => vec!["", "", text],
-            })));
+            let three = match found {
+                Some((before, after)) => [before, separator, after],
+                None if name == "partition" => [text, "", ""],
+                None => ["", "", text],
+            };
+            return parts(state, &mut three.into_iter()).map(tuple);
         }
         "join" => {
             let all = items(state, &bind(arguments, ["iterable"])?[0])?;
@@ -85,7 +97,7 @@ pub(super) fn call_method(state: &mut State, owner: &Value, name: &str, argument
         }
         _ => return Err(ErrorKind::UnknownMethod.into()),
     };
-    Ok(like(owner, changed))
+    meter::made(state, like(owner, changed))
 }
 
 fn question(text: &str, name: &str) -> Option<bool> {
@@ -126,7 +138,7 @@ pub(super) fn capitalized(text: &str) -> String {
 }
 
 pub(super) fn replaced(text: &str, old: &str, new: &str, limit: usize) -> Outcome<String> {
-    session::check_size(text.matches(old).take(limit).count().saturating_mul(new.len()))?;
+    meter::check_size(text.matches(old).take(limit).count().saturating_mul(new.len()))?;
     Ok(text.replacen(old, new, limit))
 }
 
@@ -142,7 +154,7 @@ pub(super) fn padded(text: &str, method: &str, width: usize, fill: char) -> Stri
 }
 
 fn without_tabs(text: &str, width: usize) -> Outcome<String> {
-    session::check_size(text.matches('\t').count().saturating_mul(width))?;
+    meter::check_size(text.matches('\t').count().saturating_mul(width))?;
     let (mut out, mut column) = (String::new(), 0);
     for c in text.chars() {
         let (shown, count) = if c == '\t' { (' ', width - column % width.max(1)) } else { (c, 1) };
@@ -152,45 +164,43 @@ fn without_tabs(text: &str, width: usize) -> Outcome<String> {
     Ok(out)
 }
 
-pub(super) fn lines(mut text: &str, keeps_ends: bool) -> Vec<&str> {
+pub(super) fn lines(mut text: &str, keeps_ends: bool) -> impl Iterator<Item = &str> {
     let is_break = |c| matches!(c, '\n'..='\r' | '\x1c'..='\x1e' | '\u{85}' | '\u{2028}' | '\u{2029}');
-    let mut lines = Vec::new();
-    while let Some((at, mark)) = text.match_indices(is_break).next() {
-        let next = at + if text[at..].starts_with("\r\n") { 2 } else { mark.len() };
-        lines.push(&text[..if keeps_ends { next } else { at }]);
+    std::iter::from_fn(move || {
+        let (end, mark) = text.match_indices(is_break).next().unwrap_or((text.len(), ""));
+        let next = end + if text[end..].starts_with("\r\n") { 2 } else { mark.len() };
+        let line = (!text.is_empty()).then(|| &text[..if keeps_ends { next } else { end }]);
         text = &text[next..];
-    }
-    lines.extend(Some(text).filter(|last| !last.is_empty()));
-    lines
+        line
+    })
 }
 
-fn split<'a>(text: &'a str, separator: &Value, limit: usize, from_end: bool) -> Outcome<Vec<&'a str>> {
-    let mut parts = Vec::new();
+/// The parts in the order in which they are found.
+fn split<'a>(
+    text: &'a str,
+    separator: &'a Value,
+    mut limit: usize,
+    from_end: bool,
+) -> Outcome<Box<dyn Iterator<Item = &'a str> + 'a>> {
     if is_given(separator) {
-        match (string(separator)?, limit.saturating_add(1)) {
-            ("", _) => return Err(invalid("the separator is empty")),
-            (separator, count) if from_end => parts.extend(text.rsplitn(count, separator)),
-            (separator, count) => parts.extend(text.splitn(count, separator)),
-        }
-    } else {
-        let mut rest = text;
-        loop {
-            rest = if from_end { rest.trim_end_matches(is_space) } else { rest.trim_start_matches(is_space) };
-            let cut = if from_end {
-                rest.rsplit_once(is_space).map(|(a, b)| (b, a))
-            } else {
-                rest.split_once(is_space)
-            };
-            let Some((word, others)) = cut.filter(|_| parts.len() < limit) else { break };
-            parts.push(word);
-            rest = others;
-        }
-        parts.extend(Some(rest).filter(|last| !last.is_empty()));
+        return match (string(separator)?, limit.saturating_add(1)) {
+            ("", _) => Err(invalid("the separator is empty")),
+            (separator, count) if from_end => Ok(Box::new(text.rsplitn(count, separator))),
+            (separator, count) => Ok(Box::new(text.splitn(count, separator))),
+        };
     }
-    if from_end {
-        parts.reverse();
-    }
-    Ok(parts)
+    let mut rest = text;
+    Ok(Box::new(std::iter::from_fn(move || {
+        rest = if from_end { rest.trim_end_matches(is_space) } else { rest.trim_start_matches(is_space) };
+        let cut = match (limit, from_end) {
+            (0, _) => None,
+            (_, true) => rest.rsplit_once(is_space).map(|(others, word)| (word, others)),
+            (_, false) => rest.split_once(is_space),
+        };
+        let (word, others) = cut.unwrap_or((rest, ""));
+        (rest, limit) = (others, limit.saturating_sub(1));
+        Some(word).filter(|word| !word.is_empty())
+    })))
 }
 
 fn search(state: &State, text: &str, name: &str, arguments: &[Value]) -> Outcome {

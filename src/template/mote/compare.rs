@@ -53,7 +53,10 @@ pub(super) fn hash_key(vm: &mut Vm, value: &Value, depth: usize) -> Result<HashK
         Ruby::Range(range) => HashKey::Range(range),
         Ruby::Class(name) => HashKey::Class(name),
         Ruby::Array => HashKey::Array(deeper(vm, depth, |vm, depth| {
-            items(vm, value)?.iter().map(|item| hash_key(vm, item, depth)).collect()
+            let items = items(vm, value)?;
+            // An array may hold another many times over, and a key holds a copy for each.
+            vm.allocate((items.len() + 4) * size_of::<HashKey>())?;
+            items.iter().map(|item| hash_key(vm, item, depth)).collect()
         })?),
         Ruby::Hash if let Some(identity) = value.identity_value()? => {
             HashKey::Hash(vec![(HashKey::Class("identity"), hash_key(vm, &identity, depth)?)])
@@ -82,7 +85,6 @@ pub(super) fn equal(vm: &mut Vm, left: &Value, right: &Value, depth: usize) -> R
             length(left) == length(right)
                 && deeper(vm, depth, |vm, depth| parts_equal(vm, left, right, depth))?
         }
-
         (Ruby::Class(left), Ruby::Class(right)) => left == right,
         (Ruby::Regexp(left), Ruby::Regexp(right)) => left.literal == right.literal,
         (Ruby::Array, _) => false,
@@ -163,22 +165,4 @@ pub(super) fn matches(vm: &mut Vm, pattern: &Value, value: &Value) -> Result<boo
         (Ruby::Class(name), _) => name == class_of(value),
         _ => equal(vm, pattern, value, 0)?,
     })
-}
-
-/// A stable merge sort. Unlike the standard library's, its order may fail or contradict itself.
-pub(super) fn sort<T>(
-    mut items: Vec<T>,
-    order: &mut dyn FnMut(&T, &T) -> Result<Ordering>,
-) -> Result<Vec<T>> {
-    if items.len() < 2 {
-        return Ok(items);
-    }
-    let (mut merged, second_half) = (Vec::with_capacity(items.len()), items.split_off(items.len() / 2));
-    let mut left = sort(items, order)?.into_iter().peekable();
-    let mut right = sort(second_half, order)?.into_iter().peekable();
-    while let (Some(a), Some(b)) = (left.peek(), right.peek()) {
-        merged.extend(if order(a, b)?.is_gt() { right.next() } else { left.next() });
-    }
-    merged.extend(left.chain(right));
-    Ok(merged)
 }

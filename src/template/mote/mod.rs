@@ -2,12 +2,13 @@
 //!
 //! `scanner` finds the code, and `parser` makes a tree of it. Variables and constants are the VM's
 //! own nodes; all that has a meaning of its own in Ruby is one of `operations`. `object` adds the
-//! values that gen lacks, and `methods` is the library.
+//! values that gen lacks, `heap` bounds and frees them, and `methods` is the library.
 //!
 //! A block cannot outlive its call in this subset, so all variables live in the template's one frame.
 
 mod block;
 mod compare;
+mod heap;
 mod methods;
 mod object;
 mod operations;

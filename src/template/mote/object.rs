@@ -1,18 +1,21 @@
 //! Ruby's values. Nil, booleans, numbers and strings are gen's own, and so are the lists and maps of
 //! the data, which cannot be changed. The others travel through the VM as opaque values.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ecow::EcoString;
 use indexmap::IndexMap;
 
 use super::compare::{HashKey, deeper, hash_key};
+use super::heap::{admit, object_of, weight};
 use super::regexp::Regexp;
 use super::{print, unsupported};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::with_stack;
 use crate::template::vm::Vm;
 use crate::value::{Date, Key, Kind, Map, Repr, Value};
+
+/// What the memory of a hash's entry counts for.
+const STEPS_PER_ENTRY: usize = 4;
 
 pub(super) enum Object {
     Symbol(EcoString),
@@ -71,29 +74,6 @@ pub(super) enum Ruby<'a> {
     Class(&'static str),
     /// Something that can only be passed on, by its description.
     Opaque(&'static str),
-}
-
-impl From<Object> for Value {
-    fn from(object: Object) -> Value {
-        Value(Repr::Function(Arc::new(object)))
-    }
-}
-
-impl Drop for Object {
-    /// A loop can nest values to any depth.
-    fn drop(&mut self) {
-        match self {
-            Object::Array(items) => with_stack(|| lock(items).clear()),
-            Object::Hash(table) => with_stack(|| *lock(table) = Table::default()),
-            Object::Params(model) => with_stack(|| *model = Value::NULL),
-            Object::Enumerator(call) => with_stack(|| (call.receiver, call.arguments) = Default::default()),
-            _ => {}
-        }
-    }
-}
-
-pub(super) fn object_of(value: &Value) -> Option<&Object> {
-    if let Repr::Function(any) = &value.0 { any.downcast_ref() } else { None }
 }
 
 pub(super) fn view(value: &Value) -> Ruby<'_> {
@@ -155,13 +135,14 @@ pub(super) fn symbol(name: &str) -> Value {
 }
 
 pub(super) fn array(vm: &mut Vm, items: Vec<Value>) -> Result<Value> {
-    vm.allocate((items.len() + 4) * size_of::<Value>())?;
-    Ok(Object::Array(Mutex::new(items)).into())
+    vm.allocate(size_of_val(&items[..]))?;
+    admit(vm, Object::Array(Mutex::new(items)))
 }
 
 pub(super) fn hash(vm: &mut Vm, table: Table) -> Result<Value> {
-    vm.charge(4)?;
-    Ok(Object::Hash(Mutex::new(table)).into())
+    // Even one entry takes room for several.
+    vm.charge(if table.entries.is_empty() { 0 } else { 2 * STEPS_PER_ENTRY })?;
+    admit(vm, Object::Hash(Mutex::new(table)))
 }
 
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -224,7 +205,7 @@ pub(super) fn look_up(vm: &mut Vm, hash: &Value, key: &Value) -> Result<Value> {
 pub(super) fn table(vm: &mut Vm, hash: &Value) -> Result<Table> {
     if let Some(Object::Hash(table)) = object_of(hash) {
         let copy = lock(table).clone();
-        return vm.charge(4 * copy.entries.len()).map(|()| copy);
+        return vm.charge(STEPS_PER_ENTRY * copy.entries.len()).map(|()| copy);
     }
     let mut table = Table { is_indifferent: true, ..Table::default() };
     for (key, value) in data_of(hash).to_map()?.iter() {
@@ -256,9 +237,14 @@ impl Table {
     }
 
     pub fn insert_hashed(&mut self, vm: &mut Vm, hashed: HashKey, key: Value, value: Value) -> Result<()> {
+        let room = self.entries.capacity();
         self.entries.entry(self.fitted(hashed)).or_insert((key, Value::NULL)).1 = value;
-        vm.check_size(self.entries.len() * size_of::<(HashKey, Value, Value)>())?;
-        vm.charge(4)
+        // Weighing it only when it outgrows its room is linear in all.
+        if self.entries.len() > room {
+            let entries = self.entries.values().map(|(key, value)| weight(key).saturating_add(weight(value)));
+            vm.check_size(entries.fold(self.entries.len() * size_of::<HashKey>(), usize::saturating_add))?;
+        }
+        vm.charge(STEPS_PER_ENTRY)
     }
 }
 
@@ -281,7 +267,7 @@ impl Range {
 
 /// The value as gen's functions know it.
 pub(super) fn export(vm: &mut Vm, value: &Value, depth: usize) -> Result<Value> {
-    deeper(vm, depth, |vm, depth| match object_of(value) {
+    let exported = deeper(vm, depth, |vm, depth| match object_of(value) {
         None => Ok(value.clone()),
         Some(Object::Symbol(name)) => Ok(Value::text(name.clone())),
         Some(Object::Time(date)) => Ok((*date).into()),
@@ -293,5 +279,6 @@ pub(super) fn export(vm: &mut Vm, value: &Value, depth: usize) -> Result<Value> 
             entries.collect::<Result<Map>>().map(Value::from)
         }
         Some(_) => Err(unsupported(format!("passing {} to a function of gen's", class_of(value)))),
-    })
+    })?;
+    vm.check_size(exported.extent().size).map(|()| exported)
 }

@@ -7,7 +7,7 @@ use super::compare::matches;
 use super::methods::{self, Block};
 use super::object::{Object, Range, Ruby, Table, array, class_of, hash, is_truthy, view};
 use super::regexp::Regexp;
-use super::{print, unsupported};
+use super::{heap, print, unsupported};
 use crate::diagnostic::{Result, Span};
 use crate::template::tree::Expr;
 use crate::template::vm::{Operation, Scope, Vm};
@@ -18,6 +18,8 @@ pub(super) enum Op {
     Emit(Box<str>),
     /// The value.
     Print,
+    /// The body.
+    Template,
     /// The statements.
     Sequence,
     /// Conditions and bodies by turns, and then the body of `else`.
@@ -39,6 +41,8 @@ pub(super) enum Op {
     Defined(Key),
     /// The variable and the value.
     Assign,
+    /// `+=`, with the place of that operator. The variable and the value.
+    Append(Span),
     /// The value, and then the variables.
     Unpack(Vec<Pattern>),
     /// `receiver[index] = value`, with the operator that comes before `=`, if any.
@@ -97,7 +101,12 @@ impl Operation for Op {
                 }
                 .map(|()| Value::NULL)
             }
-            Op::Sequence => (0..operands.len()).try_fold(Value::NULL, |_, position| value(position)),
+            Op::Template => heap::freeing_cycles(|| value(0).map(|_| Value::NULL)),
+            // No value is kept while the next statement runs, or that could not grow it in place.
+            Op::Sequence => (0..operands.len()).try_fold(Value::NULL, |before, position| {
+                drop(before);
+                value(position)
+            }),
             Op::If => {
                 let mut position = 0;
                 while position + 1 < operands.len() && !is_truthy(&value(position)?) {
@@ -133,6 +142,9 @@ impl Operation for Op {
                 set(vm, scope, &operands[0], assigned.clone());
                 Ok(assigned)
             }
+            Op::Append(span) => {
+                append(operands, vm, scope).map_err(|error| error.at(scope.template.source(), *span))
+            }
             Op::Unpack(patterns) => {
                 let assigned = value(0)?;
                 unpack(patterns, &assigned, &operands[1..], vm, scope).map(|()| assigned)
@@ -148,7 +160,7 @@ impl Operation for Op {
             }
             Op::Regexp(flags) => {
                 let regexp = Regexp::new(value(0)?.as_str().unwrap_or_default(), flags)?;
-                vm.charge(STEPS_PER_REGEXP).map(|()| Object::Regexp(regexp).into())
+                vm.charge(regexp.steps).map(|()| Object::Regexp(regexp).into())
             }
             Op::Array => all(operands, vm, scope).and_then(|items| array(vm, items.into_vec())),
             Op::Hash => {
@@ -167,9 +179,6 @@ impl Operation for Op {
         }
     }
 }
-
-/// What compiling a regular expression during a render counts for.
-const STEPS_PER_REGEXP: usize = 500;
 
 fn all(operands: &[Expr], vm: &mut Vm, scope: &Scope) -> Result<Values> {
     operands.iter().map(|operand| vm.operand(operand, scope)).collect()
@@ -219,6 +228,21 @@ fn repeat(operands: &[Expr], vm: &mut Vm, scope: &Scope) -> Result<Value> {
         Jump::Next.catch(result, &operands[2], vm, scope)?;
     }
     Ok(Value::NULL)
+}
+
+/// A string or an array that nothing else holds grows in place, so that a loop of `+=` is linear.
+fn append(operands: &[Expr], vm: &mut Vm, scope: &Scope) -> Result<Value> {
+    let (old, more) = (vm.operand(&operands[0], scope)?, vm.operand(&operands[1], scope)?);
+    set(vm, scope, &operands[0], Value::NULL);
+    let new = match (view(&old), view(&more)) {
+        (Ruby::String(_), Ruby::String(_)) => vm.appended(old, more)?,
+        (Ruby::Array, Ruby::Array) if heap::is_sole(&old) => {
+            methods::send(vm, scope, &old, "concat", &[more], None)?
+        }
+        _ => methods::send(vm, scope, &old, "+", &[more], None)?,
+    };
+    set(vm, scope, &operands[0], new.clone());
+    Ok(new)
 }
 
 fn assign_index(operator: Option<&str>, operands: &[Expr], vm: &mut Vm, scope: &Scope) -> Result<Value> {

@@ -5,9 +5,14 @@ use regex::{Captures, Regex, RegexBuilder};
 use super::unsupported;
 use crate::diagnostic::Result;
 
+/// The most bytes of a compiled expression.
+const LARGEST: usize = 16 << 20;
+
 pub(super) struct Regexp {
     /// As `inspect` shows it.
     pub literal: String,
+    /// What its memory and the work of compiling it count for.
+    pub steps: usize,
     regex: Regex,
 }
 
@@ -21,12 +26,20 @@ impl Regexp {
             .multi_line(true)
             .case_insensitive(flags.contains('i'))
             .dot_matches_new_line(flags.contains('m'));
-        let regex = builder.build().map_err(|error| {
+        // The crate does not tell its size, other than by refusing it.
+        let mut bytes = 16 << 10;
+        let regex = loop {
+            match builder.size_limit(bytes).build() {
+                Err(regex::Error::CompiledTooBig(_)) if bytes < LARGEST => bytes *= 4,
+                built => break built,
+            }
+        };
+        let regex = regex.map_err(|error| {
             let reason = error.to_string().lines().next_back().unwrap_or_default().replace("error: ", "");
             unsupported(format!("this regular expression: {reason}"))
         })?;
         let flags: String = "mi".chars().filter(|flag| flags.contains(*flag)).collect();
-        Ok(Regexp { literal: format!("/{source}/{flags}"), regex })
+        Ok(Regexp { literal: format!("/{source}/{flags}"), steps: bytes / 32, regex })
     }
 
     /// Unlike the crate, Ruby finds an empty match right after another, and no line after the last line break.

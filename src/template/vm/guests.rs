@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{BYTES_PER_STEP, Scope, Vm};
 use crate::diagnostic::{Result, Span};
+use crate::limits::exceeded;
 use crate::template::functions::{self, Call};
 use crate::template::tree::{Expr, ExprKind};
 use crate::template::{Link, Request, Template};
@@ -36,10 +37,26 @@ impl Vm<'_> {
         self.charge(bytes / BYTES_PER_STEP)
     }
 
-    /// The template at `path`, in the language of the one that names it.
+    /// Refuses a value of this size and depth, if that is past a limit.
+    pub(in crate::template) fn check_shape(&self, size: usize, depth: usize) -> Result<()> {
+        let limit = self.settings.limits.nesting;
+        if depth > limit {
+            return Err(exceeded("nesting", limit, "this value is nested too deeply"));
+        }
+        self.check_size(size)
+    }
+
+    /// Two strings as one. The first grows in place if nothing else holds it.
+    pub(in crate::template) fn appended(&mut self, text: Value, more: Value) -> Result<Value> {
+        self.concat([text, more], false)
+    }
+
+    /// The template that `path` includes, in the language of the one that names it.
     pub(in crate::template) fn sibling(&self, from: &Template, path: &str) -> Result<Arc<Template>> {
-        self.host
-            .template(Request { syntax: Some(from.syntax), ..from.request(Link::Call, path, self.target) })
+        from.syntax.find_included(path, |path| {
+            let request = from.request(Link::Call, path, self.target);
+            self.host.template(Request { syntax: Some(from.syntax), ..request })
+        })
     }
 
     /// The text of another template.
@@ -47,6 +64,13 @@ impl Vm<'_> {
         let start = self.out.len();
         self.deeper(|vm| vm.run_template(template, model))?;
         self.cut(start)
+    }
+
+    /// The function of this name in the model, or the one that a library user registered.
+    pub(in crate::template) fn given_function(&self, name: &Key, model: &Value) -> Result<Option<Value>> {
+        let in_model = model.extent().has_function.then(|| model.field(name)).transpose()?;
+        let own = in_model.filter(|value| value.kind() == Kind::Function);
+        Ok(own.or_else(|| self.host.function(name).cloned()))
     }
 
     /// Calls the function of this name: the model's, a registered one or a built-in one.
@@ -58,9 +82,7 @@ impl Vm<'_> {
         (template, span): (&Arc<Template>, Span),
         model: &Value,
     ) -> Result<Value> {
-        let in_model = model.extent().has_function.then(|| model.field(name)).transpose()?;
-        let own = in_model.filter(|value| value.kind() == Kind::Function);
-        if let Some(function) = own.or_else(|| self.host.function(name).cloned()) {
+        if let Some(function) = self.given_function(name, model)? {
             return self.call(&function, arguments.into(), false);
         }
         let Some(builtin) = functions::find(name, false) else { return Ok(Value::UNDEFINED) };

@@ -8,6 +8,7 @@
 const LazyProxy = Proxy;
 const reflect = Reflect;
 const { create, defineProperty, hasOwn, setPrototypeOf } = Object;
+const captureStackTrace = reflect.get(Error, "captureStackTrace");
 
 // The kinds in convert.rs.
 const [LIST, MAP, DATE, HANDLE] = [0, 1, 2, 3];
@@ -289,6 +290,17 @@ class Data {
   /** The fields of the model. */
   model() {
     return fetchedBy(this.handler(0));
+  }
+
+  /** @param {unknown[]} values */
+  allToHost(values) {
+    try {
+      return values.map((value) => this.toHost(value));
+    } catch (error) {
+      // A trace from deep in a value is cut off before it reaches the template.
+      if (error instanceof Error) captureStackTrace(error);
+      throw error;
+    }
   }
 
   /**

@@ -29,6 +29,8 @@ declare const host: {
   call(template: number, name: string, values: Taken[]): Given;
   /** Throws if a value may not be nested this deeply. */
   checkNesting(depth: number): void;
+  /** Throws if an output may not be this long. */
+  checkSize(length: number): void;
   warn(message: string): void;
   /** In milliseconds. The render is then never reused. */
   now(): number;

@@ -15,6 +15,16 @@ const escapeMarkup = Object.freeze((/** @type {unknown} */ value) =>
   value === undefined || value === null ? "" : String(value).replace(SPECIAL, entity),
 );
 
+// Adding to a string gets slower with the number of its pieces, so a long output is set aside in whole chunks.
+const CHUNK_LENGTH = 1 << 18;
+const { slice } = String.prototype;
+
+/** @type {(kept: string, chunk: string) => string} */
+const keep = Object.freeze((kept, chunk) => {
+  host.checkSize(kept.length + chunk.length);
+  return kept + reflect.apply(slice, chunk, []);
+});
+
 class Render {
   constructor() {
     this.data = new Data();
@@ -48,14 +58,7 @@ class Render {
   hostFunction(template, name) {
     if (!host.hasFunction(template, name)) return undefined;
     /** @param {unknown[]} values */
-    const call = (...values) =>
-      this.data.adopt(
-        host.call(
-          template,
-          name,
-          values.map((value) => this.data.toHost(value)),
-        ),
-      );
+    const call = (...values) => this.data.adopt(host.call(template, name, this.data.allToHost(values)));
     // Whoever prints it meant data of this name.
     call.toString = () => {
       throw new ReferenceError(`${name} is not defined`);
@@ -76,6 +79,8 @@ class Render {
     return compiled(lazyObject(fields), include, [
       escapeMarkup,
       (/** @type {number} */ at) => host.mark(template, at),
+      keep,
+      CHUNK_LENGTH,
     ]);
   }
 }

@@ -36,8 +36,15 @@ pub(super) fn may_exit(statement: &Stmt) -> bool {
 
 impl Writer<'_> {
     pub(super) fn statements(&mut self, body: &[Stmt]) {
-        let mut is_guarded = false;
+        let (mut is_guarded, mut bytes) = (false, 0);
         for statement in body {
+            match statement {
+                Stmt::EmitRaw(text) => bytes += text.raw.len(),
+                _ if self.place != Place::OutsideLoop && may_exit(statement) => {
+                    self.count_text(std::mem::take(&mut bytes))
+                }
+                _ => {}
+            }
             if self.place == Place::InLoop && enclosed_body(statement).is_some() && may_exit(statement) {
                 self.put("{% set __exit = __namespace(by=none)\n%}");
                 self.within(Place::Enclosed, |writer| writer.statement(statement));
@@ -52,6 +59,7 @@ impl Writer<'_> {
                 is_guarded = true;
             }
         }
+        self.count_text(bytes);
         self.put(if is_guarded { "{% endif\n%}" } else { "" });
     }
 

@@ -101,12 +101,16 @@ impl Writer<'_> {
                 self.owner(&item.expr).mark(whole).put("[").expression(&item.subscript_expr).put("]")
             }
             Expr::Slice(slice) => {
-                self.owner(&slice.expr).mark(whole);
-                for (before, bound) in [("[", &slice.start), (":", &slice.stop), (":", &slice.step)] {
-                    self.put(before);
-                    bound.iter().for_each(|bound| _ = self.expression(bound));
-                }
-                self.put("]|__own")
+                match &slice.start {
+                    Some(start) => self.operand(start),
+                    None => self.put("none"),
+                };
+                self.put("|").mark(whole).put("__slice(");
+                self.each(&[&slice.stop, &slice.step], |writer, bound| match bound {
+                    Some(bound) => writer.expression(bound),
+                    None => writer.put("none"),
+                });
+                self.expression(&slice.expr).put(")")
             }
             Expr::Call(call) => self.call(call),
             Expr::Filter(filter) => {
@@ -187,6 +191,14 @@ impl Writer<'_> {
             // A variable that is no function does not hide one of gen's.
             Expr::Var(name) if functions::find(name.id, false).is_some() => {
                 self.put("(").put(name.id).put("|__function(").string(name.id).put("))")
+            }
+            Expr::GetAttr(method)
+                if method.name == "cycle"
+                    && !call.args.iter().any(|argument| matches!(argument, CallArg::Pos(_)))
+                    && let Some(owner) = dotted(&method.expr) =>
+            {
+                self.put(&format!("{owner}.cycle(*({owner}|")).mark(whole).put("__cycled(");
+                return self.arguments(&call.args).put(")))");
             }
             Expr::GetAttr(method) => self.owner(&method.expr).mark(whole).put(".").put(method.name),
             callee => self.owner(callee),

@@ -1,7 +1,9 @@
 //! Writing a parsed template out again, in the form that minijinja runs as Jinja2 would.
 
+mod assignments;
 mod exits;
 mod expressions;
+mod metering;
 
 use std::collections::BTreeSet;
 
@@ -11,6 +13,8 @@ use super::prepare::{self, Prepared};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 use crate::template::{Link, Reference};
 use exits::Place;
+use expressions::extent;
+use metering::Region;
 
 pub(super) struct Lowered {
     pub text: String,
@@ -100,7 +104,7 @@ impl Writer<'_> {
     }
 
     fn print(&mut self, expr: &Expr) -> &mut Self {
-        self.mark(expressions::extent(expr)).put("{{ ").expression(expr).put("\n}}")
+        self.mark(extent(expr)).put("{{ ").expression(expr).put("\n}}")
     }
 
     fn statement(&mut self, statement: &Stmt) {
@@ -118,10 +122,14 @@ impl Writer<'_> {
                     self.put(" if ").operand(condition);
                 }
                 self.put(if tag.recursive { " recursive" } else { "" });
-                self.within(Place::InLoop, |writer| _ = writer.body(&tag.body, "else"));
+                self.close();
+                if tag.recursive {
+                    self.compute(|writer| writer.put("loop.depth0|__depth"));
+                }
+                self.within(Place::InLoop, |writer| writer.statements(&tag.body)).put("{% else");
                 match tag.else_body.iter().any(exits::may_exit) {
                     true => self.body(&tag.else_body, "endfor").close(),
-                    false => self.scoped_body(&tag.else_body, "endfor"),
+                    false => self.close().scoped(&tag.else_body).end("for"),
                 }
             }
             Stmt::IfCond(tag) => self.open("if", tag.span()).branches(tag),
@@ -135,57 +143,57 @@ impl Writer<'_> {
                 }
                 self.body(&tag.body, "endwith").close()
             }
-            Stmt::Set(tag) => self
-                .open("set", tag.span())
-                .target(&tag.target)
-                .put(" = ")
-                .operand(&tag.expr)
-                .guard(&tag.target)
-                .close(),
+            Stmt::Set(tag) => self.assignment(tag),
             Stmt::SetBlock(tag) => {
                 self.open("set", tag.span()).target(&tag.target);
                 if let Some(filter) = &tag.filter {
                     self.put("|").expression(filter).put("|__captured");
                 }
-                self.scoped_body(&tag.body, "endset")
+                self.captured(&tag.body, tag.span()).end("set").set_fields(&tag.target)
             }
             Stmt::AutoEscape(tag) => {
                 self.open("autoescape", tag.span()).put("not not ").operand(&tag.enabled);
-                self.scoped_body(&tag.body, "endautoescape")
+                self.close().scoped(&tag.body).end("autoescape")
             }
-            Stmt::FilterBlock(tag) => {
-                self.open("filter", tag.span()).expression(&tag.filter).scoped_body(&tag.body, "endfilter")
+            Stmt::FilterBlock(tag) => self
+                .open("filter", tag.span())
+                .expression(&tag.filter)
+                .captured(&tag.body, tag.span())
+                .end("filter"),
+            Stmt::Block(tag) if tag.required => {
+                self.open("block", tag.span()).put(tag.name).put(" required").close().end("block")
             }
             Stmt::Block(tag) => {
-                self.open("block", tag.span()).put(tag.name).put(if tag.required { " required" } else { "" });
-                self.body(&tag.body, "endblock").close()
+                self.open("block", tag.span()).put(tag.name).close();
+                self.metered(Region::Call, tag.span(), |writer| writer.statements(&tag.body)).end("block")
             }
             Stmt::Extends(tag) => self.link("extends", Link::Extends, &tag.name, "__parent").close(),
             Stmt::Include(tag) => {
                 // What the included template sets stays its own.
                 let finder = if tag.ignore_missing { "__template(true)" } else { "__template(false)" };
-                self.capture_variables()
-                    .put("{% with\n%}")
-                    .link("include", Link::Call, &tag.name, finder)
-                    .body(&[], "endwith")
-                    .close()
-            }
-            Stmt::Import(tag) => self
-                .link("import", Link::Import, &tag.expr, "__template(false)")
-                .put(" as ")
-                .target(&tag.name)
-                .close(),
-            Stmt::FromImport(tag) => {
-                self.link("from", Link::Import, &tag.expr, "__template(false)").put(" import ");
-                self.each(&tag.names, |writer, (name, alias)| {
-                    writer.target(name).put(" as ").target(alias.as_ref().unwrap_or(name))
+                self.capture_variables().metered(Region::Include, extent(&tag.name), |writer| {
+                    writer
+                        .put("{% with\n%}")
+                        .link("include", Link::Call, &tag.name, finder)
+                        .close()
+                        .end("with");
                 })
-                .close()
             }
+            Stmt::Import(tag) => self.metered(Region::Call, extent(&tag.expr), |writer| {
+                writer.link("import", Link::Import, &tag.expr, "__template(false)");
+                writer.put(" as ").target(&tag.name).close();
+            }),
+            Stmt::FromImport(tag) => self.metered(Region::Call, extent(&tag.expr), |writer| {
+                writer.link("from", Link::Import, &tag.expr, "__template(false)").put(" import ");
+                writer.each(&tag.names, |writer, (name, alias)| {
+                    writer.target(name).put(" as ").target(alias.as_ref().unwrap_or(name))
+                });
+                writer.close();
+            }),
             Stmt::Macro(tag) => self.definition(tag),
             Stmt::CallBlock(tag) => {
                 self.open("call", tag.span()).put("(").parameters(&tag.macro_decl).put(") ").call(&tag.call);
-                self.macro_body(&tag.macro_decl, "endcall")
+                self.macro_body(&tag.macro_decl, tag.span()).end("call")
             }
             Stmt::Continue(tag) => self.exit("continue", tag.span()),
             Stmt::Break(tag) => self.exit("break", tag.span()),
@@ -200,12 +208,22 @@ impl Writer<'_> {
         }
     }
 
-    /// Like `body`, but what it sets is gone at its end.
-    fn scoped_body(&mut self, body: &[Stmt], end: &str) -> &mut Self {
+    fn end(&mut self, keyword: &str) -> &mut Self {
+        self.put("{% end").put(keyword).close()
+    }
+
+    /// Writes `body` so that what it sets is gone at its end.
+    fn scoped(&mut self, body: &[Stmt]) -> &mut Self {
         if body.iter().all(|statement| matches!(statement, Stmt::EmitRaw(_) | Stmt::EmitExpr(_))) {
-            return self.body(body, end).close();
+            self.statements(body);
+            return self;
         }
-        self.body(&[], "with").body(body, "endwith").body(&[], end).close()
+        self.put("{% with").body(body, "endwith").close()
+    }
+
+    /// Closes the open tag, and writes the body whose text it takes.
+    fn captured(&mut self, body: &[Stmt], span: machinery::Span) -> &mut Self {
+        self.close().metered(Region::Capture, span, |writer| _ = writer.scoped(body))
     }
 
     fn branches(&mut self, tag: &ast::IfCond) -> &mut Self {
@@ -227,7 +245,7 @@ impl Writer<'_> {
             match (name, argument) {
                 (prepare::PRINT, CallArg::Pos(expr)) => self.print(expr),
                 (prepare::DISCARD, CallArg::Pos(expr)) => {
-                    self.open("if", call.span()).operand(expr).put(" is none").body(&[], "endif").close()
+                    self.mark(call.span()).compute(|writer| writer.operand(expr).put(" is none"))
                 }
                 _ => self.refuse("expected an expression", call.span()),
             };
@@ -241,32 +259,11 @@ impl Writer<'_> {
     }
 
     fn link(&mut self, keyword: &str, kind: Link, path: &Expr, finder: &str) -> &mut Self {
-        let span = expressions::extent(path);
+        let span = extent(path);
         let constant =
             if let Expr::Const(path) = path { path.value.as_str().map(str::to_owned) } else { None };
         self.references.push(Reference { kind, path: constant, span: self.origin(span) });
         self.open(keyword, span).operand(path).put("|").mark(span).put(finder)
-    }
-
-    fn target(&mut self, target: &Expr) -> &mut Self {
-        match target {
-            Expr::Var(name) => {
-                self.lowered.variables.insert(name.id.to_owned());
-                self.mark(name.span()).put(name.id)
-            }
-            Expr::GetAttr(field) => self.target(&field.expr).put(".").put(field.name),
-            Expr::List(names) => self.mark(names.span()).put("(").each(&names.items, Self::target).put(")"),
-            _ => self.refuse("expected a name", target.span()),
-        }
-    }
-
-    /// Checks a value that goes into a namespace.
-    fn guard(&mut self, target: &Expr) -> &mut Self {
-        match target {
-            Expr::GetAttr(field) => self.put("|__held_by(").target(&field.expr).put(")"),
-            Expr::List(targets) => targets.items.iter().fold(self, Self::guard),
-            _ => self,
-        }
     }
 
     fn parameters(&mut self, definition: &ast::Macro) -> &mut Self {
@@ -279,7 +276,7 @@ impl Writer<'_> {
         self.open("macro", tag.span()).put(tag.name).put("(").parameters(tag);
         // Room for parameters that only the body shows to be needed.
         let (room, outer) = (self.lowered.text.len(), std::mem::take(&mut self.catches));
-        self.put(&" ".repeat(CATCHING.len())).put(")").macro_body(tag, "endmacro");
+        self.put(&" ".repeat(CATCHING.len())).put(")").macro_body(tag, tag.span()).end("macro");
         let [varargs, kwargs] = std::mem::replace(&mut self.catches, outer);
         let is_declared =
             tag.args.iter().any(|name| matches!(name, Expr::Var(name) if CATCHERS.contains(&name.id)));
@@ -292,9 +289,10 @@ impl Writer<'_> {
         self
     }
 
-    fn macro_body(&mut self, definition: &ast::Macro, end: &str) -> &mut Self {
+    fn macro_body(&mut self, definition: &ast::Macro, span: machinery::Span) -> &mut Self {
         self.macros += 1;
-        self.defaults(definition).body(&definition.body, end).close();
+        self.close()
+            .metered(Region::Call, span, |writer| writer.defaults(definition).statements(&definition.body));
         self.macros -= 1;
         self
     }
@@ -314,8 +312,8 @@ impl Writer<'_> {
     fn defaults(&mut self, definition: &ast::Macro) -> &mut Self {
         let optional = &definition.args[definition.args.len() - definition.defaults.len()..];
         for (name, default) in optional.iter().zip(&definition.defaults) {
-            self.close().open("set", name.span()).target(name).put(" = ").operand(default);
-            self.put(" if ").target(name).put(" is undefined else ").target(name);
+            self.open("set", name.span()).target(name).put(" = ").operand(default);
+            self.put(" if ").target(name).put(" is undefined else ").target(name).close();
         }
         self
     }

@@ -7,7 +7,8 @@ use foldhash::HashSet;
 use super::{Call, enumerable, position};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::template::mote::compare::{deeper, equal, hash_key};
-use crate::template::mote::object::{self, Object, Ruby, item, length, lock, object_of, or_nil, view};
+use crate::template::mote::heap::{note_change, object_of, weight};
+use crate::template::mote::object::{self, Object, Ruby, item, length, lock, or_nil, view};
 use crate::template::mote::print;
 use crate::template::vm::Vm;
 use crate::value::Value;
@@ -179,6 +180,7 @@ fn combine(call: &mut Call, mut items: Vec<Value>) -> Result<Vec<Value>> {
 
 fn own<'a>(call: &Call<'a, '_>) -> Result<&'a Mutex<Vec<Value>>> {
     if let Some(Object::Array(items)) = object_of(call.receiver) {
+        note_change(call.receiver);
         Ok(items)
     } else {
         Err(object::read_only())
@@ -193,8 +195,13 @@ fn splice(call: &mut Call, index: Option<usize>, replaced: usize, values: &[Valu
     call.vm.check_size(end.saturating_add(values.len()).saturating_mul(size_of::<Value>()))?;
     call.vm.charge(values.len() + end - before)?;
     call.vm.charge_scan(if replaced == values.len() { 0 } else { (end - at) * size_of::<Value>() / 8 })?;
+    let room = items.capacity();
     items.resize(end, Value::NULL);
     let old: Vec<_> = items.splice(at..at + replaced, values.iter().cloned()).collect();
+    // Weighing it only when it outgrows its room is linear in all.
+    if items.len() > room {
+        call.vm.check_size(items.iter().map(weight).fold(0, usize::saturating_add))?;
+    }
     Ok(old.into_iter().next().unwrap_or_default())
 }
 

@@ -7,7 +7,8 @@ use indexmap::IndexMap;
 
 use super::{Block, Call};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::template::mote::compare::{equal, hash_key, matches, sort, strict_order};
+use crate::template::merge_sort::sort;
+use crate::template::mote::compare::{HashKey, equal, hash_key, matches, strict_order};
 use crate::template::mote::object::{self, Enumerator, Ruby, Table, is_truthy, view};
 use crate::template::mote::unsupported;
 use crate::value::Value;
@@ -60,6 +61,7 @@ fn gather<I: IntoIterator<Item = Value>>(
 }
 
 pub(super) fn all(call: &mut Call) -> Result<Vec<Value>> {
+    call.gathered = 0;
     gather(call, |_, item| Ok([item]))
 }
 
@@ -266,6 +268,12 @@ pub(super) fn find_index(call: &mut Call) -> Result<Value> {
 fn quantify(call: &mut Call) -> Result<Value> {
     let (name, pattern) = (call.name, call.optional(0));
     let has_block = pattern.is_none() && call.has_block();
+    match (name, view(call.receiver)) {
+        _ if pattern.is_some() || has_block => {}
+        ("count", Ruby::Array | Ruby::Hash) => return Ok(Value::count(object::length(call.receiver))),
+        ("any?", Ruby::Hash) => return Ok((object::length(call.receiver) > 0).into()),
+        _ => {}
+    }
     let (mut passed, mut has_failure) = (0, false);
     walk(call, |call, item| {
         let passes = match pattern {
@@ -375,11 +383,13 @@ fn extreme(call: &mut Call, is_max: bool) -> Result<Value> {
 }
 
 fn group(call: &mut Call) -> Result<Value> {
+    const BYTES_PER_GROUP: usize = size_of::<(HashKey, Value, Vec<Value>)>();
     let (is_tally, mut groups, mut table) = (call.name == "tally", IndexMap::new(), Table::default());
     each(call, |call, item| {
         let key = if is_tally { item.clone() } else { call.give_one(&item)? };
         let (_, members) = groups.entry(hash_key(call.vm, &key, 0)?).or_insert((key, Vec::new()));
-        call.vm.charge(4).and_then(|()| call.push(members, item))
+        call.push(members, item)?;
+        call.vm.check_size(groups.len() * BYTES_PER_GROUP)
     })?;
     for (hashed, (key, members)) in groups {
         let value = if is_tally { Value::count(members.len()) } else { call.array(members)? };

@@ -5,8 +5,9 @@ use std::sync::Mutex;
 use super::{Call, array, enumerable};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::template::mote::compare::{equal, hash_key};
+use crate::template::mote::heap::{note_change, object_of};
 use crate::template::mote::object::{
-    self, Object, Ruby, Table, is_truthy, length, lock, look_up, object_of, or_nil, view,
+    self, Object, Ruby, Table, is_truthy, length, lock, look_up, or_nil, view,
 };
 use crate::value::{Key, Value};
 
@@ -77,7 +78,11 @@ pub(super) fn method(call: &mut Call) -> Result<Value> {
             let key = lock(table).fitted(key);
             lock(table).entries.shift_remove(&key).map(|(_, value)| value).into()
         }
-        "merge!" | "update" | "delete_if" | "keep_if" | "transform_values!" | "clear" => {
+        "merge!" | "update" => {
+            let table = own(call)?;
+            merge(call, table).map(|()| hash.clone())?
+        }
+        "delete_if" | "keep_if" | "transform_values!" | "clear" => {
             let own = own(call)?;
             let entries = derived(call)?.unwrap_or_default().entries;
             lock(own).entries = entries;
@@ -90,6 +95,7 @@ pub(super) fn method(call: &mut Call) -> Result<Value> {
 
 fn own<'a>(call: &Call<'a, '_>) -> Result<&'a Mutex<Table>> {
     if let Some(Object::Hash(table)) = object_of(call.receiver) {
+        note_change(call.receiver);
         Ok(table)
     } else {
         Err(object::read_only())
@@ -121,7 +127,10 @@ fn derived(call: &mut Call) -> Result<Option<Table>> {
     let name = call.name;
     match name {
         "dup" | "clone" => return object::table(call.vm, call.receiver).map(Some),
-        "merge" | "merge!" | "update" => return merge(call).map(Some),
+        "merge" => {
+            let table = Mutex::new(object::table(call.vm, call.receiver)?);
+            return merge(call, &table).map(|()| Some(std::mem::take(&mut *lock(&table))));
+        }
         "slice" => return slice(call).map(Some),
         "select" | "filter" | "keep_if" | "reject" | "delete_if" | "transform_values"
         | "transform_values!" | "transform_keys" => call.need_block()?,
@@ -163,29 +172,24 @@ fn slice(call: &mut Call) -> Result<Table> {
     Ok(table)
 }
 
-fn merge(call: &mut Call) -> Result<Table> {
-    let (mut table, has_block) = (object::table(call.vm, call.receiver)?, call.has_block());
+/// The lock is never held while the block runs or another value is looked at: it may be this hash.
+fn merge(call: &mut Call, table: &Mutex<Table>) -> Result<()> {
+    let has_block = call.has_block();
     for other in call.rest(0) {
         let Ruby::Hash = view(other) else { return Err(call.wrong(other, "a Hash")) };
         let other = object::table(call.vm, other)?;
         // `{ size: 1 }.merge(options)` must let the data's "size" replace `:size`.
-        if other.is_indifferent && !std::mem::replace(&mut table.is_indifferent, true) {
+        if other.is_indifferent && !std::mem::replace(&mut lock(table).is_indifferent, true) {
+            let mut table = lock(table);
             for (hashed, (key, value)) in std::mem::take(&mut table.entries) {
                 table.insert_hashed(call.vm, hashed, key, value)?;
             }
-            if let Ok(own) = own(call)
-                && call.name != "merge"
-            {
-                *lock(own) = table.clone();
-            }
         }
         for (hashed, (key, value)) in other.entries {
-            let value = match table.get(hashed.clone()) {
-                Some(old) if has_block => call.give(&[key.clone(), old.clone(), value])?,
-                _ => value,
-            };
-            table.insert_hashed(call.vm, hashed, key, value)?;
+            let old = has_block.then(|| lock(table).get(hashed.clone()).cloned()).flatten();
+            let value = if let Some(old) = old { call.give(&[key.clone(), old, value])? } else { value };
+            lock(table).insert_hashed(call.vm, hashed, key, value)?;
         }
     }
-    Ok(table)
+    Ok(())
 }

@@ -1,10 +1,9 @@
 //! Calls without a receiver, the methods of classes, and those of dates.
 
-use std::path::Path;
-
 use super::number::whole;
 use super::{Block, Call, format, string};
 use crate::diagnostic::{Diagnostic, Result, Span, did_you_mean};
+use crate::template::mote::heap::object_of;
 use crate::template::mote::object::{self, Object, Ruby, Table, class_of, export, view};
 use crate::template::mote::scanner::is_space;
 use crate::template::mote::{print, unsupported};
@@ -72,7 +71,7 @@ fn gen_function(call: &mut Call, name: &Key, span: Span) -> Result<Value> {
     // A name alone is most likely data that is missing, even if it is `url` or `date`.
     if !arguments.is_empty() || name.as_str() == "now" || call.vm.host.function(name).is_some() {
         // To the VM, an array or a symbol that `render` passed on looks like a function.
-        let is_hidden = model.extent().has_function && object::object_of(&model.field(name)?).is_some();
+        let is_hidden = model.extent().has_function && object_of(&model.field(name)?).is_some();
         let result = call.vm.call_by_name(
             name,
             &arguments,
@@ -98,15 +97,10 @@ fn gen_function(call: &mut Call, name: &Key, span: Span) -> Result<Value> {
 }
 
 fn render(call: &mut Call) -> Result<Value> {
-    let (path, from) = (call.text(0)?, call.scope.template);
-    let suffixed =
-        Path::new(path).extension().is_none().then(|| call.vm.sibling(from, &format!("{path}.mote")));
-    // An error with a place is one in the file, and not about its name.
-    let found = suffixed.filter(|found| found.as_ref().err().is_none_or(Diagnostic::has_place));
-    let template = found.unwrap_or_else(|| call.vm.sibling(from, path))?;
+    let template = call.vm.sibling(call.scope.template, call.text(0)?)?;
     let model = match call.optional(1) {
         None => Map::default().into(),
-        Some(hash) if let Some(Object::Hash(_)) = object::object_of(hash) => {
+        Some(hash) if let Some(Object::Hash(_)) = object_of(hash) => {
             let entries = object::table(call.vm, hash)?.entries.into_values();
             entries
                 .map(|(key, value)| Ok((print::to_s(call.vm, &key)?, value)))

@@ -18,6 +18,7 @@ use std::cell::{Cell, RefCell};
 pub(super) use kernel::function;
 
 use super::block::Code;
+use super::heap::{admit, object_of, weight};
 use super::object::{self, Enumerator, Object, Ruby, class_of, is_truthy, view};
 use super::unsupported;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
@@ -74,6 +75,8 @@ struct Call<'a, 'h> {
     block: Option<Block<'a>>,
     /// Under `with_index`, what the block gets next besides the item.
     index: Option<i64>,
+    /// The bytes of the items that it has pushed.
+    gathered: usize,
     arguments_seen: Cell<usize>,
     is_block_seen: Cell<bool>,
 }
@@ -98,8 +101,8 @@ impl<'a, 'h> Call<'a, 'h> {
         arguments: &'a [Value],
         block: Option<Block<'a>>,
     ) -> Self {
-        let (arguments_seen, is_block_seen) = Default::default();
-        Call { vm, scope, receiver, name, arguments, block, index: None, arguments_seen, is_block_seen }
+        let (index, gathered, arguments_seen, is_block_seen) = Default::default();
+        Call { vm, scope, receiver, name, arguments, block, index, gathered, arguments_seen, is_block_seen }
     }
 
     fn run(&mut self) -> Result<Value> {
@@ -108,8 +111,7 @@ impl<'a, 'h> Call<'a, 'h> {
             _ if self.enumerates() => {
                 let (receiver, method, arguments) =
                     (self.receiver.clone(), self.name.into(), self.rest(0).to_vec());
-                self.vm.charge(4)?;
-                Object::Enumerator(Enumerator { receiver, method, arguments }).into()
+                admit(self.vm, Object::Enumerator(Enumerator { receiver, method, arguments }))?
             }
             Ruby::Integer(integer) => number::integer(self, integer)?,
             Ruby::Float(float) => number::float(self, float)?,
@@ -140,7 +142,7 @@ impl<'a, 'h> Call<'a, 'h> {
             // `page.filter` or `job.step` may be a field.
             Ruby::Hash => {
                 !matches!(self.name, "times" | "step" | "filter" | "partition" | "map" | "select" | "reject")
-                    || object::object_of(self.receiver).is_some()
+                    || object_of(self.receiver).is_some()
                     || !self.receiver.field(&Key::new(self.name)).is_ok_and(|field| field.is_defined())
             }
             Ruby::Array | Ruby::Range(_) | Ruby::Enumerator(_) => true,
@@ -152,7 +154,7 @@ impl<'a, 'h> Call<'a, 'h> {
     /// `page.title`: a field of the data reads like a method, where a Hash has none of that name.
     fn field(&self) -> Result<Value> {
         let (class, name) = (class_of(self.receiver), self.name);
-        let is_data = class == "Hash" && object::object_of(self.receiver).is_none();
+        let is_data = class == "Hash" && object_of(self.receiver).is_none();
         let field = self.receiver.field(&Key::new(name))?;
         match view(self.receiver) {
             _ if field.is_defined() => Ok(field),
@@ -238,14 +240,16 @@ impl<'a, 'h> Call<'a, 'h> {
     }
 
     fn array(&mut self, items: impl IntoIterator<Item = Value>) -> Result<Value> {
-        let mut all = Vec::new();
+        let (mut all, outer) = (Vec::new(), std::mem::take(&mut self.gathered));
         items.into_iter().try_for_each(|item| self.push(&mut all, item))?;
+        self.gathered = outer;
         object::array(self.vm, all)
     }
 
     fn push(&mut self, items: &mut Vec<Value>, item: Value) -> Result<()> {
+        self.gathered = self.gathered.saturating_add(weight(&item));
         items.push(item);
-        self.vm.check_size(size_of_val(&items[..]))
+        self.vm.check_size(self.gathered)
     }
 
     fn send(&mut self, receiver: &Value, name: &str, arguments: &[Value]) -> Result<Value> {

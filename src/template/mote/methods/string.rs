@@ -22,7 +22,9 @@ pub(super) fn symbol_method(call: &mut Call, name: &str) -> Result<Value> {
 }
 
 pub(super) fn method(call: &mut Call, text: &str) -> Result<Value> {
-    call.vm.charge_scan(text.len())?;
+    if !matches!(call.name, "empty?" | "bytesize" | "start_with?" | "end_with?") {
+        call.vm.charge_scan(text.len())?;
+    }
     let characters = || text.chars().map(|character| Value::from(character.to_string()));
     let lines = || text.split_inclusive('\n').map(Value::from);
     Ok(match call.name {
@@ -169,7 +171,7 @@ fn justify(call: &mut Call, text: &str) -> Result<Value> {
     if padding.is_empty() {
         return Err(Diagnostic::error("the padding cannot be empty"));
     }
-    call.vm.check_size(missing)?;
+    call.vm.check_size(missing.saturating_mul(padding.len()) / padding.chars().count())?;
     let before = match call.name {
         "ljust" => 0,
         "rjust" => missing,

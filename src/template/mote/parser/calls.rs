@@ -7,7 +7,7 @@ use crate::diagnostic::{Result, Span};
 use crate::template::mote::block::Shape;
 use crate::template::mote::object::symbol;
 use crate::template::mote::operations::{Invocation, Op, Receiver, Written};
-use crate::template::tree::{Expr, ExprKind};
+use crate::template::tree::{Expr, ExprKind, Link, Reference};
 use crate::value::Key;
 
 /// A call that is being put together.
@@ -115,6 +115,11 @@ impl Parser<'_> {
         }
         let mut call = Call::new(name, span);
         self.arguments_and_block(&mut call, false)?;
+        if let ("render" | "mote", Some(Expr { kind, span })) = (name, call.arguments.first()) {
+            let path =
+                if let ExprKind::Constant(path) = kind { path.as_str().map(str::to_owned) } else { None };
+            self.references.push(Reference { kind: Link::Call, path, span: *span });
+        }
         Ok(call.on(Receiver::None, None))
     }
 

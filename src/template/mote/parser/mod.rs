@@ -16,7 +16,7 @@ use super::unsupported;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::{exceeded, with_stack};
 use crate::template::syntax::Input;
-use crate::template::tree::{Body, Custom, Expr, ExprKind, Node, Placement, Program};
+use crate::template::tree::{Body, Custom, Expr, ExprKind, Node, Placement, Program, Reference};
 use crate::value::Value;
 use variables::Variables;
 
@@ -31,12 +31,15 @@ struct Parser<'a> {
     /// The end of the piece under the cursor.
     end: usize,
     depth: usize,
+    /// The deepest level of what the innermost [`Self::nested`] has parsed so far.
+    deepest: usize,
     /// Inside `{{ }}` or `#{ }`, a body cannot go on in the next piece.
     is_sealed: bool,
     /// Whether a `do` here belongs to something further out, as in `while xs.any? do`.
     leaves_do: bool,
     in_loop: bool,
     variables: Variables,
+    references: Vec<Reference>,
 }
 
 pub(super) fn parse(input: &Input, pieces: &[Piece]) -> Result<Program> {
@@ -46,17 +49,22 @@ pub(super) fn parse(input: &Input, pieces: &[Piece]) -> Result<Program> {
         at: input.start,
         end: input.start,
         depth: 0,
+        deepest: 0,
         is_sealed: false,
         leaves_do: false,
         in_loop: false,
         variables: Variables::default(),
+        references: Vec::new(),
     };
     let body = parser.body()?;
     parser.finish_piece()?;
     let mut nodes = parser.variables.declarations();
-    let nothing = constant(Value::NULL, body.span);
-    nodes.push(Node::Print(node(Op::Sequence, body.span, vec![body, nothing]), Placement::Inline));
-    Ok(Program { body: Body { nodes, ..Body::default() }, ..Program::default() })
+    nodes.push(Node::Print(node(Op::Template, body.span, vec![body]), Placement::Inline));
+    Ok(Program {
+        body: Body { nodes, ..Body::default() },
+        references: parser.references,
+        ..Program::default()
+    })
 }
 
 fn node(op: Op, span: Span, operands: Vec<Expr>) -> Expr {
@@ -177,11 +185,12 @@ impl<'a> Parser<'a> {
         self.error((self.at..self.at + token.len()).into(), message)
     }
 
-    /// Counts one more level of the tree, until the enclosing [`Self::nested`] ends.
+    /// Counts one more level of the tree, until the enclosing [`Self::nested`] ends. In a chain such as
+    /// `a + b + c`, it lies above all that came before.
     fn descend(&mut self) -> Result<()> {
-        self.depth += 1;
+        (self.depth, self.deepest) = (self.depth + 1, self.deepest + 1);
         let limit = self.input.nesting_limit;
-        if self.depth > limit {
+        if self.deepest > limit {
             return Err(exceeded("nesting", limit, "this code is nested too deeply")
                 .at(self.input.source, self.at..self.at));
         }
@@ -189,9 +198,9 @@ impl<'a> Parser<'a> {
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let depth = self.depth;
+        let (depth, deepest) = (self.depth, std::mem::replace(&mut self.deepest, self.depth));
         let parsed = with_stack(|| parse(self));
-        self.depth = depth;
+        (self.depth, self.deepest) = (depth, deepest.max(self.deepest));
         parsed
     }
 

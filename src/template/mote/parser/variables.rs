@@ -99,7 +99,9 @@ impl Parser<'_> {
     ) -> Result<Expr> {
         self.variables.declare(name, true);
         let mut value = self.assigned_value(operator)?;
-        if let Some(operator) = operator {
+        if operator == Some("+") {
+            return Ok(node(Op::Append(span), span.to(value.span), vec![variable(name, span), value]));
+        } else if let Some(operator) = operator {
             value = super::expressions::binary(operator, span, variable(name, span), value);
         }
         Ok(node(Op::Assign, span.to(value.span), vec![variable(name, span), value]))
