@@ -13,6 +13,7 @@ pub fn add(scenario: &mut Scenario) {
         ("templates/jinja/truth.txt.j2", "{% if data.jinja.list %}some{% endif %}"),
         ("templates/jinja/last.txt.j2", "{{ data.jinja.list[-1] | default('none') }}"),
         ("templates/jinja/equal.txt.j2", "{{ data.jinja.list == [{'n': 1}] }}"),
+        ("templates/jinja/slice.txt.j2", "{{ data.jinja.list[1:] }}"),
         ("templates/jinja/mapped.txt.j2", "{{ data.jinja.list | map(attribute='n') | join }}"),
         ("templates/jinja/whole.txt.j2", "{{ data.jinja | tojson }}"),
         ("templates/jinja/builtin.txt.j2", "{{ data.jinja.map | yaml }}"),

@@ -8,6 +8,7 @@ pub fn add(scenario: &mut Scenario) {
         ("templates/mote/keys.mote", "{{ data.ruby.keys }}"),
         ("templates/mote/first.mote", "{{ data.ruby.list.first(2) }}"),
         ("templates/mote/last.mote", "{{ data.ruby.list.last }}"),
+        ("templates/mote/count.mote", "{{ data.ruby.list.count }} {{ data.ruby.any? }}"),
         ("templates/mote/each.mote", "% data.ruby.list.each do |x|\n{{ x }}\n% end"),
         ("templates/mote/whole.mote", "{{ data.ruby.merge(z: 1) }}"),
         ("templates/mote/pages.mote", "{{ pages.map { |p| [p.title, pages.index(p.newer)] } }}"),
