@@ -25,10 +25,10 @@ impl Format {
         formats.into_iter().find(|(extension, _)| has_extension(path, extension)).map(|(_, format)| format)
     }
 
-    /// JSON, TOML or YAML, for text that has no file name.
+    /// For text that has no file name.
     ///
-    /// The start of the text decides. Trying each reader in turn would take broken JSON or TOML
-    /// for a YAML string.
+    /// The start of the text decides. Trying each reader in turn would take broken JSON or TOML,
+    /// or any table, for a YAML string.
     pub fn of_text(text: &str) -> Format {
         let text = text.trim_start();
         let line =
@@ -46,8 +46,19 @@ impl Format {
         let inside = text.trim_start_matches(|c: char| c == '{' || c == '[' || c.is_whitespace());
         let has_bare_word = inside.starts_with(|c: char| c.is_alphabetic() || c == '\'');
         let has_comment = text.starts_with("//") || text.starts_with("/*");
-        if has_comment || has_bracket && !has_bare_word { Format::Json } else { Format::Yaml }
+        if has_comment || has_bracket && !has_bare_word {
+            return Format::Json;
+        }
+        if is_csv_header(line) && text.trim_end().contains(['\n', '\r']) { Format::Csv } else { Format::Yaml }
     }
+}
+
+/// Whether `line` has separators, and starts no list or map of YAML.
+fn is_csv_header(line: &str) -> bool {
+    let is_key = line.split(':').skip(1).any(|rest| rest.is_empty() || rest.starts_with([' ', '\t']));
+    line.starts_with(|c: char| c.is_alphanumeric() || "\",;".contains(c))
+        && line.contains([',', ';', '\t'])
+        && !is_key
 }
 
 pub(super) fn has_extension(path: &str, extension: &str) -> bool {

@@ -48,6 +48,10 @@ pub(crate) fn parse(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Value> {
     let input = Input::new(source, 0..source.text.len(), options.limits);
+    if input.text().starts_with("```") {
+        let error = input.error("this data is wrapped in a Markdown fence", 0..3);
+        return Err(error.help("remove this line and the closing one"));
+    }
     let value = read(format, &input);
     warnings.extend(input.into_warnings());
     value

@@ -103,10 +103,14 @@ fn json_front_matter_keeps_a_draft_unpublished() {
 #[test]
 fn a_file_with_no_telling_name_is_recognised_whatever_ends_its_lines() {
     for end in ["\n", "\r\n", "\r"] {
-        let text = ["# note", "[a]", "b = 1", ""].join(end);
-        let project = Project::new(&[("settings", &text), ("templates/t", "{{ load('settings') }}")]);
+        let project = Project::new(&[
+            ("settings", &["# note", "[a]", "b = 1", ""].join(end)),
+            ("table", &["a;b", "1;2"].join(end)),
+            ("map", &["a, b: 1", "c: d, e"].join(end)),
+            ("templates/t", "{{ load('settings') }} {{ load('table') }} {{ load('map') }}"),
+        ]);
         project.build();
-        assert_eq!(project.read("public/t"), r#"{"a":{"b":1}}"#);
+        assert_eq!(project.read("public/t"), r#"{"a":{"b":1}} [{"a":"1","b":"2"}] {"a, b":1,"c":"d, e"}"#);
     }
 }
 
@@ -119,6 +123,8 @@ fn what_is_broken_is_named_with_its_line() {
         ("content/a.md", "\n{\n\"title\": \"a\",\n\"date\": \"soon\"\n}\ntext", "content/a.md:4"),
         ("content/a.md", "<!-- note -->\n---\ndraft: true\n---", "content/a.md:2"),
         ("data/a.json", "{\"a\": 1,\n\"a\": 2}", "data/a.json:2"),
+        ("data/a.csv", "```csv\na\n1\n```", "data/a.csv:1"),
+        ("data/a.csv", "a,b\r1,2\r1,2,3", "data/a.csv:3"),
         ("data/a.csv", "a,b\n1,2\n1,2,3", "data/a.csv:3"),
     ] {
         Project::new(&[(name, text)]).assert_fails(&[place]);
