@@ -13,9 +13,8 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::rename::rename;
 use super::stage::{self, Stage};
-use super::{MANIFEST, Manifest, OutputFolder};
+use super::{MANIFEST, Manifest, OutputFolder, rename};
 use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::project::joined;
 use crate::project::stamp::{DEFAULT_MODE, Stamp};

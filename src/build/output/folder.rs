@@ -4,8 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::MANIFEST;
 use super::guard::resolved;
+use super::{MANIFEST, remove_dir_all};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::project::{STAGE, joined, slashed};
 
@@ -142,7 +142,7 @@ impl Drop for OutputFolder {
 /// Removes a file, a link or a whole folder, if there is one.
 fn remove_any(path: &Path) -> io::Result<()> {
     let removed = match path.symlink_metadata() {
-        Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
+        Ok(metadata) if metadata.is_dir() => remove_dir_all(path),
         Ok(_) => fs::remove_file(path),
         Err(_) => Ok(()),
     };

@@ -6,8 +6,14 @@ mod folder;
 mod guard;
 pub(super) mod keep;
 mod manifest;
-mod rename;
 mod stage;
+#[cfg(windows)]
+mod windows;
+
+#[cfg(not(windows))]
+use std::fs::{remove_dir_all, rename};
+#[cfg(windows)]
+use windows::{remove_dir_all, rename};
 
 pub(super) use commit::{Changes, commit};
 pub(super) use fingerprint::Fingerprint;
