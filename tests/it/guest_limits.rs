@@ -1,7 +1,7 @@
 //! The limits in Jinja, EJS and mote, within bounded memory and stack.
 
 use crate::limits::build_capped;
-use crate::support::Project;
+use crate::support::{Project, Run};
 
 /// Lower than the defaults only so that a debug build gets there soon.
 const LOW: &str = "[limits]\nsteps = 2_000_000\nsize = 1_000_000";
@@ -11,11 +11,12 @@ fn project(settings: &str, suffix: &str, template: &str) -> Project {
 }
 
 #[track_caller]
-fn assert_refused(settings: &str, suffix: &str, template: &str, limit: &str) {
+fn assert_refused(settings: &str, suffix: &str, template: &str, limit: &str) -> Run {
     let run = build_capped(&project(settings, suffix, template));
-    let (shown, named) = (&template[..template.len().min(300)], format!("the limit `{limit}`"));
-    assert!(run.err.contains(&named), "{shown}\ndoes not pass {named}:\n{}", run.err);
+    let named = format!("the limit `{limit}`");
+    assert!(run.err.contains(&named), "{template:.300}\ndoes not pass {named}:\n{}", run.err);
     run.assert_failed(&[&format!("templates/a.{suffix}")]);
+    run
 }
 
 #[track_caller]
@@ -254,9 +255,7 @@ mod mote {
 
     #[track_caller]
     fn assert_code_refused(settings: &str, code: &str, limit: &str) {
-        let run = build_capped(&project(settings, "mote", &format!("% {code}")));
-        assert!(run.err.contains(&format!("the limit `{limit}`")), "{code:.300}\n{}", run.err);
-        run.assert_failed(&["templates/a.mote:1"]);
+        assert_refused(settings, "mote", &format!("% {code}"), limit).assert_failed(&["a.mote:1"]);
     }
 
     #[test]
