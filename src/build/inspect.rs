@@ -95,20 +95,29 @@ pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Er
     Ok(explanation)
 }
 
-/// `wanted` may be a path from the output folder or from the current one, or a page's URL.
+/// `wanted` may be a path from the output folder or from the current one, a page's URL, or an input,
+/// which stands for its first output.
 fn find_job<'a>(world: &World, jobs: &'a [Job], wanted: &str, cache: &Cache) -> Result<&'a Job> {
     let from_here = Guard::new(&world.inputs)?.output_path_of(Path::new(wanted));
     let as_url = wanted.strip_prefix(&world.inputs.settings.base_url.path).unwrap_or(wanted);
     let written = from_here.iter().map(String::as_str).chain([wanted, as_url]);
     let paths: Vec<_> =
         written.flat_map(|path| [url::output_path(path), url::page_output(path)]).flatten().collect();
-    paths.iter().find_map(|path| jobs.iter().find(|job| job.path == *path)).ok_or_else(|| {
-        let hint = match paths.iter().any(|path| cache.row(path).is_some()) {
-            true => Some("the last build made it, and the next one would remove it".to_owned()),
-            false => did_you_mean(from_here.as_deref().unwrap_or(wanted), jobs.iter().map(|job| &job.path)),
-        };
-        Diagnostic::error(format!("the project makes no output `{wanted}`")).hint(hint)
-    })
+    let made_from_it = || {
+        let input = world.inputs.find(wanted)?;
+        jobs.iter().find(|job| job.input == input && !matches!(job.task, Task::Redirect(_)))
+    };
+    paths.iter().find_map(|path| jobs.iter().find(|job| job.path == *path)).or_else(made_from_it).ok_or_else(
+        || {
+            let hint = match paths.iter().any(|path| cache.row(path).is_some()) {
+                true => Some("the last build made it, and the next one would remove it".to_owned()),
+                false => {
+                    did_you_mean(from_here.as_deref().unwrap_or(wanted), jobs.iter().map(|job| &job.path))
+                }
+            };
+            Diagnostic::error(format!("the project makes no output `{wanted}`")).hint(hint)
+        },
+    )
 }
 
 fn reasons(

@@ -47,7 +47,7 @@ pub(super) enum Command {
   gen why public/about/index.html
   gen why /about/ site")]
     Why {
-        /// The output's path, or a page's URL
+        /// The output's path, a page's URL, or the file that it is made from
         #[arg(id = "path", value_name = "OUTPUT", value_hint = ValueHint::AnyPath)]
         output: String,
         #[command(flatten)]

@@ -41,7 +41,10 @@ impl World {
             return Err(Diagnostic::error(format!(
                 "there is no asset `{output}` in static/, templates/ or content/"
             ))
-            .hint(did_you_mean(&output, known)));
+            .hint(match output.strip_prefix("static/") {
+                Some(rest) => Some(format!("give its path in the output: `{rest}`")),
+                None => did_you_mean(&output, known),
+            }));
         };
         let file = &self.inputs.files[input];
         let template =

@@ -315,7 +315,13 @@ impl Inputs {
     }
 
     fn unreadable(&self, file: &Input, error: &io::Error) -> Diagnostic {
-        Diagnostic::error(format!("cannot read this file: {error}")).in_file(&self.label(file))
+        let error = Diagnostic::error(format!("cannot read this file: {error}")).in_file(&self.label(file));
+        match file.layer {
+            Layer::External => {
+                error.note(format!("it is `{}` under [data] in gen.toml, or in --data", file.name))
+            }
+            _ => error,
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::memo::Memo;
-use super::settings::{DataSource, with_assignment};
+use super::settings::{DataSource, misspelled_variable, with_assignment};
 use super::url::{encode_link, is_external};
 use super::world::file_value;
 use crate::data;
@@ -40,6 +40,8 @@ struct LooseHost {
 pub(crate) fn render_file(file: &LooseFile) -> Result<String> {
     let name = super::slashed(file.path);
     let (mut model, mut vars) = (read_model(file.model.as_ref())?, Value::from(Map::default()));
+    let undotted = file.assignments.iter().filter(|(key, _)| !key.contains('.'));
+    undotted.filter_map(|(key, _)| misspelled_variable(&model, key)).for_each(reads::warn);
     for (key, text) in file.assignments {
         vars = with_assignment(&vars, key, text)?;
         if model.kind() == Kind::Map {

@@ -126,6 +126,7 @@ impl Templates {
             unparsed.start = front.body_start;
         }
         unparsed.options = header.options()?;
+        warnings.extend(unmarked_jinja(&unparsed));
         Ok(TemplateFile::new(unparsed, header, file.digest, warnings))
     }
 
@@ -215,6 +216,18 @@ impl Templates {
             file.unparsed.compile(syntax, target, &self.inputs.settings.render.limits)
         })
     }
+}
+
+/// A layout that starts as only Jinja does would make each page out of its tags, as text.
+fn unmarked_jinja(template: &Unparsed) -> Option<Diagnostic> {
+    let is_suspect = template.name.starts_with("layouts/")
+        && template.options.syntax.is_none()
+        && Syntax::split_suffix(&template.name).1.is_none()
+        && template.source.text.starts_with("{% extends ");
+    let advice = "for Jinja, end the file's name in `.j2`; if text is meant, in `.gen`";
+    is_suspect.then(|| {
+        Diagnostic::warning("`{% … %}` is text in gen's language").at(&template.source, 0..2).help(advice)
+    })
 }
 
 impl TemplateFile {

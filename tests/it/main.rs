@@ -31,5 +31,6 @@ mod projects;
 mod rebuild;
 mod safety;
 mod serve;
+mod slips;
 mod support;
 mod themes;

@@ -85,7 +85,7 @@ fn collision(world: &World, a: &Job, b: &Job) -> Diagnostic {
     }
     let is_page = |job: &Job| world.inputs.files[job.input].name.starts_with("content/");
     let hint = match first == second {
-        true => Some("give each item its own `path`"),
+        true => Some("two of its items give the same path; put what tells them apart in its `path`"),
         false => (is_page(a) && is_page(b))
             .then_some("give one a `slug`, or give both a rule such as path = \":year/:month/:day/:slug\""),
     };

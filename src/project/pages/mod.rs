@@ -24,7 +24,7 @@ pub(super) use taxonomy::Taxonomy;
 use super::inputs::{Inputs, Remembered};
 use super::url::{self, INDEX, composed};
 use crate::diagnostic::{Diagnostic, Result};
-use page::{Name, split_last};
+use page::{Name, is_in_drafts, split_last};
 
 pub(super) fn is_page(name: &str) -> bool {
     let ends_with = |end: &str| {
@@ -164,6 +164,9 @@ impl Pages {
         let bundles: HashMap<_, _> = bundles.collect();
         let placed = others.iter().filter_map(|&input| {
             let name = &inputs.files[input].name["content/".len()..];
+            if is_in_drafts(name) && !inputs.settings.drafts {
+                return None;
+            }
             let output =
                 match upward(split_last(name).0).find_map(|folder| Some((folder, *bundles.get(folder)?))) {
                     Some((_, (_, false))) => return None,

@@ -76,6 +76,11 @@ pub(super) fn split_last(path: &str) -> (&str, &str) {
         .map_or(("", path), |slash| (&path[..slash], &path[slash + 1..]))
 }
 
+/// Whether a file is below the folder in which Jekyll keeps drafts.
+pub(super) fn is_in_drafts(name: &str) -> bool {
+    split_last(name).0.split('/').any(|folder| folder == "_drafts")
+}
+
 /// Splits `2020-02-19-name` into its date and the rest.
 fn split_date(name: &str) -> Option<(Date, &str)> {
     let (day, rest) = name
@@ -120,8 +125,7 @@ impl Page {
             .map_or(own_slug.as_ref().into(), |slug| EcoString::from(composed(&slug)));
         // Hugo ignores the case of keys, and Jekyll has two ways of its own. None may publish a draft.
         let is_draft = reader.flag("draft")?.or(reader.flag("Draft")?).unwrap_or_else(|| {
-            reader.get("published").and_then(Value::as_bool) == Some(false)
-                || name.folder.split('/').any(|folder| folder == "_drafts")
+            reader.get("published").and_then(Value::as_bool) == Some(false) || is_in_drafts(source)
         });
         let date = match (reader.date("date"), dated) {
             // A draft may say `date: TBD`.
@@ -172,6 +176,11 @@ impl Page {
                 page.output = path
                     .and_then(|path| url::page_output(&path))
                     .map_err(|error| reader.locate(key, error))?;
+                if let Some(left) = page.output.split('/').find(|part| part.starts_with(':')) {
+                    let warning = Diagnostic::warning(format!("gen does not fill in `{left}`"))
+                        .help("it knows :year, :month, :day, :title, :slug and :categories");
+                    warnings.push(reader.locate(key, warning));
+                }
                 break;
             }
         }
@@ -182,6 +191,12 @@ impl Page {
     /// Fills in the placeholders of a Jekyll `permalink`.
     fn without_placeholders(&self, path: &str) -> Result<String> {
         let mut path = path.replace(":title", &self.slug).replace(":slug", &self.slug);
+        if path.contains(":categories") {
+            let [one, many] = ["category", "categories"].map(|key| terms(&self.values, key));
+            let names = [one?, many?].map(|list| list.items().unwrap_or_default()).concat();
+            let words: Vec<_> = names.iter().filter_map(Value::as_str).map(str::to_lowercase).collect();
+            path = path.replace(":categories", &words.join("/"));
+        }
         for (placeholder, pattern) in [(":year", "%Y"), (":month", "%m"), (":day", "%d")] {
             if path.contains(placeholder) {
                 let date = self.date.ok_or_else(|| {

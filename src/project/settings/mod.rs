@@ -1,6 +1,7 @@
 //! gen.toml, with the theme's defaults under it and the command line over it.
 
 mod rules;
+mod slips;
 mod table;
 mod vars;
 
@@ -13,6 +14,7 @@ use jiff::tz::TimeZone;
 
 pub(crate) use rules::glob;
 pub(crate) use rules::{PATH_KEYS, Rule, Rules};
+pub(super) use slips::misspelled_variable;
 pub(crate) use table::{KeyPlace, Table};
 pub(crate) use vars::with_assignment;
 
@@ -110,21 +112,22 @@ impl File {
 
 impl Settings {
     pub fn load(root: &Path, overrides: &Overrides) -> Result<Settings, Error> {
-        let mut errors = Vec::new();
-        let settings = Self::read(root, overrides, &mut errors);
-        match settings {
-            Ok(settings) if errors.is_empty() => Ok(settings),
-            _ => Err(Error::from_all(errors.into_iter().chain(settings.err()).collect())),
+        let mut found = Vec::new();
+        match Self::read(root, overrides, &mut found) {
+            Ok(settings) if !found.iter().any(Diagnostic::is_error) => {
+                Ok(Settings { warnings: found, ..settings })
+            }
+            read => Err(Error::from_all(found.into_iter().chain(read.err()).collect())),
         }
     }
 
-    fn read(root: &Path, overrides: &Overrides, errors: &mut Vec<Diagnostic>) -> Result<Settings> {
-        let mut warnings = Vec::new();
+    /// `found` takes the warnings, and the errors that need not stop the reading.
+    fn read(root: &Path, overrides: &Overrides, found: &mut Vec<Diagnostic>) -> Result<Settings> {
         let bytes = read_own_file(root)?;
         let options = data::Options { encoding: File::declared_encoding(&bytes), ..Default::default() };
-        let own_file = File::parse(FILE_NAME, bytes, &options, &mut warnings)?;
+        let own_file = File::parse(FILE_NAME, bytes, &options, found)?;
         let own = own_file.table();
-        errors.extend(own.unknown_keys(&KEYS));
+        found.extend(slips::unknown_settings(&own));
         let theme = own
             .text("theme")?
             .map(|name| Theme::find(root, name).map_err(|error| own.locate("theme", error)))
@@ -132,20 +135,20 @@ impl Settings {
         let theme_file = match &theme {
             Some(theme) => theme
                 .settings()?
-                .map(|bytes| File::parse(&theme.label(FILE_NAME), bytes, &options, &mut warnings))
+                .map(|bytes| File::parse(&theme.label(FILE_NAME), bytes, &options, found))
                 .transpose()?,
             None => None,
         };
         let layers: Vec<_> = theme_file.iter().chain([&own_file]).map(File::table).collect();
-        errors.extend(theme_file.iter().flat_map(|file| file.table().unknown_keys(&THEME_KEYS)));
+        found.extend(theme_file.iter().flat_map(|file| file.table().unknown_keys(&THEME_KEYS)));
 
         let (mut highlight, mut rules) = (true, Vec::new());
         for (position, layer) in layers.iter().enumerate() {
             let markdown = layer.table("markdown")?;
-            errors.extend(markdown.unknown_keys(&["highlight"]));
+            found.extend(markdown.unknown_keys(&["highlight"]));
             highlight = markdown.flag("highlight")?.unwrap_or(highlight);
             for table in layer.tables("rules")? {
-                rules.push(Rule::read(&table, position + 1 == layers.len(), errors)?);
+                rules.push(Rule::read(&table, position + 1 == layers.len(), found)?);
             }
         }
         let mut site = free_form(&layers, "site")?;
@@ -161,12 +164,21 @@ impl Settings {
             .map(|name| time_zone(&name.to_string()))
             .transpose()
             .map_err(|error| in_site("timezone", error))?;
+        let defaults = free_form(&layers, "vars")?;
+        found.extend(overrides.vars.iter().filter_map(|(name, _)| misspelled_variable(&defaults, name)));
         let vars = overrides
             .vars
             .iter()
-            .try_fold(free_form(&layers, "vars")?, |vars, (name, text)| with_assignment(&vars, name, text))?;
+            .try_fold(defaults, |vars, (name, text)| with_assignment(&vars, name, text))?;
 
-        let limits = limits(&own.table("limits")?, errors)?;
+        found.extend(
+            own.table("site")
+                .ok()
+                .as_ref()
+                .and_then(slips::misspelled_base_url)
+                .filter(|_| site.get("base_url").is_none()),
+        );
+        let limits = limits(&own.table("limits")?, found)?;
         let encoding = own
             .text("encoding")?
             .map(|label| data::encoding_named(label).map_err(|error| own.locate("encoding", error)));
@@ -203,7 +215,7 @@ impl Settings {
             vars,
             base_url,
             highlight,
-            warnings,
+            warnings: Vec::new(),
         })
     }
 
@@ -239,7 +251,7 @@ fn read_own_file(root: &Path) -> Result<Vec<u8>> {
             let folder =
                 if root.as_os_str().is_empty() { "this folder".into() } else { root.to_string_lossy() };
             Diagnostic::error(format!("there is no {FILE_NAME} in {folder}"))
-                .help("an empty gen.toml makes a folder a project")
+                .hint(slips::where_the_project_is(root))
         }
         _ => Diagnostic::io("read", path.display(), &error),
     })

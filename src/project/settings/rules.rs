@@ -6,6 +6,7 @@ use globset::{Glob, GlobBuilder, GlobSet};
 
 use super::Table;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::project::INPUT_FOLDERS;
 use crate::project::header::Header;
 use crate::project::snippet::Snippet;
 use crate::template::Syntax;
@@ -14,11 +15,13 @@ use crate::value::{Map, Value};
 #[derive(Default)]
 pub(crate) struct Rules {
     globs: GlobSet,
+    /// For each of `globs`, the position of its rule.
+    owners: Vec<usize>,
     rules: Vec<Rule>,
 }
 
 pub(crate) struct Rule {
-    glob: Glob,
+    globs: Vec<Glob>,
     /// What the rule gives a page.
     pub values: Map,
     /// The `path` of `values`, if it holds tags.
@@ -31,14 +34,23 @@ pub(crate) struct Rule {
 pub(crate) const PATH_KEYS: [&str; 3] = ["path", "url", "permalink"];
 
 impl Rule {
-    pub(super) fn read(table: &Table, is_own: bool, errors: &mut Vec<Diagnostic>) -> Result<Rule> {
+    /// `found` takes the faults that need not stop the reading.
+    pub(super) fn read(table: &Table, is_own: bool, found: &mut Vec<Diagnostic>) -> Result<Rule> {
         let pattern = table.text("match")?.ok_or_else(|| table.error("match", "this rule has no `match`"))?;
-        let glob = glob(pattern).map_err(|error| table.locate("match", error))?;
+        let named = pattern.trim_end_matches('/');
+        let mut globs = vec![glob(pattern).map_err(|error| table.locate("match", error))?];
+        // It may name a folder. Matching nothing would publish what a rule holds back as drafts.
+        globs.extend(
+            is_literal(named)
+                .then(|| glob(&format!("{}{named}/**", if named.contains('/') { "" } else { "**/" })))
+                .transpose()?,
+        );
+        found.extend(matches_nothing(pattern).map(|warning| table.locate("match", warning)));
         if pattern.starts_with("templates/") || pattern.starts_with("layouts/") {
-            errors.extend(table.unknown_keys(&[&Header::KEYS[..], &["match"]].concat()));
+            found.extend(table.unknown_keys(&[&Header::KEYS[..], &["match"]].concat()));
         }
         if pattern.starts_with("static/") {
-            errors.extend(table.unknown_keys(&["match", "once", "executable"]));
+            found.extend(table.unknown_keys(&["match", "once", "executable"]));
         }
         let values = table
             .entries()
@@ -51,40 +63,56 @@ impl Rule {
         let header =
             if pattern.starts_with("content/") { Header::default() } else { Header::read(table, is_own)? };
         let page_path = path_key.map(|key| Snippet::from_table(table, key)).transpose()?.flatten();
-        Ok(Rule { glob, values: values.collect(), page_path, header })
+        Ok(Rule { globs, values: values.collect(), page_path, header })
     }
 }
 
 impl Rules {
     pub(super) fn new(rules: Vec<Rule>) -> Result<Rules> {
-        Ok(Rules { globs: glob_set(rules.iter().map(|rule| &rule.glob))?, rules })
+        let owners =
+            rules.iter().enumerate().flat_map(|(position, rule)| vec![position; rule.globs.len()]).collect();
+        Ok(Rules { globs: glob_set(rules.iter().flat_map(|rule| &rule.globs))?, owners, rules })
     }
 
     pub fn all(&self) -> &[Rule] {
         &self.rules
     }
 
-    /// The rules for an input, weakest first. A template matches also without its language's suffix.
+    /// The rules for an input, weakest first.
     pub fn matching(&self, name: &str) -> impl DoubleEndedIterator<Item = &Rule> + Clone {
         let mut positions = Vec::new();
         if !self.rules.is_empty() {
-            let (stem, syntax) = Syntax::split_suffix(name);
-            for name in [name].into_iter().chain(syntax.map(|_| stem)).flat_map(spellings) {
-                positions.extend(self.globs.matches(&*name));
-            }
+            spellings(name).for_each(|name| positions.extend(self.globs.matches(&*name)));
             positions.sort_unstable();
         }
-        positions.into_iter().map(|position| &self.rules[position])
+        positions.into_iter().map(|position| &self.rules[self.owners[position]])
     }
 }
 
-/// The names under which a file meets a glob: `*.md` is meant for `A.MD` too.
+/// The names under which a file meets a glob: `*.html` is meant for `a.html.j2` and `A.HTML` too.
 pub(super) fn spellings(name: &str) -> impl Iterator<Item = Cow<'_, str>> {
-    let lowered = name.rsplit_once('.').and_then(|(stem, extension)| {
-        let is_shouted = extension.contains(|c: char| c.is_ascii_uppercase()) && !extension.contains('/');
-        is_shouted.then(|| format!("{stem}.{}", extension.to_ascii_lowercase()).into())
-    });
-    [name.into()].into_iter().chain(lowered)
+    let (stem, syntax) = Syntax::split_suffix(name);
+    [name].into_iter().chain(syntax.map(|_| stem)).flat_map(|name| {
+        let lowered = name.rsplit_once('.').and_then(|(stem, extension)| {
+            let is_shouted = extension.contains(|c: char| c.is_ascii_uppercase()) && !extension.contains('/');
+            is_shouted.then(|| format!("{stem}.{}", extension.to_ascii_lowercase()).into())
+        });
+        [name.into()].into_iter().chain(lowered)
+    })
+}
+
+/// Whether a pattern holds no wildcard, and so spells a name.
+fn is_literal(pattern: &str) -> bool {
+    !pattern.contains(['*', '?', '[', '{', '}', ',', '\\'])
+}
+
+/// The warning for a rule's pattern that starts in no folder of inputs.
+fn matches_nothing(pattern: &str) -> Option<Diagnostic> {
+    let (top, _) = pattern.trim_start_matches("./").trim_matches('/').split_once('/')?;
+    (is_literal(top) && !INPUT_FOLDERS.contains(&top)).then(|| {
+        Diagnostic::warning(format!("`{pattern}` can match no input"))
+            .help("a pattern starts from the project's root, as `content/posts/**` does")
+    })
 }
 
 /// `*` stays within a folder and `**` does not. A pattern without `/` matches at any depth.

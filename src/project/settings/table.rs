@@ -62,7 +62,14 @@ impl<'a> Table<'a> {
 
     /// An error for each key that is not among `known`.
     pub fn unknown_keys(&self, known: &[&str]) -> Vec<Diagnostic> {
-        let unknown = self.entries().filter(|(key, _)| !known.contains(&key.as_str()));
+        self.unknown_keys_besides(known, &[])
+    }
+
+    /// The same, less those that the caller has `reported` itself.
+    pub fn unknown_keys_besides(&self, known: &[&str], reported: &[&str]) -> Vec<Diagnostic> {
+        let unknown = self
+            .entries()
+            .filter(|(key, _)| !known.contains(&key.as_str()) && !reported.contains(&key.as_str()));
         let errors = unknown.map(|(key, _)| {
             let hint = did_you_mean(key, known)
                 .unwrap_or_else(|| format!("the settings here are: {}", known.join(", ")));

@@ -203,5 +203,7 @@ fn check_overwrites(root: &Arc<Template>, chain: &[Level]) -> Result<()> {
 /// The error for templates that extend or import each other in a circle.
 pub(crate) fn cycle_error(link: Link, names: &[&str]) -> Diagnostic {
     let circle = names.iter().chain(names.first()).copied().collect::<Vec<_>>().join(" → ");
-    Diagnostic::error(format!("`{}` forms a cycle: {circle}", link.keyword()))
+    let replaced = names[0].strip_prefix("layouts/").filter(|_| names.len() == 1);
+    let hint = replaced.map(|name| format!("to reach the theme's file of this name, write `theme:{name}`"));
+    Diagnostic::error(format!("`{}` forms a cycle: {circle}", link.keyword())).hint(hint)
 }

@@ -3,7 +3,7 @@
 use super::{Scope, Vm};
 use crate::diagnostic::{Diagnostic, did_you_mean};
 use crate::template::tree::{Expr, Home, Variable};
-use crate::template::{Syntax, functions};
+use crate::template::{Syntax, Template, functions};
 use crate::value::{Key, Kind, Value};
 
 /// A map with more keys than this does not have them listed.
@@ -15,6 +15,10 @@ impl Vm<'_> {
         let name = &variable.name;
         let hint = if variable.home != Home::Outside {
             format!("move its `define` above the first use of `{name}`")
+        } else if let Some(owner) = scope.owner_in_model(name) {
+            format!("did you mean `{owner}.{name}`?")
+        } else if let Some(cause) = self.likely_cause(name, scope) {
+            cause.to_owned()
         } else if let Some(nearest) = did_you_mean(name, self.names_in_reach(scope)) {
             nearest
         } else if functions::find(name, false).is_some() {
@@ -32,6 +36,25 @@ impl Vm<'_> {
         Diagnostic::error(format!("there is no function `{name}`")).hint(did_you_mean(name, known))
     }
 
+    /// A slip in how the template is written or used, of which an undefined name is only the sign.
+    fn likely_cause(&self, name: &str, scope: &Scope) -> Option<&'static str> {
+        let Template { source, name: file, .. } = &**scope.template;
+        let declares = |keyword| source.text.contains(&format!("{keyword} {name} "));
+        if declares("{% for") || declares("{% set") {
+            Some("`{% … %}` is text in gen's language; for Jinja, end the file's name in `.j2`")
+        } else if source.text.starts_with("---")
+            && ["for:", "for ="]
+                .iter()
+                .any(|key| source.text.lines().take(5).any(|line| line.starts_with(key)))
+        {
+            Some("a template's front matter is TOML between `+++` lines")
+        } else if name == "page" && file.starts_with("templates/") {
+            Some("a file in templates/ makes an output of its own; the layouts of pages go in layouts/")
+        } else {
+            (scope.model.kind() == Kind::List).then_some("the model is a list: reach it with `model()`")
+        }
+    }
+
     fn names_in_reach(&self, scope: &Scope) -> Vec<Key> {
         let mut names = scope.template.program.variable_names.clone();
         names.extend(
@@ -45,6 +68,13 @@ impl Vm<'_> {
 }
 
 impl Scope<'_> {
+    /// The variable of a small model that has a field `name`, as `page` has `title`.
+    fn owner_in_model(&self, name: &Key) -> Option<Key> {
+        let keys = Some(self.model.keys()).filter(|keys| keys.len() <= MOST_KEYS_LISTED)?;
+        keys.into_iter()
+            .find(|key| self.model.field(key).is_ok_and(|value| value.known_fields().contains(name)))
+    }
+
     fn quote(&self, expr: &Expr) -> String {
         let text = &self.template.source.text[expr.span.range()];
         if text.len() <= 60 && !text.contains('\n') { format!("`{text}`") } else { "this value".to_owned() }

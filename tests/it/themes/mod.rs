@@ -155,8 +155,11 @@ fn a_title_is_shown_once() {
 
 #[test]
 fn social_tags_have_whole_addresses() {
-    let files =
-        [("content/a/index.md", "---\nimage: ./cover.png\n---\nFirst *words*."), ("content/b.md", "")];
+    let files = [
+        ("content/a/index.md", "---\nimage: ./cover.png\n---\nFirst *words*."),
+        ("content/b.md", ""),
+        ("content/posts/c.md", "---\nimage: c.png\n---"),
+    ];
     for theme in THEMES {
         let project = site(theme, &format!("{BASE_URL}image = \"all.png\""), &files);
         assert_has(
@@ -168,6 +171,7 @@ fn social_tags_have_whole_addresses() {
             ],
         );
         assert_has(&project.read("public/b/index.html"), &["https://example.org/sub/all.png"]);
+        assert_has(&project.read("public/posts/c/index.html"), &["https://example.org/sub/posts/c.png"]);
     }
 }
 
