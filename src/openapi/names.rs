@@ -57,8 +57,11 @@ impl Scope {
         Self { noun, ignores_case: false, taken: HashMap::default() }
     }
 
+    /// Windows keeps the names of its devices, whatever extension follows them.
     pub fn of_files(noun: &'static str) -> Self {
-        Self { ignores_case: true, ..Self::new(noun) }
+        let ports = (1..=9).flat_map(|number| [format!("com{number}"), format!("lpt{number}")]);
+        let devices = ["aux", "con", "nul", "prn"].map(String::from).into_iter().chain(ports);
+        Self { noun, ignores_case: true, taken: devices.map(|name| (name, 1)).collect() }
     }
 
     /// PascalCase loses the most: `a_1` and `a1` are both `A1`.

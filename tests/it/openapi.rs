@@ -71,6 +71,15 @@ fn a_numbered_name_does_not_take_a_declared_one() {
 }
 
 #[test]
+fn no_schema_is_named_like_a_device_of_windows() {
+    let (model, _) = read_schemas(json!({"Aux": {"enum": ["a"]}, "COM1": {"enum": ["a"]}}));
+    assert_eq!(
+        [&model["schemas"]["Aux2"]["ident"], &model["schemas"]["Com12"]["ident"]],
+        ["aux_2", "com1_2"]
+    );
+}
+
+#[test]
 fn every_spelling_of_nullable_is_the_same_and_differs_from_optional() {
     let (schemas, _) = read_schemas(json!({
         "Text": {"type": "string"},
