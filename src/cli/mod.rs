@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 
-use crate::build::{Builder, Report};
+use crate::build::Builder;
 use crate::diagnostic::{Diagnostic, Error, sort_and_dedup};
 use crate::project::{LooseFile, render_file};
 use crate::value::reads;
@@ -80,10 +80,7 @@ fn build(mut builder: Builder, options: &Build) -> Result<bool, Error> {
     }
     let result = if options.check { builder.check() } else { builder.build() };
     status.clear();
-    let nothing = Report::default();
-    let (report, diagnostics) = result
-        .as_ref()
-        .map_or_else(|error| (&nothing, error.diagnostics()), |report| (report, report.warnings()));
+    let (report, diagnostics) = report::outcome(&result);
     show(diagnostics);
     print(&if options.json {
         report::build_json(report, diagnostics, options.check)
@@ -92,8 +89,7 @@ fn build(mut builder: Builder, options: &Build) -> Result<bool, Error> {
     })?;
 
     if result.is_err() {
-        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
-        say(&format!("The build failed with {}.", counted(errors, "error")));
+        say(&report::failure(diagnostics));
     } else if !report.diff.is_empty() {
         let changed = (report.written() + report.removed()).max(1);
         say(&format!(
@@ -102,8 +98,7 @@ fn build(mut builder: Builder, options: &Build) -> Result<bool, Error> {
         ));
     } else if !options.quiet {
         if options.verbose {
-            report.written_paths.iter().for_each(|path| say(&format!("wrote {path}")));
-            report.removed_paths.iter().for_each(|path| say(&format!("removed {path}")));
+            report::changes(report).for_each(|line| say(&line));
         }
         say(&report::summary(report, started.elapsed()));
     }

@@ -1,15 +1,35 @@
 //! The results of commands, as text and as JSON.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use serde_json::json;
 
 use super::arguments::GraphFormat;
 use crate::build::{Explanation, Graph, Report};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Error};
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The report and the diagnostics of a build. One that failed has an empty report.
+pub(super) fn outcome(result: &Result<Report, Error>) -> (&Report, &[Diagnostic]) {
+    static NOTHING: LazyLock<Report> = LazyLock::new(Report::default);
+    result
+        .as_ref()
+        .map_or_else(|error| (&*NOTHING, error.diagnostics()), |report| (report, report.warnings()))
+}
+
+pub(super) fn failure(diagnostics: &[Diagnostic]) -> String {
+    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    format!("The build failed with {}.", counted(errors, "error"))
+}
+
+/// A line for each file that was written or removed.
+pub(super) fn changes(report: &Report) -> impl Iterator<Item = String> {
+    let written = report.written_paths.iter().map(|path| format!("wrote {path}"));
+    written.chain(report.removed_paths.iter().map(|path| format!("removed {path}")))
 }
 
 pub(super) fn summary(report: &Report, took: Duration) -> String {

@@ -97,11 +97,7 @@ impl Printer {
     }
 
     fn built(&mut self, result: &Result<Report, Error>, took: Duration) {
-        let nothing = Report::default();
-        let (report, diagnostics) = match result {
-            Ok(report) => (report, report.warnings()),
-            Err(error) => (&nothing, error.diagnostics()),
-        };
+        let (report, diagnostics) = report::outcome(result);
         let is_new = |diagnostic: &&Diagnostic| !self.warnings.contains(&diagnostic.to_string());
         let new: Vec<_> = diagnostics.iter().filter(is_new).cloned().collect();
         show(&new);
@@ -109,18 +105,11 @@ impl Printer {
             show(print(&report::build_json(report, diagnostics, false)).err().as_slice());
         }
         if result.is_err() {
-            let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
-            return say(&format!(
-                "The build failed with {}. Waiting for a change.",
-                counted(errors, "error")
-            ));
+            return say(&format!("{} Waiting for a change.", report::failure(diagnostics)));
         }
         self.warnings = diagnostics.iter().map(Diagnostic::to_string).collect();
         if self.verbose {
-            let changes = [("wrote", &report.written_paths), ("removed", &report.removed_paths)];
-            for (verb, paths) in changes {
-                paths.iter().for_each(|path| say(&format!("{verb} {path}")));
-            }
+            report::changes(report).for_each(|line| say(&line));
         }
         if !self.quiet {
             let standing = match diagnostics.len() - new.len() {

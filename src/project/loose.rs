@@ -79,9 +79,10 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| Diagnostic::io("read", path.display(), &error))
 }
 
-fn with_warnings<T>(work: impl FnOnce(&mut Vec<Diagnostic>) -> T) -> T {
+/// Reads a file that belongs to no project. Its warnings go to the enclosing [`reads::collect_warnings`].
+pub(crate) fn with_warnings<T>(work: impl FnOnce(&data::Options, &mut Vec<Diagnostic>) -> T) -> T {
     let mut warnings = Vec::new();
-    let result = work(&mut warnings);
+    let result = work(&data::Options::default(), &mut warnings);
     warnings.into_iter().for_each(reads::warn);
     result
 }
@@ -92,18 +93,19 @@ fn read_model(source: Option<&DataSource>) -> Result<Value> {
         Some(DataSource::File(path)) => (path.display().to_string(), read(path)?),
         Some(DataSource::Bytes(bytes)) => ("<standard input>".to_owned(), bytes.to_vec()),
     };
-    with_warnings(|warnings| file_value(&name, bytes, true, &data::Options::default(), warnings))
+    with_warnings(|options, warnings| file_value(&name, bytes, true, options, warnings))
 }
 
 impl LooseHost {
     fn compile(&self, name: &str, bytes: Vec<u8>, syntax: Option<Syntax>) -> Result<Arc<Template>> {
-        let options = data::Options::default();
         if data::is_binary(&bytes) {
             return Err(Diagnostic::error(format!("{name} is binary, and so no template")));
         }
-        let mut unparsed =
-            Unparsed::new(name, with_warnings(|warnings| data::decode(name, bytes, &options, warnings))?);
-        unparsed.read_front_matter(&options)?;
+        let mut unparsed = Unparsed::new(
+            name,
+            with_warnings(|options, warnings| data::decode(name, bytes, options, warnings))?,
+        );
+        unparsed.read_front_matter(&data::Options::default())?;
         unparsed.compile(syntax, self.target, &self.settings.limits)
     }
 
@@ -152,8 +154,8 @@ impl Host for LooseHost {
                 let bytes = self
                     .read_inside(&name)?
                     .ok_or_else(|| Diagnostic::error(format!("there is no file `{name}`")))?;
-                with_warnings(|warnings| {
-                    file_value(&name, bytes, query == Query::Load, &data::Options::default(), warnings)
+                with_warnings(|options, warnings| {
+                    file_value(&name, bytes, query == Query::Load, options, warnings)
                 })
             }
             Query::Url | Query::Permalink if is_external(argument) || argument.starts_with('#') => {

@@ -25,7 +25,7 @@ use std::sync::{Arc, OnceLock, Weak};
 pub(crate) use header::Header;
 pub(crate) use inputs::{Inputs, Layer, Remembered};
 pub(crate) use litter::is_litter;
-pub(crate) use loose::{LooseFile, render_file};
+pub(crate) use loose::{LooseFile, render_file, with_warnings};
 pub(crate) use outside::{Outside, Question};
 pub(crate) use pages::Page;
 pub(crate) use scan::INPUT_FOLDERS;

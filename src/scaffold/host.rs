@@ -4,11 +4,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::files::Files;
-use crate::data;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::file_value;
+use crate::project::{file_value, with_warnings};
 use crate::template::{Host, Query, Request, Settings, Site, Syntax, Target, Template, Unparsed, paths};
-use crate::value::{Key, Map, Value, reads};
+use crate::value::{Key, Map, Value};
 
 /// How one kind of starter finds and reads its templates.
 pub(super) trait Library: Sync {
@@ -41,13 +40,6 @@ impl<'a> Sandbox<'a> {
         unparsed.compile(None, target, &self.settings.limits)?.render(model, self, target, &mut text)?;
         Ok(text)
     }
-}
-
-pub(super) fn with_warnings<T>(work: impl FnOnce(&data::Options, &mut Vec<Diagnostic>) -> T) -> T {
-    let mut warnings = Vec::new();
-    let result = work(&data::Options::default(), &mut warnings);
-    warnings.into_iter().for_each(reads::warn);
-    result
 }
 
 impl Host for Sandbox<'_> {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Result, Source};
+use crate::project::with_warnings;
 use crate::scaffold::files::Files;
-use crate::scaffold::host::with_warnings;
 use crate::scaffold::{Answers, COOKIECUTTER_FILE, Form, Question};
 use crate::template::jinja::python_text;
 use crate::template::{Options, paths};

@@ -4,9 +4,10 @@ use globset::GlobSet;
 
 use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::project::with_warnings;
 use crate::project::{Snippet, Table, glob};
 use crate::scaffold::files::Files;
-use crate::scaffold::host::{Sandbox, with_warnings};
+use crate::scaffold::host::Sandbox;
 use crate::scaffold::{Answers, Form, Question};
 use crate::template::Options;
 use crate::value::{Kind, Map, Value, reads};

@@ -7,11 +7,12 @@ use std::path::Path;
 use globset::GlobSet;
 
 use super::files::{File, Files};
-use super::host::{Library, Sandbox, with_warnings};
+use super::host::{Library, Sandbox};
 use super::{Answers, Draft};
 use crate::data;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::project::stamp::DEFAULT_MODE;
+use crate::project::with_warnings;
 use crate::project::{CACHE_FOLDER, Header, SETTINGS_FILE, Snippet, Table, is_litter, url};
 use crate::template::{Entries, Host, Options, Syntax, Target, Unparsed, paths};
 use crate::value::{Map, Value};
