@@ -45,6 +45,8 @@ struct Details {
 pub(crate) enum Cause {
     MissingTemplate,
     Limit,
+    /// The fault is in a document, and the place is only one of the templates that read it.
+    Document,
 }
 
 impl Diagnostic {
@@ -78,8 +80,9 @@ impl Diagnostic {
         self
     }
 
+    /// The first cause that is given stays.
     pub(crate) fn caused_by(mut self, cause: Cause) -> Self {
-        self.0.cause = Some(cause);
+        self.0.cause.get_or_insert(cause);
         self
     }
 
@@ -179,6 +182,8 @@ impl Diagnostic {
 pub(crate) fn sort_and_dedup(diagnostics: &mut Vec<Diagnostic>) {
     diagnostics.sort();
     diagnostics.dedup_by(|a, b| a.0.location == b.0.location && a.0.message == b.0.message);
+    let mut told = std::collections::BTreeSet::new();
+    diagnostics.retain(|found| !found.is_caused_by(Cause::Document) || told.insert(found.0.message.clone()));
 }
 
 /// Why a render or a build failed: one or more errors, and the warnings found beside them.

@@ -90,3 +90,10 @@ fn a_second_client_leaves_the_first_alone() {
     project.build_with(&["pets", "-o", "src"]);
     project.run(&["build", "shop", "-o", "src"]).assert_failed(&["belongs to the project `pets`"]);
 }
+
+#[test]
+fn a_description_that_is_no_openapi_3_is_one_error() {
+    let project =
+        Project::new(&[("gen.toml", "theme = 'python-client'"), ("data/api.yaml", "swagger: '2.0'")]);
+    project.assert_fails(&["Swagger", "with 1 error."]);
+}

@@ -1,7 +1,7 @@
 //! Functions that the host answers.
 
 use super::{Builtin, Call, builtin};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::openapi;
 use crate::template::{Query, Site};
 use crate::value::{Key, Value, reads};
@@ -33,7 +33,8 @@ fn ask(call: &mut Call, query: Query) -> Result<Value> {
 /// The model's warnings are read with it, so that they come and go with the output's.
 fn api_model(call: &mut Call) -> Result<Value> {
     let name = Key::new(openapi::FUNCTION);
-    let model = reads::derive(call.value(0), &name, &|document| call.vm.host.openapi(document))?;
+    let model = reads::derive(call.value(0), &name, &|document| call.vm.host.openapi(document))
+        .map_err(|error| error.caused_by(Cause::Document))?;
     for warning in model.field(&Key::new("warnings"))?.to_list()?.iter() {
         reads::warn(Diagnostic::warning(warning.to_string()));
     }
