@@ -72,11 +72,8 @@ fn a_numbered_name_does_not_take_a_declared_one() {
 
 #[test]
 fn no_schema_is_named_like_a_device_of_windows() {
-    let (model, _) = read_schemas(json!({"Aux": {"enum": ["a"]}, "COM1": {"enum": ["a"]}}));
-    assert_eq!(
-        [&model["schemas"]["Aux2"]["ident"], &model["schemas"]["Com12"]["ident"]],
-        ["aux_2", "com1_2"]
-    );
+    let (schemas, _) = read_schemas(json!({"Aux": {"enum": ["a"]}, "COM1": {"enum": ["a"]}}));
+    assert_eq!([&schemas["Aux2"]["ident"], &schemas["Com12"]["ident"]], ["aux_2", "com1_2"]);
 }
 
 #[test]
