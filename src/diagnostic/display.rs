@@ -15,7 +15,7 @@ impl Diagnostic {
         let level = if details.is_warning { Level::WARNING } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(&details.message));
         if let Some(location) = &details.location {
-            let origin = Origin::path(&location.file);
+            let origin = Origin::path(printable(&location.file));
             group = match &location.point {
                 None => group.element(origin),
                 Some(point) => group.element(origin.line(point.line).char_column(point.column)).element(
@@ -44,7 +44,7 @@ impl Diagnostic {
     }
 }
 
-/// Notes quote users' text, and the renderer would pass its terminal escapes through.
+/// Notes and file names are users' text, and the renderer would pass their terminal escapes through.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
 }

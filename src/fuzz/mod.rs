@@ -9,7 +9,7 @@ pub use crate::build::fuzz::{cache, keep_regions, manifest};
 pub use inputs::{data, front_matter, markdown};
 pub use templates::{ejs, gen_language, jinja, mote};
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Cause, Diagnostic};
 use crate::limits::Limits;
 
 /// Low, so that a runaway input costs little time.
@@ -27,6 +27,8 @@ const LIMITS: Limits = Limits {
 /// A fault must name its file and line, and be fit to show.
 pub(crate) fn check_diagnostic(diagnostic: &Diagnostic) {
     let shown = diagnostic.to_string();
-    assert!(diagnostic.file().is_some() && diagnostic.line().is_some(), "no place:\n{shown}");
+    // The memory of a script, or the size of an output, is a sum that no one line is to blame for.
+    let has_line = diagnostic.line().is_some() || diagnostic.is_caused_by(Cause::Limit);
+    assert!(diagnostic.file().is_some() && has_line, "no place:\n{shown}");
     assert!(!shown.contains('\x1b'), "a terminal escape got through:\n{shown:?}");
 }

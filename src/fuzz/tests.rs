@@ -20,3 +20,14 @@ fn every_target_passes_on_ordinary_input() {
     );
     targets.iter().for_each(|target| inputs.into_iter().for_each(target));
 }
+
+#[test]
+fn a_terminal_escape_in_the_name_of_a_file() {
+    gen_language(b"{{ call '\x1b[2J' }}\x0c{{ nope }}");
+}
+
+#[test]
+#[cfg(feature = "ejs")]
+fn an_error_after_lone_carriage_returns() {
+    ejs(b"<%= \r\r\r\r\r\r\r\r\r\rxs %> <%= f %>");
+}

@@ -62,6 +62,8 @@ impl Script {
             code.extend([before, text, after]);
         }
         code.push_str(END);
+        // JavaScript ends a line at a lone CR too, which QuickJS counts in some places and not in others.
+        let code = Vec::from_iter(code.split("\r\n").map(|part| part.replace('\r', "\n"))).join("\r\n");
         let calls = called_names(source, tags.iter().map(|(.., range)| range.clone()));
         let lines = [0].into_iter().chain(code.match_indices('\n').map(|(at, _)| at + 1)).collect();
         Script { code, lines, tags, calls }
