@@ -10,15 +10,14 @@ use super::Builder;
 use super::cache::CacheFile;
 use super::output::keep::Regions;
 use super::output::{Entry, Manifest};
-use crate::diagnostic::Source;
-use crate::fuzz::check_diagnostic;
+use crate::diagnostic::{Diagnostic, Source};
 use crate::project::url::check_tidy;
 
 /// Two files with a form feed between them: one that a user edited, and its next version.
 pub fn keep_regions(bytes: &[u8]) {
-    let mut files = bytes
-        .splitn(2, |byte| *byte == b'\x0c')
-        .filter_map(|bytes| Some((bytes, Regions::parse(bytes, "file").inspect_err(check_diagnostic).ok()?)));
+    let mut files = bytes.splitn(2, |byte| *byte == b'\x0c').filter_map(|bytes| {
+        Some((bytes, Regions::parse(bytes, "file").inspect_err(Diagnostic::assert_sound).ok()?))
+    });
     let Some((old_bytes, old)) = files.next() else { return };
     let mut bodies = old.edited(None);
     assert_eq!(old.filled(&bodies), old_bytes);
@@ -36,8 +35,8 @@ pub fn keep_regions(bytes: &[u8]) {
 /// A manifest. What can be used of it must read back the same once it is written again.
 pub fn manifest(bytes: &[u8]) {
     let source = Source::new("manifest", String::from_utf8_lossy(bytes));
-    let Ok(read) = Manifest::parse(&source, check_tidy).inspect_err(check_diagnostic) else { return };
-    read.faults.iter().for_each(check_diagnostic);
+    let Ok(read) = Manifest::parse(&source, check_tidy).inspect_err(Diagnostic::assert_sound) else { return };
+    read.faults.iter().for_each(Diagnostic::assert_sound);
     for (path, entry) in &read.entries {
         assert!(!path.starts_with('/') && path.split(['/', '\\']).all(|part| part != ".."), "{path}");
         assert_eq!(read.get(path), Some(entry));

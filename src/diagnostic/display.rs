@@ -44,6 +44,18 @@ impl Diagnostic {
     }
 }
 
+#[cfg(any(fuzzing, test))]
+impl Diagnostic {
+    /// Panics unless this names its file and line, and is fit to show.
+    pub(crate) fn assert_sound(&self) {
+        let shown = self.to_string();
+        // The memory of a script, or the size of an output, is a sum that no one line is to blame for.
+        let has_line = self.line().is_some() || self.is_caused_by(super::Cause::Limit);
+        assert!(self.file().is_some() && has_line, "no place:\n{shown}");
+        assert!(!shown.contains('\x1b'), "a terminal escape got through:\n{shown:?}");
+    }
+}
+
 /// Notes and file names are users' text, and the renderer would pass their terminal escapes through.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")

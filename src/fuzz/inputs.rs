@@ -1,20 +1,20 @@
 //! Pages and data files.
 
-use super::{LIMITS, check_diagnostic};
+use super::LIMITS;
 use crate::data::{self, Format};
-use crate::diagnostic::{Result, Source};
+use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::markdown;
 
 const OPTIONS: data::Options = data::Options { encoding: None, limits: LIMITS };
 
 fn checked<T>(result: Result<T>) -> Option<T> {
-    result.inspect_err(check_diagnostic).ok()
+    result.inspect_err(Diagnostic::assert_sound).ok()
 }
 
 fn decoded(bytes: &[u8]) -> Option<Source> {
     let mut warnings = Vec::new();
     let source = checked(data::decode("input", bytes.to_vec(), &OPTIONS, &mut warnings));
-    warnings.iter().for_each(check_diagnostic);
+    warnings.iter().for_each(Diagnostic::assert_sound);
     source
 }
 
@@ -37,7 +37,7 @@ pub fn data(bytes: &[u8]) {
     for format in [Format::Toml, Format::Json, Format::Yaml, Format::Csv, Format::of_text(&source.text)] {
         let mut warnings = Vec::new();
         checked(data::parse(format, &source, &OPTIONS, &mut warnings));
-        warnings.iter().for_each(check_diagnostic);
+        warnings.iter().for_each(Diagnostic::assert_sound);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Templates in each language: compiled, and rendered if they compile.
 
-use super::{LIMITS, check_diagnostic};
+use super::LIMITS;
+use crate::diagnostic::Diagnostic;
 use crate::template::{Engine, Settings};
 
 /// gen's language for HTML and for YAML, and its alioth variant.
@@ -35,6 +36,6 @@ fn render(name: &str, bytes: &[u8]) {
         "xs": [3, 1, 2], "items": [{"name": "a", "n": 1}, {"name": "b"}], "map": {"a": 1, "b c": [[]]},
     });
     if let Err(error) = engine.render_source(name, main, &model) {
-        error.diagnostics().iter().for_each(check_diagnostic);
+        error.diagnostics().iter().for_each(Diagnostic::assert_sound);
     }
 }
