@@ -28,7 +28,9 @@ fn main() -> io::Result<()> {
             let path = root.join(&name);
             (&name, fs::read(&path)?).hash(&mut id);
             if EMBEDDED.contains(&top) {
-                let _ = writeln!(table, "({name:?}, include_bytes!({path:?})),");
+                // Not by its absolute path, which would outlive a move of the checkout.
+                let file = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/", {name:?})"#);
+                let _ = writeln!(table, "({name:?}, include_bytes!({file})),");
             }
         }
     }

@@ -7,9 +7,9 @@ checkout=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-# Debug builds, so that the dependencies that the tests built serve again.
+# Debug builds, for speed. In the checkout's own target folder cargo would take the package for the checkout.
 install_from() {
-  cargo install --quiet --locked --debug --target-dir "$checkout/target" --root "$scratch/$1" "${@:2}"
+  cargo install --quiet --locked --debug --target-dir "$scratch/target" --root "$scratch/$1" "${@:2}"
 }
 
 cargo package --quiet --locked --allow-dirty --no-verify --target-dir "$scratch/packaged"
