@@ -13,3 +13,4 @@ PATH="$NODE_PATH/.bin:$PATH"
 rustfmt --check --edition 2024 tests/clients/calls.rs
 run_ignored code_functions::
 run_ignored clients::
+run_ignored release_1::

@@ -1,0 +1,4 @@
+pets:
+  - - Rex
+  - - Tweety
+ref: ${{ github.ref }}

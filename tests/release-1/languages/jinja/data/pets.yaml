@@ -1,0 +1,2 @@
+- {name: Rex, legs: 4, tags: [dog, "a & b"], born: 2020-02-19}
+- {name: Tweety, legs: 2, tags: [], born: 2021-12-01}

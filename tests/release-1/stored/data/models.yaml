@@ -1,0 +1,2 @@
+Order: {id: u64, total: f64}
+User: {name: String}

@@ -1,0 +1,2 @@
+// Yours since 1.0.
+pub const MINE: bool = true;

@@ -1,0 +1,4 @@
++++
+once = true
++++
+// Yours since {{ vars.version }}.
