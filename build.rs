@@ -1,7 +1,7 @@
 //! Embeds the built-in starters and themes, and gives this build of gen an id that its caches carry.
 
-#[path = "src/project/litter.rs"]
-mod litter;
+#[path = "src/paths/junk.rs"]
+mod junk;
 
 use std::fmt::Write;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -50,7 +50,7 @@ fn enlarge_stack_on_windows() {
 
 /// The sorted names, with `/`, of the file `name` or the files below it.
 fn files_under(root: &Path, name: &str) -> io::Result<Vec<String>> {
-    if litter::is_litter(name) {
+    if junk::is_junk(name) {
         return Ok(Vec::new());
     }
     if !root.join(name).is_dir() {

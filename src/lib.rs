@@ -13,25 +13,34 @@
 
 mod build;
 mod cli;
+mod config;
 mod data;
 mod diagnostic;
+mod engine;
 #[cfg(fuzzing)]
 pub mod fuzz;
 #[cfg(all(test, not(fuzzing)))]
 mod fuzz;
+mod inputs;
+mod languages;
 mod limits;
 mod markdown;
+mod once_map;
 mod openapi;
-mod project;
+mod output;
+mod paths;
 mod scaffold;
 mod serve;
+mod site;
+mod standalone;
 mod template;
 mod value;
+mod world;
 
 pub use build::{Builder, Report};
 /// The `gen` binary's entry point. It is no part of the library's API.
 #[doc(hidden)]
 pub use cli::main as __main;
 pub use diagnostic::{Diagnostic, Error, Severity};
-pub use template::Engine;
+pub use engine::Engine;
 pub use value::Value;

@@ -57,7 +57,7 @@ impl Limits {
     }
 }
 
-/// The error for passing the limit `name`, such as `exceeded("nesting", 128, "this list is nested too deeply")`.
+/// The error for exceeding the limit `name`, such as `exceeded("nesting", 128, "this list is nested too deeply")`.
 #[cold]
 pub(crate) fn exceeded(name: &str, limit: usize, what: &str) -> Diagnostic {
     Diagnostic::error(format!("{what}: the limit `{name}` is {limit}"))
@@ -65,7 +65,7 @@ pub(crate) fn exceeded(name: &str, limit: usize, what: &str) -> Diagnostic {
         .hint(format!("if this is intended, raise `{name}` under [limits] in gen.toml"))
 }
 
-/// Refuses a value or an output of this many bytes, if that is past `limit`.
+/// Refuses a value or an output of this many bytes, if that exceeds `limit`.
 #[inline]
 pub(crate) fn check_size(bytes: usize, limit: usize) -> Result<()> {
     if bytes > limit {

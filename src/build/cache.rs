@@ -9,13 +9,16 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Builder;
-use super::output::{Entry, lock_folder};
 use super::render::Record;
+use crate::config::Settings;
 use crate::diagnostic::{Diagnostic, stored};
-use crate::project::stamp::Stamp;
-use crate::project::{CACHE_FOLDER, Question, Remembered, Settings};
+use crate::inputs::CachedInput;
+use crate::inputs::stamp::Stamp;
+use crate::output::{Entry, Fingerprint, Stamped, lock_folder};
+use crate::paths::CACHE_FOLDER;
 use crate::value::reads::{Observation, Shape, ShapeTable};
 use crate::value::{Digest, codec};
+use crate::world::ExternalRead;
 
 /// Any change to gen may change what it renders, so a cache is good for one build of gen only.
 const TRAILER: &str = concat!("gen cache ", env!("GEN_BUILD_ID"), "\n");
@@ -27,18 +30,18 @@ pub(super) struct Head {
     /// The hash of all settings and inputs; `None` if some output can never be reused.
     pub inputs_digest: Option<Digest>,
     pub manifest: Digest,
-    pub outside: Vec<(Question, Digest)>,
+    pub external: Vec<(ExternalRead, Digest)>,
     #[serde(with = "stored")]
     pub warnings: Vec<Diagnostic>,
 }
 
 /// It borrows from the file's bytes, so that a build with nothing to do copies next to nothing.
-/// The `remember` module writes it.
+/// The `save` module writes it.
 #[derive(Default, Deserialize)]
 pub(super) struct Cache<'a> {
     pub head: Head,
     #[serde(borrow)]
-    pub inputs: Vec<Remembered<'a>>,
+    pub inputs: Vec<CachedInput<'a>>,
     /// Sorted by path.
     #[serde(borrow)]
     pub outputs: Vec<Row<'a>>,
@@ -100,7 +103,7 @@ impl<'a> Cache<'a> {
     }
 
     /// The notes about the inputs, if they were made under these settings.
-    pub fn remembered(&self, settings: &Settings) -> &[Remembered<'a>] {
+    pub fn cached(&self, settings: &Settings) -> &[CachedInput<'a>] {
         if self.head.reading == settings.reading_digest() { &self.inputs } else { &[] }
     }
 
@@ -114,6 +117,15 @@ impl<'a> Cache<'a> {
             Some(Observations { worlds: worlds.collect::<Option<_>>()?, shapes })
         };
         decoded().unwrap_or_default()
+    }
+}
+
+impl Row<'_> {
+    /// The hashes of the whole file, where the row has them.
+    pub fn stamped(&self) -> Option<Stamped> {
+        let text =
+            *self.entry.hashes.first().filter(|_| self.entry.regions.is_empty() && !self.entry.once)?;
+        Some((self.stamp, Fingerprint { exact: self.exact, text }))
     }
 }
 
@@ -162,7 +174,7 @@ pub(super) struct CacheFile {
 }
 
 /// The content of a cache file, and whether there was one that had to be dropped as damaged.
-pub(super) struct Loaded {
+pub(super) struct CacheBytes {
     pub bytes: Vec<u8>,
     pub was_damaged: bool,
 }
@@ -181,9 +193,9 @@ impl CacheFile {
         self.folder.join(self.name)
     }
 
-    pub fn load(&self) -> Loaded {
+    pub fn load(&self) -> CacheBytes {
         let Some(Ok(mut bytes)) = self.path().is_file().then(|| fs::read(self.path())) else {
-            return Loaded { bytes: Vec::new(), was_damaged: false };
+            return CacheBytes { bytes: Vec::new(), was_damaged: false };
         };
         let checked = bytes
             .split_last_chunk()
@@ -191,7 +203,7 @@ impl CacheFile {
             .map(|(rest, _)| rest);
         let was_damaged = checked.is_none();
         bytes.truncate(checked.and_then(|rest| rest.strip_suffix(TRAILER.as_bytes())).map_or(0, <[u8]>::len));
-        Loaded { bytes, was_damaged }
+        CacheBytes { bytes, was_damaged }
     }
 
     pub fn save(&self, parts: &[Vec<u8>]) -> io::Result<()> {

@@ -5,11 +5,11 @@ use std::io::Read;
 
 use similar::TextDiff;
 
-use super::output::{Fingerprint, OutputFolder};
 use super::plan::Job;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::World;
-use crate::project::stamp::mode_of;
+use crate::inputs::stamp::mode_of;
+use crate::output::{Fingerprint, OutputFolder};
+use crate::world::World;
 
 /// A larger file is only named.
 const LARGEST_SHOWN: u64 = 4 << 20;

@@ -5,16 +5,18 @@ use std::fs::File;
 use std::path::Path;
 use std::time::SystemTime;
 
-use super::output::{MANIFEST, OutputFolder};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::{Inputs, Question, SETTINGS_FILE, slashed};
+use crate::inputs::Inputs;
+use crate::output::{MANIFEST, OutputFolder};
+use crate::paths::{SETTINGS_FILE, slashed};
 use crate::value::Digest;
+use crate::world::ExternalRead;
 
 /// Writes a rule whose target is the manifest, and makes that newer than all it depends on.
 pub(super) fn write(
     depfile: &Path,
     inputs: &Inputs,
-    asked: &[(Question, Digest)],
+    external_reads: &[(ExternalRead, Digest)],
     folder: &OutputFolder,
 ) -> Result<()> {
     let settings = &inputs.settings;
@@ -22,7 +24,7 @@ pub(super) fn write(
     let others = theme
         .chain([&settings.root])
         .map(|folder| folder.join(SETTINGS_FILE))
-        .chain(asked.iter().flat_map(|(question, _)| question.paths(inputs)));
+        .chain(external_reads.iter().flat_map(|(question, _)| question.paths(inputs)));
     // A folder's time changes when a file is added to it or removed.
     let paths =
         inputs.files.iter().filter_map(|file| inputs.path(file)).chain(inputs.folders.iter().cloned());

@@ -8,10 +8,10 @@ use tempfile::TempDir;
 
 use super::Builder;
 use super::cache::CacheFile;
-use super::output::keep::Regions;
-use super::output::{Entry, Manifest};
 use crate::diagnostic::{Diagnostic, Source};
-use crate::project::url::check_tidy;
+use crate::output::keep::Regions;
+use crate::output::{Entry, Manifest};
+use crate::paths::check_tidy;
 
 /// Two files with a form feed between them: one that a user edited, and its next version.
 pub fn keep_regions(bytes: &[u8]) {
@@ -36,7 +36,7 @@ pub fn keep_regions(bytes: &[u8]) {
 pub fn manifest(bytes: &[u8]) {
     let source = Source::new("manifest", String::from_utf8_lossy(bytes));
     let Ok(read) = Manifest::parse(&source, check_tidy).inspect_err(Diagnostic::assert_sound) else { return };
-    read.faults.iter().for_each(Diagnostic::assert_sound);
+    read.problems.iter().for_each(Diagnostic::assert_sound);
     for (path, entry) in &read.entries {
         assert!(!path.starts_with('/') && path.split(['/', '\\']).all(|part| part != ".."), "{path}");
         assert_eq!(read.get(path), Some(entry));
@@ -44,7 +44,7 @@ pub fn manifest(bytes: &[u8]) {
     let written = Manifest::write(None, read.entries.iter().map(|(path, entry)| (*path, entry)));
     let source = Source::new("manifest", written);
     let again = Manifest::parse(&source, check_tidy).expect("gen reads what it wrote");
-    assert!(again.faults.is_empty() && again.entries == read.entries, "{}", source.text);
+    assert!(again.problems.is_empty() && again.entries == read.entries, "{}", source.text);
 }
 
 /// A project that leaves each kind of thing in its cache. `ab/outside` is two edits from `../outside`.

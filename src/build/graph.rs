@@ -7,8 +7,8 @@ use foldhash::{HashMap, HashSet};
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::with_stack;
-use crate::project::{TemplateFile, World};
-use crate::template::{Link, Syntax, Target, Template, cycle_error, paths};
+use crate::template::{Link, Syntax, Target, Template, cycle_error};
+use crate::world::{TemplateFile, World};
 
 /// Templates by the names that messages give them.
 #[derive(Default)]
@@ -70,8 +70,8 @@ impl<'a> Walker<'a> {
                 continue;
             };
             let syntax = syntax.unwrap_or_else(|| file.unparsed.syntax());
-            if matches!(syntax, Syntax::Jinja | Syntax::Ejs | Syntax::Mote) {
-                self.follow_guest(file, syntax, reference.kind, path, target);
+            if matches!(syntax, Syntax::Other(_)) {
+                self.follow_include(file, syntax, reference.kind, path, target);
                 continue;
             }
             let request = template.request(reference.kind, path, target);
@@ -97,15 +97,18 @@ impl<'a> Walker<'a> {
         Ok(address)
     }
 
-    /// An include in these languages may never run, so what is wrong with its target is left to the render.
-    fn follow_guest(&mut self, file: &TemplateFile, syntax: Syntax, kind: Link, path: &str, target: Target) {
-        let (name, templates) = (&file.unparsed.name, &self.world.templates);
-        let found = if syntax == Syntax::Jinja {
-            let find = |from: &str| templates.resolve(from, path);
-            paths::search_like_jinja(name, name, path, kind, find, |other| &other.unparsed.name)
-        } else {
-            syntax.find_included(path, |path| templates.resolve(name, path))
-        };
+    /// Follows an include in another language. It may never run, so its errors are left to the render.
+    fn follow_include(
+        &mut self,
+        file: &TemplateFile,
+        syntax: Syntax,
+        kind: Link,
+        path: &str,
+        target: Target,
+    ) {
+        let find = |from: &str, path: &str| self.world.templates.resolve(from, path);
+        let found =
+            syntax.find_included((&file.unparsed.name, path, kind), find, |other| &other.unparsed.name);
         if let Ok(other) = found {
             self.graph.edges.insert((file.label().to_owned(), kind, Some(other.label().to_owned())));
             let _ = with_stack(|| self.visit(&other, Some(syntax), target));

@@ -8,14 +8,19 @@ use std::time::SystemTime;
 use super::Builder;
 use super::cache::{Cache, CacheFile, Observations, Row};
 use super::graph::{Graph, Walker};
-use super::output::{Guard, OutputFolder};
 use super::plan::{Job, Planned, Task};
 use super::reconcile::verify;
 use super::render::Renderer;
+use crate::config::Settings;
 use crate::diagnostic::{Diagnostic, Error, Result, did_you_mean};
-use crate::project::{Area, Inputs, Settings, World, url};
-use crate::template::{Syntax, Target};
+use crate::inputs::{CachedInput, Inputs};
+use crate::languages::LANGUAGES;
+use crate::output::{Guard, OutputFolder};
+use crate::paths::{self};
+use crate::site::PageParser;
+use crate::template::Target;
 use crate::value::reads::{Observation, Step};
+use crate::world::{Area, World};
 
 pub(crate) struct Explanation {
     pub output: String,
@@ -27,19 +32,18 @@ pub(crate) struct Explanation {
     pub reasons: Vec<String>,
 }
 
-/// The graph of all that a build would reach and of the other layouts, with the faults of the former.
+/// The graph of all that a build would reach and of the other layouts, with the errors of the former.
 pub(super) fn graph(builder: &Builder) -> Result<(Graph, Vec<Diagnostic>), Error> {
-    let inputs =
-        Inputs::list(Settings::load(&builder.root, &builder.overrides)?)?.survey(&[], SystemTime::now())?;
-    let Planned { project, plan, mut diagnostics, .. } = Planned::new(builder, Arc::new(inputs), &[]);
+    let settings = Settings::load(&builder.root, &builder.overrides)?;
+    let Planned { project, plan, mut diagnostics, .. } = planned(builder, settings, &[])?;
     let (world, mut walker) = (&project.world, Walker::new(&project.world));
     plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
-    // A layout that nothing names may be meant for another language, so its faults are not reported.
+    // A layout that nothing names may be meant for another language, so its errors are not reported.
     for file in
         world.inputs.under("layouts/").into_iter().filter_map(|input| world.templates.file(input).ok())
     {
         if !walker.graph.nodes.contains(file.label()) {
-            walker.add_root(&file, Target::of_path(Syntax::split_suffix(&file.unparsed.name).0));
+            walker.add_root(&file, Target::of_path(LANGUAGES.split_suffix(&file.unparsed.name).0));
         }
     }
     crate::diagnostic::sort_and_dedup(&mut diagnostics);
@@ -53,12 +57,8 @@ pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Er
     let stored =
         builder.cache_name.map(|name| CacheFile::new(&builder.root, name).load().bytes).unwrap_or_default();
     let cache = Cache::decode(&stored);
-    let remembered = cache.remembered(&settings);
-    let Planned { project, plan, diagnostics, .. } = Planned::new(
-        builder,
-        Arc::new(Inputs::list(settings)?.survey(remembered, SystemTime::now())?),
-        remembered,
-    );
+    let cached = cache.cached(&settings);
+    let Planned { project, plan, diagnostics, .. } = planned(builder, settings, cached)?;
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(Error::from_all(diagnostics));
     }
@@ -95,14 +95,19 @@ pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Er
     Ok(explanation)
 }
 
-/// `wanted` may be a path from the output folder or from the current one, a page's URL, or an input,
+fn planned(builder: &Builder, settings: Settings, cached: &[CachedInput]) -> Result<Planned, Error> {
+    let (inputs, parsed) = Inputs::list(settings)?.hash(cached, SystemTime::now(), &PageParser::default())?;
+    Ok(Planned::new(builder, Arc::new(inputs), &parsed, cached))
+}
+
+/// Finds the job that `wanted` names. It may be a path from the output folder or from the current one, a page's URL, or an input,
 /// which stands for its first output.
 fn find_job<'a>(world: &World, jobs: &'a [Job], wanted: &str, cache: &Cache) -> Result<&'a Job> {
     let from_here = Guard::new(&world.inputs)?.output_path_of(Path::new(wanted));
     let as_url = wanted.strip_prefix(&world.inputs.settings.base_url.path).unwrap_or(wanted);
     let written = from_here.iter().map(String::as_str).chain([wanted, as_url]);
     let paths: Vec<_> =
-        written.flat_map(|path| [url::output_path(path), url::page_output(path)]).flatten().collect();
+        written.flat_map(|path| [paths::output_path(path), paths::page_output(path)]).flatten().collect();
     let made_from_it = || {
         let input = world.inputs.find(wanted)?;
         jobs.iter().find(|job| job.input == input && !matches!(job.task, Task::Redirect(_)))

@@ -2,33 +2,31 @@
 
 mod cache;
 mod check;
-mod consulted;
+mod decisions;
 mod depfile;
-mod edits;
 #[cfg(any(fuzzing, test))]
 pub(crate) mod fuzz;
 mod graph;
 mod inspect;
-mod output;
 mod plan;
 mod reconcile;
-mod remember;
 mod render;
 mod run;
+mod save;
 mod update;
+mod watch_list;
 
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 pub(crate) use cache::make_cache_folder;
-pub(crate) use consulted::Consulted;
 pub(crate) use graph::Graph;
 pub(crate) use inspect::Explanation;
-pub(crate) use output::MANIFEST;
+pub(crate) use watch_list::WatchList;
 
+use crate::config::{DataSource, Overrides};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::project::{DataSource, Overrides};
 
 /// What a build tells while it runs.
 #[derive(Clone, Copy)]
@@ -67,7 +65,7 @@ pub struct Builder {
     /// Whether the process ends after this build, so that its memory need not be freed.
     pub(crate) ends_process: bool,
     pub(crate) listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
-    consulted: Option<Arc<Mutex<Consulted>>>,
+    watch_list: Option<Arc<Mutex<WatchList>>>,
 }
 
 /// What a build did.
@@ -98,7 +96,7 @@ impl Builder {
             depfile: None,
             ends_process: false,
             listener: None,
-            consulted: None,
+            watch_list: None,
         }
     }
 

@@ -9,16 +9,15 @@ use foldhash::HashMap;
 
 use super::cache::Row;
 use super::check;
-use super::edits::{Edits, Existing};
-use super::output::keep::Regions;
-use super::output::{Entry, Fingerprint, OutputFolder, Stage};
 use super::plan::{Job, Task};
 use super::render::{Record, Renderer, Worker};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::World;
-use crate::project::stamp::{Stamp, changed_at, mode_of};
-use crate::project::url::folded;
+use crate::inputs::stamp::{Stamp, changed_at, mode_of};
+use crate::output::keep::Regions;
+use crate::output::{Edits, Entry, Existing, Fingerprint, OutputFolder, Stage};
+use crate::paths::folded;
 use crate::value::Digest;
+use crate::world::World;
 
 pub(super) struct Reconciler<'a> {
     pub world: &'a World,
@@ -194,8 +193,9 @@ impl Reconciler<'_> {
             return Ok(Made { entry, exact, stamp: Stamp::UNKNOWN, origin, action: None });
         }
         let has_regions = keeps || listed.is_some_and(|listed| !listed.regions.is_empty());
-        let existing =
-            metadata.map(|metadata| self.edits.examine(&job.path, metadata, row, has_regions)).transpose()?;
+        let existing = metadata
+            .map(|metadata| self.edits.examine(&job.path, metadata, row.and_then(Row::stamped), has_regions))
+            .transpose()?;
         self.place(&new, existing.as_ref(), listed, origin, staged_folder)
     }
 
@@ -241,6 +241,7 @@ impl Reconciler<'_> {
         if result.0.exact == file.digest { Ok(result) } else { Err(inputs.changed_meanwhile(file)) }
     }
 
+    /// Puts the user's keep regions into a new output, and stages it unless the file is right as it is.
     fn place(
         &self,
         new: &New,
@@ -250,65 +251,49 @@ impl Reconciler<'_> {
         staged_folder: &mut String,
     ) -> Result<Made> {
         let (job, stage) = (new.job, self.stage.filter(|_| !self.has_failed.load(Ordering::Relaxed)));
-        let written = |(entry, exact), origin, metadata: Metadata| {
-            let action = Action::Write {
-                replaces: existing.map(|old| Stamp::of_content(&old.metadata)),
-                staged_at: changed_at(&metadata),
-            };
-            Made { entry, exact, stamp: Stamp::of(&metadata), origin, action: Some(action) }
-        };
-        let mut copy = |stage: &Stage| {
-            self.stream_input(job, |source| stage.copy(&job.path, source, job.mode, staged_folder))
-        };
         // A new copy is hashed as it is written, so that a large file is read once.
         if let (Some(stage), None, None) = (stage, new.text, existing) {
-            let (print, metadata) = copy(stage)?;
-            return Ok(written((Entry::new(print.text, job.once), print.exact), origin, metadata));
+            let (print, metadata) = self.stage_copy(stage, job, staged_folder)?;
+            let (entry, (stamp, action)) = (Entry::new(print.text, job.once), staged(&metadata, None));
+            return Ok(Made { entry, exact: print.exact, stamp, origin, action });
         }
         let (entry, exact) = self.describe(new)?;
-        let kept = match existing {
-            Some(existing) => {
-                self.edits.user_text(&job.path, existing, listed, Some((&entry, new.regions.as_ref())))?
-            }
-            None => HashMap::default(),
-        };
+        let kept = existing
+            .map(|old| self.edits.user_text(&job.path, old, listed, Some((&entry, new.regions.as_ref()))));
+        let kept = kept.transpose()?.unwrap_or_default();
         let filled = new.regions.as_ref().map(|regions| regions.filled(&kept));
         let (bytes, whole) =
             filled.as_deref().map_or((new.text, exact), |filled| (Some(filled), Digest::of(filled)));
-        let is_same = |old: &&Existing| {
-            old.print.is_some_and(|print| print.exact == whole)
-                && mode_of(&old.metadata).is_none_or(|mode| mode == job.mode)
-        };
-        if let Some(old) = existing.filter(is_same) {
-            return Ok(Made {
-                entry,
-                exact,
-                stamp: Stamp::if_settled(&old.metadata, self.started),
-                origin,
-                action: None,
-            });
-        }
-        let metadata = match (stage, bytes) {
-            (Some(stage), None) => copy(stage)?.1,
-            (Some(stage), Some(bytes)) => stage
-                .write(&job.path, bytes, job.mode, !kept.is_empty(), staged_folder)
-                .map_err(|error| Diagnostic::io("write", self.folder.label(&job.path), &error))?,
-            (None, _) => {
-                let diff = self.stage.is_none().then(|| {
-                    check::diff(self.world, self.folder, job, existing.map(|old| &old.metadata), bytes)
-                });
-                let action = diff.transpose()?.flatten().map(Action::Differs);
-                return Ok(Made { entry, exact, stamp: Stamp::UNKNOWN, origin, action });
+        let (stamp, action) = match (existing.filter(|old| old.is(whole, job.mode)), stage, bytes) {
+            (Some(same), ..) => (Stamp::if_settled(&same.metadata, self.started), None),
+            (None, Some(stage), None) => staged(&self.stage_copy(stage, job, staged_folder)?.1, existing),
+            (None, Some(stage), Some(bytes)) => {
+                let written = stage.write(&job.path, bytes, job.mode, !kept.is_empty(), staged_folder);
+                let failed = |error| Diagnostic::io("write", self.folder.label(&job.path), &error);
+                staged(&written.map_err(failed)?, existing)
             }
+            (None, None, _) => (Stamp::UNKNOWN, self.difference(job, existing, bytes)?),
         };
-        Ok(written((entry, exact), origin, metadata))
+        Ok(Made { entry, exact, stamp, origin, action })
+    }
+
+    fn stage_copy(&self, stage: &Stage, job: &Job, folder: &mut String) -> Result<(Fingerprint, Metadata)> {
+        self.stream_input(job, |source| stage.copy(&job.path, source, job.mode, folder))
+    }
+
+    /// What a check reports for an output. A build that has failed reports nothing.
+    fn difference(&self, job: &Job, old: Option<&Existing>, new: Option<&[u8]>) -> Result<Option<Action>> {
+        if self.stage.is_some() {
+            return Ok(None);
+        }
+        Ok(check::diff(self.world, self.folder, job, old.map(|old| &old.metadata), new)?.map(Action::Differs))
     }
 
     fn while_making(&self, job: &Job, error: Diagnostic) -> Diagnostic {
         error.note(format!("while rendering {} from {}", job.path, job.source(self.world)))
     }
 
-    /// The marker is in rendered text. If the template has the same fault as written, show it there.
+    /// The marker is in rendered text. If the template has the same error as written, show it there.
     fn misplaced_marker(&self, job: &Job, error: Diagnostic) -> Diagnostic {
         let Task::Render { recipe, .. } = &job.task else { return error };
         let written = Regions::parse(recipe.file.unparsed.source.text.as_bytes(), recipe.file.label()).err();
@@ -317,6 +302,12 @@ impl Reconciler<'_> {
             written.filter(|written| written.message() == error.message()).unwrap_or(error),
         )
     }
+}
+
+/// The stamp of a file that was just staged, and the action that moves it over `replaced`.
+fn staged(metadata: &Metadata, replaced: Option<&Existing>) -> (Stamp, Option<Action>) {
+    let replaces = replaced.map(|old| Stamp::of_content(&old.metadata));
+    (Stamp::of(metadata), Some(Action::Write { replaces, staged_at: changed_at(metadata) }))
 }
 
 /// An output as this build makes it. A copy has no `text`.

@@ -7,10 +7,10 @@ use foldhash::HashMap;
 use super::cache::{Observations, StoredReads};
 use super::plan::Recipe;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::{World, formatter};
 use crate::template::Target;
 use crate::value::reads::{self, Observation, Reads, Replayer};
 use crate::value::{Digest, Value};
+use crate::world::{World, formatter};
 
 /// What a render saw.
 pub(super) struct Record {

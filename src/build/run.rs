@@ -6,12 +6,15 @@ use std::time::SystemTime;
 use rayon::prelude::*;
 
 use super::cache::{Cache, CacheFile, Head, Row};
-use super::output::OutputFolder;
 use super::reconcile::verify;
-use super::{Builder, Event, Report, depfile, remember, update};
+use super::{Builder, Event, Report, depfile, save, update};
+use crate::config::Settings;
 use crate::diagnostic::{Diagnostic, Error, Source, sort_and_dedup};
-use crate::project::{Inputs, Outside, Question, Remembered, Settings};
+use crate::inputs::{CachedInput, Inputs};
+use crate::output::OutputFolder;
+use crate::site::{PageParser, ParsedPages};
 use crate::value::Digest;
+use crate::world::{External, ExternalRead};
 
 /// A build with nothing else to do saves new stamps only if hashing without them took this many bytes.
 const WORTH_SAVING: u64 = 4 << 20;
@@ -28,6 +31,7 @@ pub(super) struct Run<'a> {
     pub mode: Mode,
     pub started: SystemTime,
     pub inputs: Arc<Inputs>,
+    pub parsed: ParsedPages,
     pub inputs_digest: Digest,
     pub cache: &'a Cache<'a>,
     /// For each output in the cache, whether its stamp shows that the file is as it was left.
@@ -38,8 +42,8 @@ pub(super) struct Run<'a> {
     pub manifest_digest: Digest,
 }
 
-/// A finished build: its report, and what it asked of the world outside its inputs.
-pub(super) type Finished = (Report, Vec<(Question, Digest)>);
+/// A finished build: its report, and what it read of the world outside its inputs.
+pub(super) type Finished = (Report, Vec<(ExternalRead, Digest)>);
 
 pub(super) fn run(builder: &Builder, mode: Mode) -> Result<Report, Error> {
     let settings = Settings::load(&builder.root, &builder.overrides)?;
@@ -62,14 +66,15 @@ pub(super) fn run(builder: &Builder, mode: Mode) -> Result<Report, Error> {
         builder.tell(Event::DamagedCache);
     }
     let (manifest, listed) = (manifest?, listed?);
-    let remembered = cache.remembered(&listed.settings);
-    let inputs = Arc::new(listed.survey(remembered, started)?);
+    let cached = cache.cached(&listed.settings);
+    let (inputs, parsed) = listed.hash(cached, started, &PageParser::default())?;
     let run = Run {
         builder,
         mode,
         started,
         inputs_digest: inputs.digest(),
-        inputs,
+        inputs: Arc::new(inputs),
+        parsed,
         cache: &cache,
         untouched,
         cache_file: cache_file.filter(|_| mode == Mode::Write),
@@ -79,14 +84,16 @@ pub(super) fn run(builder: &Builder, mode: Mode) -> Result<Report, Error> {
             .unwrap_or_default(),
         manifest: manifest.as_ref(),
     };
-    let (report, asked) = match run.confirm_nothing_to_do(&folder) {
-        Some(report) => (run.judge(report.warnings.clone()).map(|_| report)?, cache.head.outside.clone()),
+    let (report, external_reads) = match run.confirm_nothing_to_do(&folder) {
+        Some(report) => {
+            (run.fail_on_errors(report.warnings.clone()).map(|_| report)?, cache.head.external.clone())
+        }
         None => update::update(&run, &mut folder)?,
     };
     if let Some(path) = builder.depfile.as_ref().filter(|_| mode == Mode::Write) {
-        depfile::write(path, &run.inputs, &asked, &folder)?;
+        depfile::write(path, &run.inputs, &external_reads, &folder)?;
     }
-    builder.discard(run.inputs);
+    builder.discard((run.inputs, run.parsed));
     Ok(report)
 }
 
@@ -96,7 +103,7 @@ fn is_untouched(folder: &OutputFolder, row: &Row) -> bool {
 
 impl Run<'_> {
     /// Sorts the diagnostics, and fails if any of them must stop the build.
-    pub fn judge(&self, mut diagnostics: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, Error> {
+    pub fn fail_on_errors(&self, mut diagnostics: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, Error> {
         if self.builder.deny_warnings {
             let deny = |found: Diagnostic| {
                 if found.is_error() {
@@ -118,10 +125,10 @@ impl Run<'_> {
     /// If nothing that the last build saw or wrote has changed, its report still holds, and no page,
     /// data file or template need be parsed.
     fn confirm_nothing_to_do(&self, folder: &OutputFolder) -> Option<Report> {
-        let (cache, outside) = (self.cache, Outside::new(self.inputs.clone()));
-        let Head { inputs_digest, manifest, outside: asked, warnings, .. } = &cache.head;
+        let (cache, external) = (self.cache, External::new(self.inputs.clone()));
+        let Head { inputs_digest, manifest, external: external_reads, warnings, .. } = &cache.head;
         let is_same = (*inputs_digest, *manifest) == (Some(self.inputs_digest), self.manifest_digest)
-            && asked.iter().all(|(question, digest)| outside.digest(question.clone()) == *digest);
+            && external_reads.iter().all(|(question, digest)| external.digest(question.clone()) == *digest);
         if !is_same {
             return None;
         }
@@ -134,21 +141,21 @@ impl Run<'_> {
             Some((stamp, if stamp == row.stamp { 0 } else { metadata.len().max(4096) }))
         });
         let verified: Vec<_> = verified.collect::<Option<_>>()?;
-        self.builder.note_consulted(&self.inputs, asked);
+        self.builder.note_watch_list(&self.inputs, external_reads);
         let hashed_bytes = self.inputs.hashed_bytes + verified.iter().map(|(_, bytes)| bytes).sum::<u64>();
         if let Some(file) = self.cache_file.as_ref().filter(|_| hashed_bytes > WORTH_SAVING) {
             let inputs = cache
                 .inputs
                 .iter()
                 .zip(&self.inputs.files)
-                .map(|(row, file)| Remembered { stamp: file.stamp, ..*row });
+                .map(|(row, file)| CachedInput { stamp: file.stamp, ..*row });
             let mut outputs = cache.outputs.clone();
             doubtful
                 .into_iter()
                 .zip(verified)
                 .for_each(|(position, (stamp, _))| outputs[position].stamp = stamp);
             // The old cache is as true as this one, so a failure here costs only time.
-            let _ = file.save(&remember::restamped(cache, inputs, outputs));
+            let _ = file.save(&save::restamped(cache, inputs, outputs));
         }
         let outputs = cache.outputs.len();
         Some(Report { outputs, reused: outputs, warnings: warnings.clone(), ..Report::default() })

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::build::Builder;
+use crate::config::DataSource;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::DataSource;
+use crate::languages::LANGUAGES;
 use crate::template::Syntax;
 
 /// Turns a folder of templates, Markdown and data into a website, a client library or CI files.
@@ -165,7 +166,7 @@ pub(super) fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn syntax(name: &str) -> Result<Syntax, String> {
-    Syntax::named(name).map_err(|error| error.hints().join("; "))
+    LANGUAGES.named(name).map_err(|error| error.hints().join("; "))
 }
 
 pub(super) fn data_source(file: &str) -> Result<DataSource> {

@@ -14,7 +14,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::build::Builder;
 use crate::diagnostic::{Diagnostic, Error, sort_and_dedup};
-use crate::project::{LooseFile, render_file};
+use crate::standalone::{StandaloneFile, render_file};
 use crate::value::reads;
 use arguments::{Build, Cli, Command, Render};
 use report::counted;
@@ -107,7 +107,8 @@ fn build(mut builder: Builder, options: &Build) -> Result<bool, Error> {
 
 fn render(options: &Render) -> Result<bool, Error> {
     let model = options.data.as_deref().map(arguments::data_source).transpose()?;
-    let file = LooseFile { path: &options.file, model, assignments: &options.set, syntax: options.syntax };
+    let file =
+        StandaloneFile { path: &options.file, model, assignments: &options.set, syntax: options.syntax };
     let (text, mut warnings) = reads::collect_warnings(|| render_file(&file));
     sort_and_dedup(&mut warnings);
     show(&warnings);

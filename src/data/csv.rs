@@ -213,7 +213,7 @@ fn column_names(input: &Input, header: &Row, body: &[Row]) -> Result<Vec<Option<
     Ok(names)
 }
 
-/// Drops the blank after a separator, and the quotes that it hid from the `csv` crate.
+/// Drops the space after a separator, and the quotes that it hid from the `csv` crate.
 fn unpad(cell: &str) -> &str {
     let Some(cell) = cell.strip_prefix(' ').map(|cell| cell.trim_start_matches(' ')) else { return cell };
     unquote(cell).unwrap_or(cell)
@@ -264,7 +264,7 @@ fn ragged(input: &Input, row: &Row, columns: usize) -> Diagnostic {
         if count == 1 { "" } else { "s" }
     );
     input.error(message, row.range.clone()).help(match count > columns {
-        true => "put a cell that holds the separator in double quotes, with no blank before them",
+        true => "put a cell that holds the separator in double quotes, with no space before them",
         false => "an empty cell still needs its separator",
     })
 }

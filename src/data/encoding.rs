@@ -73,8 +73,8 @@ pub(crate) fn decode(
 
 fn decode_wide(name: &str, bytes: &[u8], wide: Wide) -> Result<String> {
     let mut text = String::with_capacity(bytes.len() / wide.unit);
-    let failed = |text: &str, fault: &str| {
-        let error = Diagnostic::error(format!("this UTF-{} file {fault}", wide.unit * 8));
+    let failed = |text: &str, problem: &str| {
+        let error = Diagnostic::error(format!("this UTF-{} file {problem}", wide.unit * 8));
         place(error, name, text, text.len()).help("it is damaged or cut short")
     };
     for c in wide.chars(bytes) {

@@ -18,7 +18,7 @@ pub(super) fn read(input: &Input) -> Result<Value> {
     let value = Builder { levels_left: input.limits.nesting, findings: &findings }
         .deserialize(&mut parser)
         .and_then(|value| parser.end().map(|()| value))
-        .map_err(|error| explain(input, &error, findings.fault.take()))?;
+        .map_err(|error| explain(input, &error, findings.problem.take()))?;
     if findings.has_large_number.get()
         && let Some(range) = find_large_integer(input.text())
     {
@@ -30,11 +30,11 @@ pub(super) fn read(input: &Input) -> Result<Value> {
 /// What the visitor saw. It cannot report this itself, since serde tells it no positions.
 #[derive(Default)]
 struct Findings {
-    fault: Cell<Option<Fault>>,
+    problem: Cell<Option<Problem>>,
     has_large_number: Cell<bool>,
 }
 
-enum Fault {
+enum Problem {
     TooDeep,
     Duplicate(Key),
 }
@@ -46,13 +46,13 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn fail<E: de::Error>(self, fault: Fault) -> E {
-        self.findings.fault.set(Some(fault));
+    fn fail<E: de::Error>(self, problem: Problem) -> E {
+        self.findings.problem.set(Some(problem));
         E::custom("refused")
     }
 
     fn deeper<E: de::Error>(self) -> Result<Self, E> {
-        let levels_left = self.levels_left.checked_sub(1).ok_or_else(|| self.fail(Fault::TooDeep))?;
+        let levels_left = self.levels_left.checked_sub(1).ok_or_else(|| self.fail(Problem::TooDeep))?;
         Ok(Self { levels_left, ..self })
     }
 }
@@ -116,7 +116,7 @@ impl<'de> Visitor<'de> for Builder<'_> {
             let mut map = Map::default();
             while let Some(key) = entries.next_key::<Key>()? {
                 if map.get(&key).is_some() {
-                    return Err(self.fail(Fault::Duplicate(key)));
+                    return Err(self.fail(Problem::Duplicate(key)));
                 }
                 map.insert(key, entries.next_value_seed(inner)?);
             }
@@ -125,17 +125,17 @@ impl<'de> Visitor<'de> for Builder<'_> {
     }
 }
 
-fn explain(input: &Input, error: &serde_json::Error, fault: Option<Fault>) -> Diagnostic {
+fn explain(input: &Input, error: &serde_json::Error, problem: Option<Problem>) -> Diagnostic {
     let text = input.text();
     let line_start: usize =
         text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
     let end = text.ceil_char_boundary(line_start + error.column());
-    match fault {
-        Some(Fault::TooDeep) => {
+    match problem {
+        Some(Problem::TooDeep) => {
             let bracket = text[..end].rfind(['[', '{']).unwrap_or(end);
             return input.too_deep(bracket..bracket + 1);
         }
-        Some(Fault::Duplicate(key)) => {
+        Some(Problem::Duplicate(key)) => {
             let last_string =
                 tokens(&text[..end]).filter(|token| text[token.clone()].starts_with('"')).last();
             return input.duplicate_key(&key, last_string.unwrap_or(end..end));

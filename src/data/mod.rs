@@ -1,12 +1,13 @@
 //! Bytes to text, and text to values: encodings, TOML, JSON, YAML, CSV and front matter.
 
-mod bulk;
 mod csv;
 mod encoding;
+mod file;
 mod format;
 mod front_matter;
 mod input;
 mod json;
+mod limits;
 mod sniff;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ use crate::value::Value;
 use input::Input;
 
 pub(crate) use encoding::{decode, encoding_named};
+pub(crate) use file::{file_value, with_warnings};
 pub(crate) use format::Format;
 pub(crate) use front_matter::{FrontMatter, page_front_matter, template_front_matter};
 pub(crate) use sniff::is_binary;
@@ -58,7 +60,7 @@ pub(crate) fn parse(
 }
 
 fn read(format: Format, input: &Input) -> Result<Value> {
-    bulk::check(format, input)?;
+    self::limits::check(format, input)?;
     match format {
         Format::Toml => toml::read(input),
         Format::Json => json::read(input),

@@ -45,7 +45,7 @@ struct Details {
 pub(crate) enum Cause {
     MissingTemplate,
     Limit,
-    /// The fault is in a document, and the place is only one of the templates that read it.
+    /// The error is in a document, and the place is only one of the templates that read it.
     Document,
 }
 
@@ -150,7 +150,7 @@ impl Diagnostic {
         &self.0.message
     }
 
-    /// The file at fault: a template's name, or a path relative to the project.
+    /// The file with the error: a template's name, or a path relative to the project.
     pub fn file(&self) -> Option<&str> {
         self.0.location.as_ref().map(|location| location.file.as_str())
     }

@@ -12,7 +12,7 @@ pub(crate) struct Source {
     pub name: String,
     /// It must not change once a place in it has been located.
     pub text: String,
-    /// The position after each [`STRIDE`] bytes, so that N faults in a large file cost N and not N².
+    /// The position after each [`STRIDE`] bytes, so that N errors in a large file cost N and not N².
     milestones: OnceLock<Box<[Position]>>,
 }
 

@@ -1,6 +1,6 @@
 //! The nearest known name to a misspelled one.
 
-/// A hint that names the candidate closest to `name`, if one is close enough to be a typing slip.
+/// A hint that names the candidate closest to `name`, if one is close enough to be a typo.
 pub(crate) fn did_you_mean(
     name: &str,
     candidates: impl IntoIterator<Item = impl AsRef<str>>,

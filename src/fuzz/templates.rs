@@ -2,7 +2,8 @@
 
 use super::LIMITS;
 use crate::diagnostic::Diagnostic;
-use crate::template::{Engine, Settings};
+use crate::engine::Engine;
+use crate::template::Settings;
 
 /// gen's language for HTML and for YAML, and its alioth variant.
 pub fn gen_language(bytes: &[u8]) {

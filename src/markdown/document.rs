@@ -6,7 +6,7 @@ use pulldown_cmark::{CowStr, Event, OffsetIter, Tag, TagEnd};
 
 use super::footnotes::Footnotes;
 use super::source::Source;
-use super::{Fault, bare_links, headings};
+use super::{SpannedError, bare_links, headings};
 use crate::limits::{self, Limits};
 
 /// An event and its place in [`Source::text`].
@@ -77,7 +77,7 @@ impl<'s> Document<'s> {
     }
 
     /// Fails at the first of `events`, a part of this document, that lies too deep.
-    pub fn check_nesting(&self, events: &[Spanned], limits: &Limits) -> Result<(), Fault> {
+    pub fn check_nesting(&self, events: &[Spanned], limits: &Limits) -> Result<(), SpannedError> {
         if self.deepest <= limits.nesting {
             return Ok(());
         }
@@ -86,7 +86,7 @@ impl<'s> Document<'s> {
             depth = depth_after(event, depth);
             if depth > limits.nesting {
                 let error = limits::exceeded("nesting", limits.nesting, "this Markdown is nested too deeply");
-                return Err(Fault { error, range: self.source.original(range.clone()) });
+                return Err(SpannedError { error, range: self.source.original(range.clone()) });
             }
         }
         Ok(())

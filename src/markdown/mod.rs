@@ -1,7 +1,6 @@
 //! Markdown as GitHub reads it: HTML, summaries, outlines and highlighted code.
 
 mod bare_links;
-mod bulk;
 mod code_tags;
 mod document;
 mod escape;
@@ -9,6 +8,7 @@ mod footnotes;
 mod headings;
 mod highlight;
 mod html;
+mod limits;
 mod links;
 mod outline;
 mod raw;
@@ -22,12 +22,12 @@ mod words;
 use std::ops::Range;
 
 use crate::diagnostic::Diagnostic;
-use crate::limits::{self, Limits};
+use crate::limits::Limits;
 use document::Document;
 use html::{Part, Writer};
 use source::Source;
 
-pub(crate) use bulk::check_bulk;
+pub(crate) use self::limits::check_limits;
 pub(crate) use highlight::{Highlighter, highlight_stylesheet};
 pub(crate) use outline::{Heading, Outline, outline};
 pub(crate) use slug::slugify;
@@ -44,13 +44,13 @@ pub(crate) type Links<'a> = &'a mut dyn FnMut(&str, Range<usize>) -> Option<Stri
 
 /// An error that has no place yet, and the bytes of the text that caused it.
 #[derive(Debug)]
-pub(crate) struct Fault {
+pub(crate) struct SpannedError {
     pub error: Diagnostic,
     pub range: Range<usize>,
 }
 
-pub(crate) fn render(text: &str, options: Options, links: Links) -> Result<String, Fault> {
-    check_bulk(text, options.limits).map_err(|error| Fault { error, range: 0..0 })?;
+pub(crate) fn render(text: &str, options: Options, links: Links) -> Result<String, SpannedError> {
+    check_limits(text, options.limits).map_err(|error| SpannedError { error, range: 0..0 })?;
     let source = Source::new(text);
     let mut document = Document::parse(&source);
     document.check_nesting(&document.events, options.limits)?;
@@ -61,7 +61,7 @@ pub(crate) fn render(text: &str, options: Options, links: Links) -> Result<Strin
 
 /// The HTML of the text before `<!--more-->`, else of the first paragraph that has text. Summaries
 /// share a page, so their tags are balanced and they have no heading ids and no footnotes.
-pub(crate) fn summary(text: &str, options: Options, links: Links) -> Result<String, Fault> {
+pub(crate) fn summary(text: &str, options: Options, links: Links) -> Result<String, SpannedError> {
     let source = Source::new(text);
     let document = Document::parse(&source);
     let events = summary::select(&document);
@@ -70,10 +70,10 @@ pub(crate) fn summary(text: &str, options: Options, links: Links) -> Result<Stri
     check_size(summary::balance(&html), options.limits)
 }
 
-fn check_size(html: String, limits: &Limits) -> Result<String, Fault> {
+fn check_size(html: String, limits: &Limits) -> Result<String, SpannedError> {
     if html.len() > limits.size {
-        let error = limits::exceeded("size", limits.size, "the HTML of this text is too large");
-        return Err(Fault { error, range: 0..0 });
+        let error = crate::limits::exceeded("size", limits.size, "the HTML of this text is too large");
+        return Err(SpannedError { error, range: 0..0 });
     }
     Ok(html)
 }

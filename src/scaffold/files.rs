@@ -8,8 +8,8 @@ use std::sync::Arc;
 use walkdir::WalkDir;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::slashed;
-use crate::project::stamp::mode_of;
+use crate::inputs::stamp::mode_of;
+use crate::paths::slashed;
 
 /// Links to folders can make a small starter stand for a vast one.
 const MOST_ENTRIES: usize = 500_000;
@@ -62,7 +62,7 @@ impl Files {
                 entry.map_err(|error| Diagnostic::error(format!("cannot read {}: {error}", self.prefix)))?;
             let name = format!("{under}{}", slashed(entry.relative_path()));
             let refusal =
-                |fault: &str| Entry::Refused(Diagnostic::error(format!("{} {fault}", self.label(&name))));
+                |problem: &str| Entry::Refused(Diagnostic::error(format!("{} {problem}", self.label(&name))));
             let is_inside = |path: &Path| {
                 path.strip_prefix(root).is_ok_and(|rest| !rest.iter().any(|part| part == ".git"))
             };

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::files::Files;
+use crate::data::{file_value, with_warnings};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::{file_value, with_warnings};
-use crate::template::{Host, Query, Request, Settings, Site, Syntax, Target, Template, Unparsed, paths};
+use crate::template::{CallSite, Host, Query, Request, Settings, Syntax, Target, Template, Unparsed, lookup};
 use crate::value::{Key, Map, Value};
 
 /// How one kind of starter finds and reads its templates.
@@ -61,12 +61,12 @@ impl Host for Sandbox<'_> {
 
     fn template(&self, request: Request) -> Result<Arc<Template>> {
         let (files, names) = (self.library.files(), self.library.candidates(request.from, request.path)?);
-        if names.iter().all(|name| paths::leaves_tree(name)) {
+        if names.iter().all(|name| lookup::leaves_tree(name)) {
             return Err(Diagnostic::error(format!("the path `{}` leads outside the starter", request.path)));
         }
         let name = names.iter().find(|name| files.is_file(name));
         let name =
-            name.ok_or_else(|| paths::not_found(request.path, &names, &Vec::from_iter(files.names())))?;
+            name.ok_or_else(|| lookup::not_found(request.path, &names, &Vec::from_iter(files.names())))?;
         let mut compiled = self.compiled.lock().unwrap_or_else(PoisonError::into_inner);
         let variant = (name.clone(), request.syntax, request.target);
         if !compiled.contains_key(&variant) {
@@ -80,10 +80,10 @@ impl Host for Sandbox<'_> {
         Ok(compiled[&variant].clone())
     }
 
-    fn query(&self, query: Query, argument: &str, site: Site) -> Result<Value> {
+    fn query(&self, query: Query, argument: &str, site: CallSite) -> Result<Value> {
         match query {
             Query::Read | Query::Load => {
-                let name = paths::file_name(site.template.name(), argument)?;
+                let name = lookup::file_name(site.template.name(), argument)?;
                 let (files, is_data) = (self.library.files(), query == Query::Load);
                 let bytes = files.read(&name)?.bytes.to_vec();
                 with_warnings(|options, warnings| {

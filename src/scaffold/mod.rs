@@ -4,21 +4,21 @@
 
 #[cfg(feature = "jinja")]
 mod cookiecutter;
+mod draft;
 mod files;
 mod git;
 mod host;
 mod questions;
 mod starter;
-mod write;
 
 use std::path::Path;
 
 pub(crate) use questions::{Answers, Asker, Form, Question};
 
+use crate::config::embedded_under;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
-use crate::project::embedded_under;
+use draft::Draft;
 use files::Files;
-use write::Draft;
 
 const COOKIECUTTER_FILE: &str = "cookiecutter.json";
 
@@ -26,9 +26,9 @@ const COOKIECUTTER_FILE: &str = "cookiecutter.json";
 pub(crate) const BUILT_IN: [(&str, &str); 5] = [
     ("blog", "a blog with tags, a feed and search"),
     ("docs", "a documentation site"),
-    ("rust-client", "a Rust client for an OpenAPI description"),
-    ("typescript-client", "a TypeScript client for an OpenAPI description"),
-    ("python-client", "a Python client for an OpenAPI description"),
+    ("rust-client", "a Rust client for an OpenAPI document"),
+    ("typescript-client", "a TypeScript client for an OpenAPI document"),
+    ("python-client", "a Python client for an OpenAPI document"),
 ];
 
 pub(crate) struct Created {
@@ -39,7 +39,7 @@ pub(crate) struct Created {
 
 /// Warnings go to the enclosing `reads::collect_warnings`.
 pub(crate) fn create(folder: &Path, source: &str, mut answers: Answers) -> Result<Created> {
-    write::check_folder(folder)?;
+    draft::check_folder(folder)?;
     let is_built_in = BUILT_IN.iter().any(|(name, _)| *name == source);
     answers.takes_defaults |= is_built_in && answers.asker.is_none();
     let files = if is_built_in {
@@ -52,7 +52,7 @@ pub(crate) fn create(folder: &Path, source: &str, mut answers: Answers) -> Resul
         #[cfg(feature = "jinja")]
         true => (cookiecutter::draft(&files, source, folder, &mut answers)?, Vec::new()),
         #[cfg(not(feature = "jinja"))]
-        true => return Err(crate::template::without_jinja().in_file(&files.label(COOKIECUTTER_FILE))),
+        true => return Err(crate::languages::left_out("Jinja").in_file(&files.label(COOKIECUTTER_FILE))),
         false => starter::draft(&files, folder, &mut answers)?,
     };
     Ok(Created { files: draft.write(folder)?, next })

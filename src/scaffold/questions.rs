@@ -123,15 +123,15 @@ impl<'a> Answers<'a> {
         let name = question.name;
         self.known.insert(name.to_owned());
         if let Some(text) = self.given(name) {
-            let refused = |fault| Diagnostic::error(format!("cannot set `{name}` to `{text}`: {fault}"));
+            let refused = |problem| Diagnostic::error(format!("cannot set `{name}` to `{text}`: {problem}"));
             return question.checked(question.form.read(text))?.map_err(refused);
         }
         let mut complaint = None;
         if let Some(default) = question.default.clone().filter(|_| self.takes_defaults) {
             match question.checked(Ok(default.clone()))? {
                 Ok(value) => return Ok(value),
-                Err(fault) => {
-                    complaint = Some(format!("the default of `{name}`, `{default}`, will not do: {fault}"))
+                Err(problem) => {
+                    complaint = Some(format!("the default of `{name}`, `{default}`, will not do: {problem}"))
                 }
             }
         }
@@ -145,7 +145,7 @@ impl<'a> Answers<'a> {
         loop {
             match question.checked(question.form.read(&asker.ask(question, complaint.as_deref())?))? {
                 Ok(value) => return Ok(value),
-                Err(fault) => complaint = Some(fault),
+                Err(problem) => complaint = Some(problem),
             }
         }
     }

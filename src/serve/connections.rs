@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use tungstenite::http::StatusCode as Status;
 
-use super::board::Board;
 use super::http::{Request, Response};
+use super::state::SharedState;
 use super::{live, site};
 use crate::diagnostic::{Diagnostic, Result};
 
@@ -33,13 +33,13 @@ pub(super) fn listen(port: Option<u16>) -> Result<TcpListener> {
     }
 }
 
-pub(super) fn accept(listener: &TcpListener, board: &Arc<Board>) {
+pub(super) fn accept(listener: &TcpListener, state: &Arc<SharedState>) {
     // Whoever comes during the first build waits in the listener's queue.
-    board.wait_for_first();
+    state.wait_for_first();
     for stream in listener.incoming() {
-        let board = board.clone();
+        let state = state.clone();
         let started =
-            stream.and_then(|stream| thread::Builder::new().spawn(move || converse(&stream, &board)));
+            stream.and_then(|stream| thread::Builder::new().spawn(move || converse(&stream, &state)));
         if started.is_err() {
             // Out of descriptors or threads, until some connection ends.
             thread::sleep(Duration::from_millis(50));
@@ -47,7 +47,7 @@ pub(super) fn accept(listener: &TcpListener, board: &Arc<Board>) {
     }
 }
 
-fn converse(stream: &TcpStream, board: &Board) -> io::Result<()> {
+fn converse(stream: &TcpStream, state: &SharedState) -> io::Result<()> {
     stream.set_nodelay(true)?;
     stream.set_read_timeout(Some(IDLE))?;
     let mut reader = BufReader::new(stream);
@@ -59,10 +59,10 @@ fn converse(stream: &TcpStream, board: &Board) -> io::Result<()> {
                 Response::text(Status::FORBIDDEN, "This server answers only to localhost and 127.0.0.1.")
             }
             Some(request) if request.path == live::SOCKET_PATH => match live::key_of(request) {
-                Some(key) => return live::attend(stream, key, board),
+                Some(key) => return live::attend(stream, key, state),
                 None => Response::text(Status::FORBIDDEN, "This is a WebSocket for the site's own pages."),
             },
-            Some(request) => site::answer(request, &board.latest()),
+            Some(request) => site::answer(request, &state.latest()),
         };
         response.send(request.as_ref(), stream)?;
         if request.is_none_or(|request| request.is_last()) {

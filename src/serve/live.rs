@@ -11,8 +11,8 @@ use tungstenite::handshake::derive_accept_key;
 use tungstenite::protocol::{Role, WebSocketConfig};
 use tungstenite::{Message, WebSocket};
 
-use super::board::{Board, Edition};
 use super::http::Request;
+use super::state::{SharedState, Snapshot};
 use crate::value::escape_html;
 
 pub(super) const SCRIPT_PATH: &str = "/.gen/reload.js";
@@ -20,12 +20,12 @@ pub(super) const SOCKET_PATH: &str = "/.gen/reload";
 pub(super) const SCRIPT: &str = include_str!("reload.js");
 
 /// What is added to each page. It carries the errors, so that they show before the socket is open.
-pub(super) fn script_tag(edition: &Edition) -> String {
+pub(super) fn script_tag(snapshot: &Snapshot) -> String {
     let mut tag =
-        format!(r#"<script type="module" src="{SCRIPT_PATH}" data-gen-version="{}""#, edition.version);
+        format!(r#"<script type="module" src="{SCRIPT_PATH}" data-gen-version="{}""#, snapshot.version);
     tag.push_str(r#" data-gen-errors=""#);
     let mut errors = String::new();
-    escape_html(&mut errors, &edition.errors);
+    escape_html(&mut errors, &snapshot.errors);
     // The page may be in any encoding.
     for character in errors.chars() {
         match character {
@@ -45,8 +45,8 @@ pub(super) fn key_of(request: &Request) -> Option<&str> {
     request.header("sec-websocket-key").filter(|_| is_own && request.method == "GET")
 }
 
-/// Sends the current edition and each later one, until the page closes.
-pub(super) fn attend(mut stream: &TcpStream, key: &str, board: &Board) -> io::Result<()> {
+/// Sends the current snapshot and each later one, until the page closes.
+pub(super) fn attend(mut stream: &TcpStream, key: &str, state: &SharedState) -> io::Result<()> {
     const BUFFER: usize = 1024;
     let accept = derive_accept_key(key.as_bytes());
     let head = format!(
@@ -66,14 +66,14 @@ pub(super) fn attend(mut stream: &TcpStream, key: &str, board: &Board) -> io::Re
         thread::Builder::new().spawn_scoped(scope, || {
             let mut reader = socket();
             while reader.read().is_ok() {}
-            board.give_up(&is_over);
+            state.cancel(&is_over);
         })?;
         let mut writer = socket();
-        let mut next = Some(board.latest());
-        while let Some(edition) = next {
-            let message = serde_json::json!({"version": edition.version, "errors": edition.errors});
+        let mut next = Some(state.latest());
+        while let Some(snapshot) = next {
+            let message = serde_json::json!({"version": snapshot.version, "errors": snapshot.errors});
             let sent = writer.send(Message::text(message.to_string()));
-            next = sent.ok().and_then(|()| board.next(&edition, &is_over));
+            next = sent.ok().and_then(|()| state.next(&snapshot, &is_over));
         }
         stream.shutdown(Shutdown::Both)
     })

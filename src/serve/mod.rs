@@ -1,10 +1,9 @@
 //! Building again after each change, and the dev server.
 //!
 //! `rebuild` is the loop of both commands. It learns of changes from `watcher`, which watches `places`.
-//! The server builds into a `slot` and posts each result on the `board`. Its `connections` speak `http`:
-//! `site` answers their requests from the board, and `live` tells the open pages.
+//! The server builds into a `slot` and publishes each result in the `state`. Its `connections` speak `http`:
+//! `site` answers their requests from the state, and `live` tells the open pages.
 
-mod board;
 mod connections;
 mod http;
 mod live;
@@ -13,6 +12,7 @@ mod rebuild;
 mod server;
 mod site;
 mod slot;
+mod state;
 mod watcher;
 
 use std::time::Duration;

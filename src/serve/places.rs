@@ -7,8 +7,9 @@ use foldhash::{HashMap, HashSet};
 use globset::GlobSet;
 use notify::RecursiveMode;
 
-use crate::build::{Builder, Consulted};
-use crate::project::{DataSource, INPUT_FOLDERS, SETTINGS_FILE, STAGE, Settings, is_litter, slashed, url};
+use crate::build::{Builder, WatchList};
+use crate::config::{DataSource, Settings};
+use crate::paths::{self, INPUT_FOLDERS, SETTINGS_FILE, STAGE, is_junk, slashed};
 use crate::value::Digest;
 
 /// The paths as the settings and the last build name them.
@@ -22,7 +23,7 @@ pub(super) struct Sources {
     products: Vec<PathBuf>,
     /// The server's folder and the cache are built again when this is removed.
     pub scratch: Option<PathBuf>,
-    pub consulted: Consulted,
+    pub watch_list: WatchList,
 }
 
 impl Sources {
@@ -67,8 +68,8 @@ impl Places {
             INPUT_FOLDERS.iter().for_each(|name| places.add_tree(&layer.join(name), name));
             places.add_file(&layer.join(SETTINGS_FILE));
         }
-        sources.data.iter().chain(&sources.consulted.files).for_each(|path| places.add_file(path));
-        for link in &sources.consulted.links {
+        sources.data.iter().chain(&sources.watch_list.files).for_each(|path| places.add_file(path));
+        for link in &sources.watch_list.links {
             match layers.iter().find_map(|layer| link.strip_prefix(layer).ok()) {
                 Some(name) if link.is_dir() => places.add_tree(link, &slashed(name)),
                 _ => places.add_file(link),
@@ -95,9 +96,9 @@ impl Places {
     }
 
     pub fn is_input(&self, path: &Path) -> bool {
-        let is_skipped = |name: &str| is_litter(name) || name.ends_with(STAGE) || self.ignore.is_match(name);
+        let is_skipped = |name: &str| is_junk(name) || name.ends_with(STAGE) || self.ignore.is_match(name);
         let is_scanned =
-            |name: String| !std::iter::once(name.as_str()).chain(url::ancestors(&name)).any(is_skipped);
+            |name: String| !std::iter::once(name.as_str()).chain(paths::ancestors(&name)).any(is_skipped);
         let in_tree = |tree: &Path| {
             let (names, rest) = (self.trees.get(tree)?, slashed(path.strip_prefix(tree).ok()?));
             Some(names.iter().any(|name| is_scanned(format!("{name}/{rest}"))))

@@ -8,9 +8,10 @@ use globset::GlobSet;
 use super::News;
 use super::places::Sources;
 use super::watcher::Watcher;
-use crate::build::{Builder, Consulted, Report};
+use crate::build::{Builder, Report, WatchList};
+use crate::config::Settings;
 use crate::diagnostic::{Error, Result};
-use crate::project::{CACHE_FOLDER, SETTINGS_FILE, Settings};
+use crate::paths::{CACHE_FOLDER, SETTINGS_FILE};
 
 /// A build may fail only because it met a save halfway. The rest of that save arrives within this time.
 const GRACE: Duration = Duration::from_millis(30);
@@ -42,7 +43,7 @@ pub(crate) fn watch(builder: Builder, tell: impl FnMut(News)) -> Result<Infallib
     Rebuilder::new(builder, Terminal(tell)).run()
 }
 
-/// A broken project is worth waiting for, but a folder without gen.toml is a slip.
+/// A broken project is worth waiting for, but a folder without gen.toml is a mistake.
 pub(super) fn check_is_project(builder: &Builder) -> Result<(), Error> {
     if builder.root.join(SETTINGS_FILE).exists() {
         return Ok(());
@@ -93,13 +94,13 @@ impl<A: Audience> Rebuilder<A> {
             last_failure = failure;
 
             let may_have_missed = self.watcher.follow(&self.sources, &self.ignore);
-            if let Some(fault) = self.watcher.fault.clone().filter(|_| !has_warned) {
-                self.audience.hear(News::Warning(fault));
+            if let Some(problem) = self.watcher.problem.clone().filter(|_| !has_warned) {
+                self.audience.hear(News::Warning(problem));
                 has_warned = true;
             }
             // The cure for a failure can lie where nothing watches: a full disk, an edited output, a
             // theme that is not there. Trying again takes a twentieth of the time at most.
-            let patience = match (may_have_missed, result.is_err() || self.watcher.fault.is_some()) {
+            let patience = match (may_have_missed, result.is_err() || self.watcher.problem.is_some()) {
                 (true, _) => Duration::ZERO,
                 (false, true) => (took * 20).max(Duration::from_secs(1)),
                 (false, false) => Duration::MAX,
@@ -119,10 +120,10 @@ impl<A: Audience> Rebuilder<A> {
         let settings = self.read_settings()?;
         let mut builder = self.builder.clone();
         self.audience.prepare(&mut builder, &settings)?;
-        let (result, Consulted { links, files }) = builder.build_and_list();
-        let known = &mut self.sources.consulted;
+        let (result, WatchList { links, files }) = builder.build_and_list();
+        let known = &mut self.sources.watch_list;
         if result.is_ok() {
-            *known = Consulted { links, files };
+            *known = WatchList { links, files };
         } else {
             known.links.extend(links);
             known.files.extend(files);

@@ -6,13 +6,13 @@ use std::thread;
 use std::time::SystemTime;
 
 use super::News;
-use super::board::{Board, Edition};
 use super::connections::{accept, listen};
 use super::rebuild::{Audience, Rebuilder, check_is_project};
 use super::slot::Slot;
+use super::state::{SharedState, Snapshot};
 use crate::build::{Builder, Report};
+use crate::config::Settings;
 use crate::diagnostic::{Diagnostic, Error, Result};
-use crate::project::Settings;
 
 /// A broken layout can fail on every page, each time in other words.
 const MOST_ERRORS_SHOWN: usize = 20;
@@ -34,11 +34,11 @@ pub(crate) fn serve(
         id: format!("{:x}-{started:x}", std::process::id()),
         reloads: 0,
         base_path: "/".to_owned(),
-        board: Arc::default(),
+        state: Arc::default(),
         slot,
     };
-    let board = server.board.clone();
-    let accepting = thread::Builder::new().spawn(move || accept(&listener, &board));
+    let state = server.state.clone();
+    let accepting = thread::Builder::new().spawn(move || accept(&listener, &state));
     accepting.map_err(|error| Error::new(format!("cannot start threads: {error}")))?;
     let mut builder = builder.drafts(true).force(true);
     builder.overrides.is_preview = true;
@@ -53,7 +53,7 @@ struct Server<F> {
     reloads: u64,
     /// That of the build under way.
     base_path: String,
-    board: Arc<Board>,
+    state: Arc<SharedState>,
     slot: Slot,
 }
 
@@ -73,13 +73,13 @@ impl<F: FnMut(News)> Audience for Server<F> {
     }
 
     fn hear(&mut self, news: News) {
-        let before = self.board.latest();
+        let before = self.state.latest();
         if let News::Built { result, .. } = &news {
-            let edition = self.edition_after(&before, result);
-            self.board.post(edition);
+            let snapshot = self.edition_after(&before, result);
+            self.state.publish(snapshot);
         }
         (self.tell)(news);
-        let base_path = &self.board.latest().base_path;
+        let base_path = &self.state.latest().base_path;
         if *base_path != before.base_path {
             (self.tell)(News::Serving(&format!("{}{base_path}", self.origin)));
         }
@@ -87,16 +87,17 @@ impl<F: FnMut(News)> Audience for Server<F> {
 }
 
 impl<F> Server<F> {
-    fn edition_after(&mut self, before: &Edition, result: &Result<Report, Error>) -> Edition {
+    fn edition_after(&mut self, before: &Snapshot, result: &Result<Report, Error>) -> Snapshot {
         // A failed build leaves the files as they were, with the links that they had.
-        let base_path = if result.is_ok() || before.is_blank() { &self.base_path } else { &before.base_path };
+        let base_path =
+            if result.is_ok() || before.is_pending() { &self.base_path } else { &before.base_path };
         let is_new = result.as_ref().is_ok_and(|report| {
             report.written() + report.removed() > 0
                 || !before.errors.is_empty()
                 || *base_path != before.base_path
         });
         self.reloads += u64::from(is_new);
-        Edition {
+        Snapshot {
             version: format!("{}-{}", self.id, self.reloads),
             errors: result.as_ref().err().map(shown).unwrap_or_default(),
             folder: self.slot.site.clone(),

@@ -7,19 +7,19 @@ use std::path::{Path, PathBuf};
 use percent_encoding::percent_decode_str;
 use tungstenite::http::StatusCode as Status;
 
-use super::board::Edition;
 use super::http::{Request, Response};
 use super::live;
-use crate::build::MANIFEST;
-use crate::project::STAGE;
-use crate::project::url::{INDEX, check_tidy};
+use super::state::Snapshot;
+use crate::output::MANIFEST;
+use crate::paths::STAGE;
+use crate::paths::{INDEX, check_tidy};
 use crate::value::escape_html;
 
 const HTML: &str = "text/html";
 
-/// `edition` must be from before any file is read. A page may then reload once too often, but never
+/// `snapshot` must be from before any file is read. A page may then reload once too often, but never
 /// stays old.
-pub(super) fn answer(request: &Request, edition: &Edition) -> Response {
+pub(super) fn answer(request: &Request, snapshot: &Snapshot) -> Response {
     if !matches!(request.method.as_str(), "GET" | "HEAD") {
         return Response::text(Status::METHOD_NOT_ALLOWED, "This server only reads files.")
             .with("Allow", "GET, HEAD");
@@ -27,7 +27,7 @@ pub(super) fn answer(request: &Request, edition: &Edition) -> Response {
     if request.path == live::SCRIPT_PATH {
         return Response::new(Status::OK, "text/javascript; charset=utf-8", Cursor::new(live::SCRIPT));
     }
-    let site = Site { request, edition };
+    let site = Site { request, snapshot };
     site.find().unwrap_or_else(|| site.missing()).unwrap_or_else(|error| {
         Response::text(Status::INTERNAL_SERVER_ERROR, &format!("Cannot read the file: {error}"))
     })
@@ -35,16 +35,16 @@ pub(super) fn answer(request: &Request, edition: &Edition) -> Response {
 
 struct Site<'a> {
     request: &'a Request,
-    edition: &'a Edition,
+    snapshot: &'a Snapshot,
 }
 
 impl Site<'_> {
     fn find(&self) -> Option<io::Result<Response>> {
         let Request { path, query, .. } = self.request;
-        let (asked, base) = (segments(path)?, segments(&self.edition.base_path)?);
+        let (asked, base) = (segments(path)?, segments(&self.snapshot.base_path)?);
         let is_folder = path.ends_with('/');
         if (asked.is_empty() && !base.is_empty()) || (asked == base && !is_folder) {
-            return Some(Ok(Response::redirect(format!("{}{query}", self.edition.base_path))));
+            return Some(Ok(Response::redirect(format!("{}{query}", self.snapshot.base_path))));
         }
         let name = asked.strip_prefix(base.as_slice())?.join("/");
         if let Some(file) = (!is_folder).then(|| self.file(&name)).flatten() {
@@ -63,8 +63,8 @@ impl Site<'_> {
     /// case and short names give a file many names.
     fn file(&self, name: &str) -> Option<PathBuf> {
         check_tidy(name).ok()?;
-        let root = self.edition.folder.canonicalize().ok()?;
-        let real = self.edition.folder.join(name).canonicalize().ok().filter(|real| real.is_file())?;
+        let root = self.snapshot.folder.canonicalize().ok()?;
+        let real = self.snapshot.folder.join(name).canonicalize().ok().filter(|real| real.is_file())?;
         let top = real.strip_prefix(root).ok()?.iter().next()?;
         let is_private = [MANIFEST, STAGE].iter().any(|private| top.eq_ignore_ascii_case(private));
         (!is_private).then_some(real)
@@ -85,7 +85,7 @@ impl Site<'_> {
     fn page(&self, status: Status, mut html: Vec<u8>) -> Response {
         // A page in another encoding says so itself.
         let kind = if str::from_utf8(&html).is_ok() { "text/html; charset=utf-8" } else { HTML };
-        let tag = live::script_tag(self.edition);
+        let tag = live::script_tag(self.snapshot);
         match html.first_chunk() {
             Some([0xff, 0xfe]) => html.extend(tag.encode_utf16().flat_map(u16::to_le_bytes)),
             Some([0xfe, 0xff]) => html.extend(tag.encode_utf16().flat_map(u16::to_be_bytes)),
@@ -98,11 +98,11 @@ impl Site<'_> {
         if let Some(page) = self.file("404.html") {
             return self.respond(Status::NOT_FOUND, &page);
         }
-        let is_unbuilt = !self.edition.errors.is_empty() && !self.edition.folder.is_dir();
+        let is_unbuilt = !self.snapshot.errors.is_empty() && !self.snapshot.folder.is_dir();
         let (status, title, text) = if is_unbuilt {
-            (Status::INTERNAL_SERVER_ERROR, "The build failed", self.edition.errors.clone())
+            (Status::INTERNAL_SERVER_ERROR, "The build failed", self.snapshot.errors.clone())
         } else {
-            let Edition { base_path, .. } = self.edition;
+            let Snapshot { base_path, .. } = self.snapshot;
             let text = format!("The site, which is under {base_path}, has no file at {}", self.request.path);
             (Status::NOT_FOUND, "Not found", text)
         };

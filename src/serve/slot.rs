@@ -8,7 +8,7 @@ use same_file::Handle;
 
 use crate::build::make_cache_folder;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::CACHE_FOLDER;
+use crate::paths::CACHE_FOLDER;
 
 /// Servers on one project differ in port and settings, so each takes the first slot that is free.
 /// The lock ends with the process, however that ends, and the next server finds the cache warm.

@@ -27,7 +27,7 @@ pub(super) struct Watcher {
     sources: Option<Sources>,
     watched: BTreeMap<PathBuf, RecursiveMode>,
     /// Why some changes go unnoticed, if they do.
-    pub fault: Option<Diagnostic>,
+    pub problem: Option<Diagnostic>,
 }
 
 /// Events are judged as they arrive and only their sum is kept, so a burst takes no memory.
@@ -60,8 +60,8 @@ impl Watcher {
             .with_follow_symlinks(false)
             .with_event_kinds(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE);
         let backend = RecommendedWatcher::new(move |event| receiver.receive(event), config);
-        let fault = backend.as_ref().err().map(cannot_watch);
-        Watcher { backend, inbox, sources: None, watched: BTreeMap::new(), fault }
+        let problem = backend.as_ref().err().map(cannot_watch);
+        Watcher { backend, inbox, sources: None, watched: BTreeMap::new(), problem }
     }
 
     /// Watches `sources`. Returns whether that is more than before: a change to the rest may have
@@ -85,7 +85,7 @@ impl Watcher {
             let _ = (!is_current).then(|| backend.unwatch(folder));
             is_current
         });
-        self.fault = None;
+        self.problem = None;
         for (folder, mode) in wanted {
             if self.watched.contains_key(&folder) {
                 continue;
@@ -97,7 +97,7 @@ impl Watcher {
                 }
                 // It went in the meantime, and the folder above it tells when it is back.
                 Err(_) if !folder.exists() => {}
-                Err(error) => self.fault = Some(cannot_watch(&error)),
+                Err(error) => self.problem = Some(cannot_watch(&error)),
             }
         }
         is_more

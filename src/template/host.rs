@@ -75,7 +75,7 @@ pub(crate) enum Query {
 
 /// The place of a call.
 #[derive(Clone, Copy)]
-pub(crate) struct Site<'a> {
+pub(crate) struct CallSite<'a> {
     pub template: &'a Template,
     pub span: Span,
 }
@@ -92,7 +92,7 @@ pub(crate) trait Host: Sync {
 
     fn template(&self, request: Request) -> Result<Arc<Template>>;
 
-    fn query(&self, query: Query, argument: &str, site: Site) -> Result<Value>;
+    fn query(&self, query: Query, argument: &str, site: CallSite) -> Result<Value>;
 
     /// The present as a date, or as text in `format`. A footer that prints the year then depends on
     /// the year, and not on the second.

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 /// A stable sort. Unlike the standard library's, its order may fail or contradict itself.
-pub(super) fn sort<T, E>(
+pub(crate) fn sort<T, E>(
     mut items: Vec<T>,
     order: &mut dyn FnMut(&T, &T) -> Result<Ordering, E>,
 ) -> Result<Vec<T>, E> {

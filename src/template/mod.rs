@@ -1,30 +1,25 @@
-//! The template languages: parser, compiler, VM and built-in functions.
+//! gen's template language: parser, compiler, VM and built-in functions.
 //!
-//! Nothing here touches a file. Templates, globals and the rest come from a [`Host`].
+//! Nothing here touches a file. Templates, globals and the rest come from a [`Host`], and other
+//! languages plug in as a [`Language`].
 
 mod compile;
-#[cfg(feature = "ejs")]
-mod ejs;
-mod engine;
-mod foreign;
-mod functions;
+pub(crate) mod functions;
 mod host;
-#[cfg(feature = "jinja")]
-pub(crate) mod jinja;
-mod merge_sort;
-mod mote;
-mod options;
-pub(crate) mod paths;
-mod syntax;
-mod tree;
-mod vm;
+mod language;
+pub(crate) mod lookup;
+pub(crate) mod merge_sort;
+pub(crate) mod options;
+pub(crate) mod syntax;
+pub(crate) mod tree;
+pub(crate) mod vm;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use engine::Engine;
-pub(crate) use host::{Host, Query, Request, Settings, Site, formatted};
-pub(crate) use options::{Options, Syntax, Target};
+pub(crate) use host::{CallSite, Host, Query, Request, Settings, formatted};
+pub(crate) use language::{Executable, Include, Language, Parsed, Registry, Syntax};
+pub(crate) use options::{Options, Target};
 pub(crate) use tree::{Link, Reference};
 pub(crate) use vm::{Entries, cycle_error};
 
@@ -32,7 +27,6 @@ use crate::data::{self, FrontMatter};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 use crate::limits::{Limits, exceeded};
 use crate::value::{Key, Value};
-use foreign::Foreign;
 use tree::Program;
 
 /// The text of a template with all that decides how it is read.
@@ -46,28 +40,31 @@ pub(crate) struct Unparsed {
     pub options: Options,
     /// Ranges of the source, in order, in which there are no tags.
     pub verbatim: Vec<Range<usize>>,
+    /// The languages that its suffix or its front matter may pick.
+    pub languages: &'static Registry,
 }
 
 /// A compiled template. It is shared between threads.
 pub(crate) struct Template {
-    name: String,
-    source: Arc<Source>,
+    pub name: String,
+    pub source: Arc<Source>,
     syntax: Syntax,
     escape: Option<bool>,
-    program: Program,
+    pub program: Program,
     /// If it is set, `program` holds nothing but the references.
-    foreign: Option<Box<dyn Foreign>>,
+    pub executable: Option<Box<dyn Executable>>,
     memo: vm::Memo,
 }
 
 impl Unparsed {
-    pub fn new(name: &str, source: Source) -> Self {
+    pub fn new(name: &str, source: impl Into<Arc<Source>>, languages: &'static Registry) -> Self {
         Self {
             name: name.to_owned(),
-            source: Arc::new(source),
+            source: source.into(),
             start: 0,
             options: Options::default(),
             verbatim: Vec::new(),
+            languages,
         }
     }
 
@@ -76,7 +73,7 @@ impl Unparsed {
         let Some(front) = data::template_front_matter(&self.source, options)? else { return Ok(None) };
         self.start = front.body_start;
         for (key, value) in front.values.to_map()?.iter() {
-            self.options.set(key, value).map_err(|error| {
+            self.options.set(key, value, self.languages).map_err(|error| {
                 error
                     .at(&self.source, data::key_span(front.format, &self.source, front.range.clone(), &[key]))
             })?;
@@ -86,33 +83,24 @@ impl Unparsed {
 
     /// The language that the settings or the suffix pick.
     pub fn syntax(&self) -> Syntax {
-        self.options.syntax.or(Syntax::split_suffix(&self.name).1).unwrap_or_default()
+        self.options.syntax.or(self.languages.split_suffix(&self.name).1).unwrap_or_default()
     }
 
     /// Whether it could hold anything but plain text.
     pub fn may_have_tags(&self) -> bool {
         self.source.text.contains(&self.options.delimiters.open)
-            || self.syntax() == Syntax::Jinja && ["{%", "{#"].iter().any(|tag| self.source.text.contains(tag))
-            || matches!(self.syntax(), Syntax::Ejs | Syntax::Mote)
+            || matches!(self.syntax(), Syntax::Other(language) if language.may_have_tags(&self.source.text))
     }
 
     /// Compiles for one kind of output. `syntax` is the language of a template that extends this one.
     pub fn compile(&self, syntax: Option<Syntax>, target: Target, limits: &Limits) -> Result<Arc<Template>> {
         let syntax = syntax.unwrap_or_else(|| self.syntax());
         let input = self.input(syntax, target, limits)?;
-        let (program, foreign) = match syntax {
+        let (program, executable) = match syntax {
             Syntax::Gen | Syntax::Alioth => (syntax::parse(&input)?, None),
-            #[cfg(feature = "jinja")]
-            Syntax::Jinja => jinja::compile(self, limits)?,
-            #[cfg(not(feature = "jinja"))]
-            Syntax::Jinja => return Err(without_jinja().in_file(&self.source.name)),
-            Syntax::Mote => (mote::parse(&input)?, None),
-            #[cfg(feature = "ejs")]
-            Syntax::Ejs => ejs::compile(&input)?,
-            #[cfg(not(feature = "ejs"))]
-            Syntax::Ejs => return Err(without_ejs().in_file(&self.source.name)),
+            Syntax::Other(language) => language.compile(self, &input, limits)?,
         };
-        self.finish(syntax, program, foreign)
+        self.finish(syntax, program, executable)
     }
 
     /// Compiles a source that is one expression, for [`Template::evaluate`].
@@ -151,7 +139,7 @@ impl Unparsed {
         &self,
         syntax: Syntax,
         parsed: Program,
-        foreign: Option<Box<dyn Foreign>>,
+        executable: Option<Box<dyn Executable>>,
     ) -> Result<Arc<Template>> {
         Ok(Arc::new(Template {
             name: self.name.clone(),
@@ -159,20 +147,10 @@ impl Unparsed {
             syntax,
             escape: self.options.escape,
             program: compile::compile(parsed, &self.source, syntax == Syntax::Alioth)?,
-            foreign,
+            executable,
             memo: vm::Memo::default(),
         }))
     }
-}
-
-#[cfg(not(feature = "ejs"))]
-fn without_ejs() -> Diagnostic {
-    Diagnostic::error("this gen was built without EJS").help("build it with the cargo feature `ejs`")
-}
-
-#[cfg(not(feature = "jinja"))]
-pub(crate) fn without_jinja() -> Diagnostic {
-    Diagnostic::error("this gen was built without Jinja").help("build it with the cargo feature `jinja`")
 }
 
 impl Template {
@@ -212,7 +190,7 @@ impl Template {
 
     /// Points `error` at `span`, unless it has a place already.
     #[cold]
-    fn locate(&self, error: Diagnostic, span: Span) -> Diagnostic {
+    pub fn locate(&self, error: Diagnostic, span: Span) -> Diagnostic {
         let follows_dollar =
             self.program.dollar_tags.iter().any(|tag| tag.range().contains(&(span.start as usize)));
         let error =

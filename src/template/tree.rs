@@ -9,7 +9,7 @@ use crate::value::{Key, Value};
 
 /// A compiled template.
 #[derive(Default)]
-pub(super) struct Program {
+pub(crate) struct Program {
     pub body: Body,
     pub frame_size: usize,
     pub extends: bool,
@@ -63,19 +63,19 @@ impl Link {
 }
 
 #[derive(Default)]
-pub(super) struct Body {
+pub(crate) struct Body {
     pub nodes: Vec<Node>,
     pub trim: Trim,
 }
 
 /// Which ends of some output lose their white space.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Trim {
+pub(crate) struct Trim {
     pub start: bool,
     pub end: bool,
 }
 
-pub(super) enum Node {
+pub(crate) enum Node {
     Text(Box<str>),
     Print(Expr, Placement),
     Call(Box<Call>),
@@ -95,7 +95,7 @@ pub(super) enum Node {
 
 /// How a tag's output is fitted into its line.
 #[derive(Clone, Default)]
-pub(super) enum Placement {
+pub(crate) enum Placement {
     #[default]
     Inline,
     /// The tag is the first thing on its line, after this indentation.
@@ -108,14 +108,14 @@ pub(super) enum Placement {
     Trimmed(Trim),
 }
 
-pub(super) struct Call {
+pub(crate) struct Call {
     pub path: Expr,
     pub model: Option<Expr>,
     pub placement: Placement,
     pub span: Span,
 }
 
-pub(super) struct Loop {
+pub(crate) struct Loop {
     pub value: Binding,
     pub key: Option<Binding>,
     pub index: Option<Binding>,
@@ -126,7 +126,7 @@ pub(super) struct Loop {
     pub otherwise: Body,
 }
 
-pub(super) struct Block {
+pub(crate) struct Block {
     pub name: Key,
     pub body: Body,
     pub placement: Placement,
@@ -137,7 +137,7 @@ pub(super) struct Block {
     pub span: Span,
 }
 
-pub(super) struct Overwrite {
+pub(crate) struct Overwrite {
     pub name: Key,
     pub body: Body,
     pub frame_size: usize,
@@ -145,7 +145,7 @@ pub(super) struct Overwrite {
 }
 
 /// A new variable.
-pub(super) struct Binding {
+pub(crate) struct Binding {
     pub name: Key,
     pub slot: usize,
 }
@@ -157,7 +157,7 @@ impl From<Key> for Binding {
 }
 
 /// A use of a name.
-pub(super) struct Variable {
+pub(crate) struct Variable {
     pub name: Key,
     pub home: Home,
 }
@@ -169,7 +169,7 @@ impl From<Key> for Variable {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Home {
+pub(crate) enum Home {
     /// A slot of the running frame.
     Local(usize),
     /// One of the captures of the running function.
@@ -178,12 +178,12 @@ pub(super) enum Home {
     Outside,
 }
 
-pub(super) struct Expr {
+pub(crate) struct Expr {
     pub kind: ExprKind,
     pub span: Span,
 }
 
-pub(super) enum ExprKind {
+pub(crate) enum ExprKind {
     Constant(Value),
     Variable(Variable),
     Field(Box<Expr>, Key),
@@ -210,13 +210,13 @@ pub(super) enum ExprKind {
 }
 
 /// An operation that a language defines for itself. It evaluates its operands as it sees fit.
-pub(super) struct Custom {
+pub(crate) struct Custom {
     pub operation: Box<dyn Operation>,
     pub operands: Vec<Expr>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Operator {
+pub(crate) enum Operator {
     Add,
     Subtract,
     Multiply,
@@ -241,7 +241,7 @@ impl Operator {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum LoopFact {
+pub(crate) enum LoopFact {
     First,
     Last,
     NonFirst,
@@ -251,12 +251,12 @@ pub(super) enum LoopFact {
 }
 
 /// The names of a label's hidden variables. No template can spell them.
-pub(super) fn label_variables(label: &str) -> [Key; 2] {
+pub(crate) fn label_variables(label: &str) -> [Key; 2] {
     [format!("@{label}").into(), format!("#{label}").into()]
 }
 
 /// A call of a function.
-pub(super) struct Application {
+pub(crate) struct Application {
     pub callee: Expr,
     /// The built-in function of the callee's name, for when no function of the user's has it.
     pub builtin: Option<&'static Builtin>,
@@ -264,7 +264,7 @@ pub(super) struct Application {
     pub named: Vec<(Key, Expr)>,
 }
 
-pub(super) struct Function {
+pub(crate) struct Function {
     /// `None` for a lambda.
     pub name: Option<Key>,
     /// Each with its default. They take the first slots of the frame.

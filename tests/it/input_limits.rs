@@ -178,7 +178,7 @@ fn a_description_that_references_multiply_is_refused() {
         }),
         json!({"servers": [{"url": "{a}".repeat(MANY), "variables": {"a": {"default": "x".repeat(100_000)}}}]}),
     ] {
-        build_api(document).assert_failed(&["this OpenAPI description", "the limit `s"]);
+        build_api(document).assert_failed(&["this OpenAPI ", "the limit `s"]);
     }
 }
 

@@ -62,7 +62,7 @@ fn short_cases(text: &str) -> Vec<Case> {
     cases
 }
 
-fn fault(case: &Case) -> Option<String> {
+fn problem(case: &Case) -> Option<String> {
     let project = Project::new(&[]);
     case.files.iter().for_each(|(name, text)| project.write(name, text));
     let mut arguments = vec!["render", &case.files[0].0];
@@ -97,8 +97,14 @@ pub fn check(language: &str) {
         cases.extend(sections.map(long_case));
     }
     assert!(!cases.is_empty());
-    let faults: Vec<_> = cases.par_iter().filter_map(fault).collect();
-    assert!(faults.is_empty(), "{} of {} cases failed:\n\n{}", faults.len(), cases.len(), faults.join("\n"));
+    let problems: Vec<_> = cases.par_iter().filter_map(problem).collect();
+    assert!(
+        problems.is_empty(),
+        "{} of {} cases failed:\n\n{}",
+        problems.len(),
+        cases.len(),
+        problems.join("\n")
+    );
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! A test that needs a browser or another toolchain is `#[ignore]`d with that reason, and a stage
 //! in .ci/stages installs what it needs and runs it.
 
+mod architecture;
 mod clients;
 mod code_functions;
 mod command_line;
@@ -13,13 +14,14 @@ mod ejs;
 #[cfg(not(feature = "ejs"))]
 mod ejs_left_out;
 mod generated_code;
-mod guest_limits;
 mod incremental;
 mod input_limits;
 mod interruptions;
 mod jinja;
 mod language;
+mod language_limits;
 mod limits;
+mod mistakes;
 mod mote;
 mod new;
 mod openapi;
@@ -31,6 +33,5 @@ mod rebuild;
 mod release_1;
 mod safety;
 mod serve;
-mod slips;
 mod support;
 mod themes;

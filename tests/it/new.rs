@@ -91,10 +91,10 @@ fn an_answer_stays_text_in_the_settings() {
 }
 
 #[test]
-fn an_address_that_no_build_would_take_is_refused() {
+fn a_url_that_no_build_would_take_is_refused() {
     for url in ["example.org", "https://example.org/?a", "/#a", "//"] {
         let run = Project::new(&[]).run(&["new", "site", "--set", &format!("base_url={url}")]);
-        run.assert_failed(&["it must be an address"]);
+        run.assert_failed(&["it must be a URL"]);
     }
 }
 
@@ -203,11 +203,11 @@ fn links_are_followed_only_inside_and_modes_carry_over() {
 
     let project = with_starter(&[("bin/run", "{{ folder }}")]);
     fs::set_permissions(project.path("starter/bin/run"), fs::Permissions::from_mode(0o750)).unwrap();
-    for (target, fault) in
+    for (target, problem) in
         [("../gen.toml", "points out"), ("..", "points out"), (".", "circle"), ("x", "nowhere")]
     {
         symlink(target, project.path("starter/link")).unwrap();
-        assert_refused(&project, "", &["starter/link", fault]);
+        assert_refused(&project, "", &["starter/link", problem]);
         project.remove("starter/link");
     }
     symlink("bin", project.path("starter/link")).unwrap();

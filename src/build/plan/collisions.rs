@@ -5,9 +5,10 @@ use rayon::prelude::*;
 
 use super::{Job, Task};
 use crate::diagnostic::Diagnostic;
-use crate::project::url::{ancestors, folded};
-use crate::project::{Layer, World};
+use crate::inputs::Layer;
+use crate::paths::{ancestors, folded};
 use crate::value::Key;
+use crate::world::World;
 
 /// Drops the theme's outputs that meet one of the project's, and reports every other collision.
 pub(super) fn resolve(world: &World, jobs: &mut Vec<Job>, diagnostics: &mut Vec<Diagnostic>) {

@@ -15,14 +15,18 @@ use rayon::prelude::*;
 use super::Builder;
 use super::cache::CacheFile;
 use super::graph::Walker;
+use crate::config::Header;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::inputs::{CachedInput, Inputs};
 use crate::limits::exceeded;
 use crate::markdown::Highlighter;
-use crate::project::{Header, Inputs, Project, Question, Remembered, TemplateFile, World, url};
+use crate::paths::{self};
+use crate::site::ParsedPages;
 use crate::template::Target;
 use crate::value::{Digest, Value, reads};
+use crate::world::{ExternalRead, Project, TemplateFile, World};
 
-/// A project with its list of outputs, and the faults found on the way.
+/// A project with its list of outputs, and the errors found on the way.
 pub(super) struct Planned {
     pub project: Project,
     pub plan: Plan,
@@ -31,13 +35,18 @@ pub(super) struct Planned {
 }
 
 impl Planned {
-    pub fn new(builder: &Builder, inputs: Arc<Inputs>, remembered: &[Remembered]) -> Planned {
+    pub fn new(
+        builder: &Builder,
+        inputs: Arc<Inputs>,
+        parsed: &ParsedPages,
+        cached: &[CachedInput],
+    ) -> Planned {
         let mut diagnostics = inputs.settings.warnings.clone();
         let stored = builder.cache_name.map(|_| CacheFile::for_highlights(builder));
         let highlighter = Highlighter::new(Box::new(move || {
             Some(stored.as_ref()?.load().bytes).filter(|bytes| !bytes.is_empty())
         }));
-        let project = Project::load(inputs, remembered, highlighter, &mut diagnostics);
+        let project = Project::load(inputs, parsed, cached, highlighter, &mut diagnostics);
         let plan = plan(&project.world, &mut diagnostics);
         let mut walker = Walker::new(&project.world);
         plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
@@ -80,7 +89,7 @@ pub(super) struct Recipe {
     pub keep: bool,
     pub format: Vec<String>,
     digest: Digest,
-    /// The position of the first job that this took past a limit.
+    /// The position of the first job that this made exceed a limit.
     first_overrun: AtomicUsize,
 }
 
@@ -88,7 +97,7 @@ impl Recipe {
     fn new(world: &World, file: Arc<TemplateFile>, header: &Header) -> Arc<Recipe> {
         let (keep, format) = (header.keep.unwrap_or(false), header.format.clone().unwrap_or_default());
         let formatter =
-            (!format.is_empty()).then(|| world.outside.digest(Question::Formatter(format.clone())));
+            (!format.is_empty()).then(|| world.external.digest(ExternalRead::Formatter(format.clone())));
         let described =
             format!("{} {} {keep} {formatter:?}", world.inputs.settings.render_digest(), file.digest);
         let digest = Digest::of(described.as_bytes());
@@ -100,7 +109,7 @@ impl Job {
     /// A file that is copied byte for byte.
     fn copy(world: &World, input: usize, path: &str) -> Result<Job> {
         let file = &world.inputs.files[input];
-        let path = url::output_path(path).map_err(|error| error.in_file(&world.inputs.label(file)))?;
+        let path = paths::output_path(path).map_err(|error| error.in_file(&world.inputs.label(file)))?;
         Ok(Job::new(world, input, path, &world.templates.rule_header(&file.name), Task::Copy))
     }
 
@@ -123,7 +132,7 @@ impl Job {
         }
     }
 
-    /// Whether an earlier job of the same template has passed a limit. Each of the rest could take as
+    /// Whether an earlier job of the same template has exceeded a limit. Each of the rest could take as
     /// long to fail in the same way. `position` is this job's own.
     pub fn follows_overrun(&self, position: usize) -> bool {
         matches!(&self.task, Task::Render { recipe, .. } if recipe.first_overrun.load(Relaxed) < position)
@@ -151,7 +160,7 @@ fn check_outputs(world: &World, count: usize) -> Result<()> {
     }
 }
 
-/// Faults go to `diagnostics`, and the outputs that have them are left out.
+/// Lists the outputs. One that has an error is reported and left out.
 fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     let inputs = &world.inputs;
     let from_templates = inputs

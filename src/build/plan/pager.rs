@@ -3,10 +3,11 @@
 use ecow::EcoString;
 use smallvec::SmallVec;
 
+use crate::config::{Compiled, Header};
 use crate::diagnostic::Result;
-use crate::project::{Compiled, Header, World};
 use crate::template::Entries;
 use crate::value::{Map, Value};
+use crate::world::World;
 
 const DEFAULT_PER_PAGE: usize = 10;
 

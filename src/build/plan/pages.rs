@@ -7,12 +7,14 @@ use rayon::prelude::*;
 
 use super::pager::paginate;
 use super::{Job, Plan, Recipe, Task};
+use crate::config::{Compiled, Header};
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
-use crate::project::stamp::DEFAULT_MODE;
-use crate::project::url::folded;
-use crate::project::{Compiled, Header, Page, Templates, World};
+use crate::inputs::stamp::DEFAULT_MODE;
+use crate::paths::folded;
+use crate::site::Page;
 use crate::template::Target;
 use crate::value::{Value, escape_html, reads};
+use crate::world::{Templates, World};
 
 /// What decides a page's layout: the one that it names, and whether it is a section.
 type Choice<'a> = (Option<&'a str>, bool);

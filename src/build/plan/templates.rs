@@ -4,10 +4,13 @@ use ecow::EcoString;
 
 use super::pager::paginate;
 use super::{Job, Plan, Recipe, Task, check_outputs};
+use crate::config::{Compiled, Header, Snippet};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::{Compiled, Header, Snippet, World, url};
-use crate::template::{Entries, Syntax, Target};
+use crate::languages::LANGUAGES;
+use crate::paths::{self};
+use crate::template::{Entries, Target};
 use crate::value::{Map, Value};
+use crate::world::World;
 
 pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
     let source = &world.inputs.files[input];
@@ -25,7 +28,7 @@ pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
     let recipe = template.map(|template| Recipe::new(world, template, &header));
 
     let options = header.options()?;
-    let own_path = Syntax::split_suffix(&name["templates/".len()..]).0;
+    let own_path = LANGUAGES.split_suffix(&name["templates/".len()..]).0;
     let parts: Vec<_> = own_path.split('/').map(|part| Snippet::from_name(part, &label)).collect();
     let parts: Vec<_> =
         parts.iter().map(|part| part.as_template(name, &options, world)).collect::<Result<_>>()?;
@@ -91,13 +94,13 @@ fn output_path(
             return Ok(None);
         }
     }
-    let Some(path) = path else { return url::output_path(&names.join("/")).map(Some) };
+    let Some(path) = path else { return paths::output_path(&names.join("/")).map(Some) };
     let text = path.render(model, world)?;
     let advise = |error: Diagnostic| {
         path.locate(error).help("`path` starts from the output folder, with no `/` before it")
     };
     Some(text.trim())
         .filter(|text| !text.is_empty())
-        .map(|text| url::output_path(text).map_err(advise))
+        .map(|text| paths::output_path(text).map_err(advise))
         .transpose()
 }

@@ -3,7 +3,7 @@
 use serde::de::IgnoredAny;
 
 use super::line::{Line, lines};
-use super::{FrontMatter, slips, values};
+use super::{FrontMatter, mistakes, values};
 use crate::data::{Format, Options};
 use crate::diagnostic::{Result, Source};
 
@@ -26,10 +26,10 @@ pub(super) fn read(source: &Source, options: &Options, first: &Line) -> Result<O
         key.is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))
     };
     let is_in_sentence = first.text.contains('}') && !first.text.ends_with(['}', ',']);
-    if is_in_sentence || !has_quoted_key() && !slips::starts_with_page_keys(text, start..text.len()) {
+    if is_in_sentence || !has_quoted_key() && !mistakes::starts_with_page_keys(text, start..text.len()) {
         return Ok(None);
     }
     // It is broken, and reading on says where.
     let error = values::read(source, options, format, start..text.len()).err();
-    error.map_or(Ok(None), |error| Err(error.help(slips::IF_IT_IS_TEXT)))
+    error.map_or(Ok(None), |error| Err(error.help(mistakes::IF_IT_IS_TEXT)))
 }

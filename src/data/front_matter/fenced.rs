@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::line::{Line, lines};
-use super::{FrontMatter, slips, values};
+use super::{FrontMatter, mistakes, values};
 use crate::data::{Format, Options};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::value::{Map, Value};
@@ -50,7 +50,7 @@ impl Block<'_> {
     /// Whether text that did not read as front matter is Markdown below a rule.
     fn is_prose(&self, range: Range<usize>, is_closed: bool) -> bool {
         let mut lines = lines(&self.source.text, range.clone()).peekable();
-        if self.format != Format::Yaml || slips::starts_with_page_keys(&self.source.text, range) {
+        if self.format != Format::Yaml || mistakes::starts_with_page_keys(&self.source.text, range) {
             false
         } else if lines.peek().is_some_and(Line::is_blank) {
             // A paragraph may start with "Note:".
@@ -64,8 +64,11 @@ impl Block<'_> {
     /// Blames a mistyped closing fence if there is one: `error` would then be about the body.
     fn explain(&self, range: Range<usize>, error: Option<Diagnostic>) -> Diagnostic {
         let fence = self.fence;
-        let slip = lines(&self.source.text, range.clone()).find(Line::resembles_fence);
-        match (slip.filter(|line| error.is_none() || self.values(range.start..line.start).is_ok()), error) {
+        let near_miss = lines(&self.source.text, range.clone()).find(Line::resembles_fence);
+        match (
+            near_miss.filter(|line| error.is_none() || self.values(range.start..line.start).is_ok()),
+            error,
+        ) {
             (Some(line), _) => line.error(
                 format!("front matter must close with a line of just `{fence}`, not `{}`", line.text),
                 self.source,

@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Source};
 
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
-    /// Without the blanks at its end.
+    /// Without the spaces at its end.
     pub text: &'a str,
     pub start: usize,
     /// Where the next line starts.
@@ -63,7 +63,7 @@ impl<'a> Line<'a> {
         self.key().is_some()
     }
 
-    /// Whether this could be a slip for a fence.
+    /// Whether this could be a mistake for a fence.
     pub fn resembles_fence(&self) -> bool {
         let text = self.text.trim_start();
         ["---", "+++"].iter().any(|fence| text.starts_with(fence))

@@ -3,7 +3,7 @@
 mod braced;
 mod fenced;
 mod line;
-mod slips;
+mod mistakes;
 mod values;
 
 use std::ops::Range;
@@ -59,5 +59,5 @@ fn read(source: &Source, options: &Options, owner: Owner) -> Result<Option<Front
     if owner == Owner::Page && written.starts_with('{') {
         return braced::read(source, options, &opening);
     }
-    slips::of_opening(source, opening, owner).map_or(Ok(None), Err)
+    mistakes::of_opening(source, opening, owner).map_or(Ok(None), Err)
 }

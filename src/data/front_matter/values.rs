@@ -25,7 +25,7 @@ pub(super) fn read(source: &Source, options: &Options, format: Format, range: Ra
     if format == Format::Yaml && TEXT_FIELDS.iter().filter_map(|key| map.get_str(key)).any(has_typed_scalar) {
         values = with_spellings(map, &yaml::read(&input, Plain::Spelled)?);
     }
-    // What a data file is warned of is a slip here, as the unknown tag in `title: !important news` is.
+    // What a data file is warned of is a mistake here, as the unknown tag in `title: !important news` is.
     input.into_warnings().next().map_or(Ok(values), |warning| Err(warning.into_error()))
 }
 

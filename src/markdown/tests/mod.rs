@@ -4,9 +4,9 @@ mod summaries;
 
 use super::*;
 
-type Render = fn(&str, Options, Links) -> Result<String, Fault>;
+type Render = fn(&str, Options, Links) -> Result<String, SpannedError>;
 
-fn run(render: Render, text: &str, links: Links) -> Result<String, Fault> {
+fn run(render: Render, text: &str, links: Links) -> Result<String, SpannedError> {
     render(text, Options { highlighter: None, limits: &Limits::default() }, links)
 }
 

@@ -3,7 +3,7 @@
 use super::arguments::bind;
 use super::slugify::slugify;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::template::jinja::{native_function, python_json};
+use crate::languages::jinja::{native_function, python_json};
 use crate::value::{Map, Value};
 
 const LONGEST_RANDOM_STRING: i64 = 1 << 20;

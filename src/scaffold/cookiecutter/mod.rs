@@ -13,8 +13,9 @@ use super::files::{File, Files};
 use super::host::{Library, Sandbox};
 use super::{Answers, Draft, git};
 use crate::diagnostic::{Diagnostic, Result, Source};
-use crate::project::url;
-use crate::template::{Options, Syntax, Target, Unparsed, paths};
+use crate::languages::{JINJA, LANGUAGES};
+use crate::paths::{self};
+use crate::template::{Options, Target, Unparsed, lookup};
 use crate::value::{Value, reads};
 use variables::Variables;
 
@@ -71,7 +72,7 @@ pub(super) fn draft(files: &Files, source: &str, folder: &Path, answers: &mut An
     let line_end = variables.get("_new_lines").and_then(Value::as_str).filter(|end| !end.is_empty());
     for (name, path) in files.names().filter_map(|name| Some((name, name.strip_prefix(&template.project)?))) {
         // Inside a folder that is copied, names stay as they are too.
-        let copied_folder = url::ancestors(path).filter(|folder| copied.is_match(folder)).last();
+        let copied_folder = paths::ancestors(path).filter(|folder| copied.is_match(folder)).last();
         let (head, tail) = path.split_at(copied_folder.map_or(path.len(), str::len));
         let label = files.label(name);
         let own_path = template
@@ -129,8 +130,8 @@ fn own_line_end(text: &str) -> &'static str {
 impl Cookiecutter<'_> {
     fn jinja(&self, name: &str, text: &str) -> Unparsed {
         let source = Source::new(self.files.label(name), text.replace("\r\n", "\n").replace('\r', "\n"));
-        let options = Options { syntax: Some(Syntax::Jinja), escape: Some(false), ..self.options.clone() };
-        Unparsed { options, ..Unparsed::new(name, source) }
+        let options = Options { syntax: Some(JINJA), escape: Some(false), ..self.options.clone() };
+        Unparsed { options, ..Unparsed::new(name, source, &LANGUAGES) }
     }
 
     fn fill(&self, text: &str, name: &str, model: &Value, sandbox: &Sandbox) -> Result<String> {
@@ -161,7 +162,7 @@ impl Library for Cookiecutter<'_> {
     }
 
     fn candidates(&self, _from: &str, path: &str) -> Result<Vec<String>> {
-        Ok(vec![paths::join(&self.project, path), paths::join(&format!("{}templates", self.home), path)])
+        Ok(vec![lookup::join(&self.project, path), lookup::join(&format!("{}templates", self.home), path)])
     }
 
     fn unparsed(&self, name: &str) -> Result<Unparsed> {

@@ -4,7 +4,7 @@ use regex::Regex;
 
 use super::arguments::bind;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::template::jinja::python_text;
+use crate::languages::jinja::python_text;
 use crate::value::Value;
 
 pub(super) fn slugify(arguments: &[Value]) -> Result<Value> {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::data::with_warnings;
 use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Result, Source};
-use crate::project::with_warnings;
+use crate::languages::jinja::python_text;
 use crate::scaffold::files::Files;
 use crate::scaffold::{Answers, COOKIECUTTER_FILE, Form, Question};
-use crate::template::jinja::python_text;
-use crate::template::{Options, paths};
+use crate::template::{Options, lookup};
 use crate::value::{Kind, Map, Value, reads};
 
 const PROMPTS: &str = "__prompts__";
@@ -99,8 +99,8 @@ impl Variables {
             objection: &|_| Ok(None),
         })?;
         let position = choices.iter().position(|(value, _)| value.as_str() == chosen.as_str()).unwrap_or(0);
-        let home = paths::join(&self.home, &homes[position]) + "/";
-        if home == "/" || home == self.home || !home.starts_with(&self.home) || paths::leaves_tree(&home) {
+        let home = lookup::join(&self.home, &homes[position]) + "/";
+        if home == "/" || home == self.home || !home.starts_with(&self.home) || lookup::leaves_tree(&home) {
             return Err(
                 self.error("templates", &format!("`{}` is no folder below this file's", homes[position]))
             );
@@ -123,8 +123,8 @@ impl Variables {
             (Options::default(), self.get(KEY).and_then(Value::entries).unwrap_or_default());
         let mut take =
             |name: &str| Some(settings.remove(settings.iter().position(|(key, _)| key == name)?).1);
-        options.jinja.trim_blocks = take("trim_blocks").is_some_and(|flag| flag.is_true());
-        options.jinja.lstrip_blocks = take("lstrip_blocks").is_some_and(|flag| flag.is_true());
+        options.dialect.trim_blocks = take("trim_blocks").is_some_and(|flag| flag.is_true());
+        options.dialect.lstrip_blocks = take("lstrip_blocks").is_some_and(|flag| flag.is_true());
         let mut marks = |tag: &str, open: &str, close: &str| {
             let mut mark = |side, usual: &str| {
                 take(&format!("{tag}_{side}_string")).map_or(usual.to_owned(), |mark| mark.to_string())
@@ -132,8 +132,8 @@ impl Variables {
             (mark("start", open), mark("end", close))
         };
         (options.delimiters.open, options.delimiters.close) = marks("variable", "{{", "}}");
-        options.jinja.statement = Some(marks("block", "{%", "%}"));
-        options.jinja.comment = Some(marks("comment", "{#", "#}"));
+        options.dialect.statement = Some(marks("block", "{%", "%}"));
+        options.dialect.comment = Some(marks("comment", "{#", "#}"));
         for (name, _) in settings.iter().filter(|(name, _)| name != "keep_trailing_newline") {
             reads::warn(self.error(KEY, &format!("the Jinja setting `{name}` is ignored")).into_warning());
         }

@@ -2,17 +2,17 @@
 
 use globset::GlobSet;
 
+use crate::config::{Snippet, Table, glob};
+use crate::data::with_warnings;
 use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::with_warnings;
-use crate::project::{Snippet, Table, glob};
 use crate::scaffold::files::Files;
 use crate::scaffold::host::Sandbox;
 use crate::scaffold::{Answers, Form, Question};
-use crate::template::Options;
+use crate::template::{Options, Registry};
 use crate::value::{Kind, Map, Value, reads};
 
-pub(super) const FILE_NAME: &str = "starter.toml";
+pub(super) const SETTINGS_FILE: &str = "starter.toml";
 const KEYS: [&str; 5] = ["questions", "copy", "ignore", "delimiters", "next"];
 const QUESTION_KEYS: [&str; 8] = ["name", "prompt", "type", "choices", "default", "when", "check", "error"];
 /// The globals that an answer would hide.
@@ -44,9 +44,10 @@ enum Preset {
 impl Manifest {
     /// A starter without the file has no questions.
     pub fn read(files: &Files) -> Result<Manifest> {
-        let bytes = if files.is_file(FILE_NAME) { files.read(FILE_NAME)?.bytes.to_vec() } else { Vec::new() };
+        let bytes =
+            if files.is_file(SETTINGS_FILE) { files.read(SETTINGS_FILE)?.bytes.to_vec() } else { Vec::new() };
         let source = with_warnings(|options, warnings| {
-            data::decode(&files.label(FILE_NAME), bytes, options, warnings)
+            data::decode(&files.label(SETTINGS_FILE), bytes, options, warnings)
         })?;
         let values =
             with_warnings(|options, warnings| data::parse(Format::Toml, &source, options, warnings))?;
@@ -55,7 +56,9 @@ impl Manifest {
         table.unknown_keys(&KEYS).into_iter().next().map_or(Ok(()), Err)?;
         let mut options = Options::default();
         if let Some(delimiters) = table.get("delimiters") {
-            options.set("delimiters", delimiters).map_err(|error| table.locate("delimiters", error))?;
+            options
+                .set("delimiters", delimiters, &Registry::EMPTY)
+                .map_err(|error| table.locate("delimiters", error))?;
         }
         let mut questions = Vec::new();
         for question in table.tables("questions")? {
@@ -90,15 +93,20 @@ impl Manifest {
             Value::from(model)
         };
         let holds = |test: &Option<Snippet>, model: &Value| match test {
-            Some(test) => test.as_expression(FILE_NAME, sandbox)?.holds(model, sandbox),
+            Some(test) => test.as_expression(SETTINGS_FILE, sandbox)?.holds(model, sandbox),
             None => Ok(true),
         };
         let model = model_with(None);
         let default = match &question.default {
             Some(Preset::Computed(text)) => {
-                let compiled = text.as_template(FILE_NAME, &self.options, sandbox)?;
+                let compiled = text.as_template(SETTINGS_FILE, &self.options, sandbox)?;
                 let text = compiled.render(&model, sandbox)?;
-                Some(question.form.read(&text).map_err(|fault| compiled.locate(bad_default(&text, &fault)))?)
+                Some(
+                    question
+                        .form
+                        .read(&text)
+                        .map_err(|problem| compiled.locate(bad_default(&text, &problem)))?,
+                )
             }
             Some(Preset::Fixed(value)) => Some(value.clone()),
             None => None,
@@ -131,7 +139,7 @@ impl Manifest {
 
     fn fill(&self, text: &Option<Snippet>, model: &Value, sandbox: &Sandbox) -> Result<Option<String>> {
         text.as_ref()
-            .map(|text| text.as_template(FILE_NAME, &self.options, sandbox)?.render(model, sandbox))
+            .map(|text| text.as_template(SETTINGS_FILE, &self.options, sandbox)?.render(model, sandbox))
             .transpose()
     }
 
@@ -141,8 +149,8 @@ impl Manifest {
     }
 }
 
-fn bad_default(text: &str, fault: &str) -> Diagnostic {
-    Diagnostic::error(format!("the default is `{text}`, but {fault}"))
+fn bad_default(text: &str, problem: &str) -> Diagnostic {
+    Diagnostic::error(format!("the default is `{text}`, but {problem}"))
 }
 
 fn globs(table: &Table, key: &str) -> Result<GlobSet> {
@@ -172,7 +180,8 @@ impl Declared {
             Some(value) => {
                 let text = value.to_string();
                 Some(Preset::Fixed(
-                    form.read(&text).map_err(|fault| table.locate("default", bad_default(&text, &fault)))?,
+                    form.read(&text)
+                        .map_err(|problem| table.locate("default", bad_default(&text, &problem)))?,
                 ))
             }
             None => form.first_choice().map(Preset::Fixed),

@@ -9,12 +9,14 @@ use globset::GlobSet;
 use super::files::{File, Files};
 use super::host::{Library, Sandbox};
 use super::{Answers, Draft};
+use crate::config::{Header, Snippet, Table};
 use crate::data;
+use crate::data::with_warnings;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::project::stamp::DEFAULT_MODE;
-use crate::project::with_warnings;
-use crate::project::{CACHE_FOLDER, Header, SETTINGS_FILE, Snippet, Table, is_litter, url};
-use crate::template::{Entries, Host, Options, Syntax, Target, Unparsed, paths};
+use crate::inputs::stamp::DEFAULT_MODE;
+use crate::languages::LANGUAGES;
+use crate::paths::{self, CACHE_FOLDER, SETTINGS_FILE, is_junk};
+use crate::template::{Entries, Host, Options, Target, Unparsed, lookup};
 use crate::value::{Map, Value};
 use manifest::Manifest;
 
@@ -27,7 +29,7 @@ struct Tree<'a> {
 
 /// The project, and the commands to run next.
 pub(super) fn draft(files: &Files, folder: &Path, answers: &mut Answers) -> Result<(Draft, Vec<String>)> {
-    if !files.is_file(manifest::FILE_NAME) && files.is_file(SETTINGS_FILE) {
+    if !files.is_file(manifest::SETTINGS_FILE) && files.is_file(SETTINGS_FILE) {
         answers.expect(std::iter::empty())?;
         return Ok((copy_project(files)?, vec!["gen build".to_owned()]));
     }
@@ -40,8 +42,8 @@ pub(super) fn draft(files: &Files, folder: &Path, answers: &mut Answers) -> Resu
     sandbox.globals.extend(answered.iter().map(|(name, value)| (name.clone(), value.clone())));
 
     let mut draft = Draft::default();
-    for name in files.names().filter(|name| !files.is_folder(name) && *name != manifest::FILE_NAME) {
-        if !is_within(name, is_litter) && !matches(&manifest.ignored, name) {
+    for name in files.names().filter(|name| !files.is_folder(name) && *name != manifest::SETTINGS_FILE) {
+        if !is_within(name, is_junk) && !matches(&manifest.ignored, name) {
             tree.add(name, matches(&manifest.copied, name), &sandbox, &mut draft)?;
         }
     }
@@ -51,9 +53,10 @@ pub(super) fn draft(files: &Files, folder: &Path, answers: &mut Answers) -> Resu
 /// The tags in a project are for its own builds.
 fn copy_project(files: &Files) -> Result<Draft> {
     let mut draft = Draft::default();
-    for name in files.names().filter(|name| {
-        files.is_file(name) && !is_within(name, |path| path == CACHE_FOLDER || is_litter(path))
-    }) {
+    for name in files
+        .names()
+        .filter(|name| files.is_file(name) && !is_within(name, |path| path == CACHE_FOLDER || is_junk(path)))
+    {
         draft.add(name, Some(files.read(name)?), &files.label(name))?;
     }
     Ok(draft)
@@ -61,7 +64,7 @@ fn copy_project(files: &Files) -> Result<Draft> {
 
 /// Whether `test` holds for `name` or a folder above it.
 fn is_within(name: &str, test: impl Fn(&str) -> bool) -> bool {
-    test(name) || url::ancestors(name).any(test)
+    test(name) || paths::ancestors(name).any(test)
 }
 
 fn matches(globs: &GlobSet, name: &str) -> bool {
@@ -78,7 +81,7 @@ impl Tree<'_> {
         let label = self.files.label(name);
         let source =
             with_warnings(|options, warnings| data::decode(&label, file.bytes.to_vec(), options, warnings))?;
-        let (mut unparsed, mut header) = (Unparsed::new(name, source), Header::default());
+        let (mut unparsed, mut header) = (Unparsed::new(name, source, &LANGUAGES), Header::default());
         unparsed.options = self.options.clone();
         if let Some(front) = unparsed.read_front_matter(&data::Options::default())? {
             let table = Table::new(&unparsed.source, front.range.clone(), &front.values);
@@ -92,7 +95,7 @@ impl Tree<'_> {
 
     fn add(&self, name: &str, is_copied: bool, sandbox: &Sandbox, draft: &mut Draft) -> Result<()> {
         let (file, label) = (self.files.read(name)?, self.files.label(name));
-        // Text that cannot be decoded is no fault in a file that nobody meant as a template.
+        // Text that cannot be decoded is no error in a file that nobody meant as a template.
         let is_template = !is_copied && !data::is_binary(&file.bytes);
         let (unparsed, header) = match is_template.then(|| self.template(name, &file)) {
             Some(Ok((unparsed, header))) => {
@@ -104,7 +107,7 @@ impl Tree<'_> {
         let options = unparsed.as_ref().map_or(&self.options, |unparsed| &unparsed.options);
         let fill =
             |text: &Snippet, model: &Value| text.as_template(name, options, sandbox)?.render(model, sandbox);
-        let own_path = if is_copied { name } else { Syntax::split_suffix(name).0 };
+        let own_path = if is_copied { name } else { LANGUAGES.split_suffix(name).0 };
         for model in models(name, &header, sandbox)? {
             if let Some(when) = &header.when
                 && !when.as_expression(name, sandbox)?.holds(&model, sandbox)?
@@ -161,8 +164,9 @@ impl Library for Tree<'_> {
     }
 
     fn candidates(&self, from: &str, path: &str) -> Result<Vec<String>> {
-        let from_root = (!paths::is_explicitly_relative(path)).then(|| paths::join("", path));
-        let mut names: Vec<_> = paths::candidates(from, path)?.into_iter().take(1).chain(from_root).collect();
+        let from_root = (!lookup::is_explicitly_relative(path)).then(|| lookup::join("", path));
+        let mut names: Vec<_> =
+            lookup::candidates(from, path)?.into_iter().take(1).chain(from_root).collect();
         names.dedup();
         Ok(names)
     }

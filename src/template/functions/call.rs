@@ -8,17 +8,17 @@ use crate::template::vm::{Entries, Scope, Vm};
 use crate::value::{Key, Kind, Repr, Value};
 
 pub(crate) struct Call<'a, 'h> {
-    pub(in crate::template) vm: &'a mut Vm<'h>,
-    pub(in crate::template) scope: &'a Scope<'a>,
-    pub(in crate::template) builtin: &'static Builtin,
-    pub(in crate::template) arguments: &'a [Value],
-    pub(in crate::template) span: Span,
+    pub(crate) vm: &'a mut Vm<'h>,
+    pub(crate) scope: &'a Scope<'a>,
+    pub(crate) builtin: &'static Builtin,
+    pub(crate) arguments: &'a [Value],
+    pub(crate) span: Span,
 }
 
 static UNDEFINED: Value = Value::UNDEFINED;
 
 impl<'a> Call<'a, '_> {
-    pub(in crate::template) fn run(&mut self) -> Result<Value> {
+    pub(crate) fn run(&mut self) -> Result<Value> {
         let Builtin { name, parameters, counts: (required, most), function } = *self.builtin;
         let misuse = |message| {
             Diagnostic::error(message).hint(format!("it is called as `{}`", self.builtin.signature()))

@@ -26,7 +26,7 @@ fn render_markdown(call: &mut Call) -> Result<Value> {
     let text = call.text(0)?;
     let options =
         markdown::Options { highlighter: call.vm.host.highlighter(), limits: &call.vm.settings.limits };
-    let html = markdown::render(&text, options, &mut |_, _| None).map_err(|fault| fault.error)?;
+    let html = markdown::render(&text, options, &mut |_, _| None).map_err(|problem| problem.error)?;
     Ok(Value::safe(&html))
 }
 

@@ -10,12 +10,12 @@ mod source;
 mod text;
 mod values;
 
-pub(super) use call::Call;
+pub(crate) use call::Call;
 
 use crate::diagnostic::Result;
 use crate::value::Value;
 
-pub(super) struct Builtin {
+pub(crate) struct Builtin {
     pub name: &'static str,
     /// A name that ends in `?` may be left out, and one that ends in `...` may be given any number of times.
     parameters: &'static [&'static str],
@@ -57,11 +57,11 @@ fn all(is_alioth: bool) -> impl Iterator<Item = &'static Builtin> {
     .flatten()
 }
 
-pub(super) fn find(name: &str, is_alioth: bool) -> Option<&'static Builtin> {
+pub(crate) fn find(name: &str, is_alioth: bool) -> Option<&'static Builtin> {
     all(is_alioth).find(|builtin| builtin.name == name)
 }
 
-pub(super) fn names(is_alioth: bool) -> impl Iterator<Item = &'static str> {
+pub(crate) fn names(is_alioth: bool) -> impl Iterator<Item = &'static str> {
     all(is_alioth).map(|builtin| builtin.name)
 }
 

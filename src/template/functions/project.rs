@@ -3,7 +3,7 @@
 use super::{Builtin, Call, builtin};
 use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::openapi;
-use crate::template::{Query, Site};
+use crate::template::{CallSite, Query};
 use crate::value::{Key, Value, reads};
 
 pub(super) const ALL: &[Builtin] = &[
@@ -27,7 +27,7 @@ pub(super) const ALL: &[Builtin] = &[
 
 fn ask(call: &mut Call, query: Query) -> Result<Value> {
     let argument = call.text(0)?;
-    call.vm.host.query(query, &argument, Site { template: call.scope.template, span: call.span })
+    call.vm.host.query(query, &argument, CallSite { template: call.scope.template, span: call.span })
 }
 
 /// The model's warnings are read with it, so that they come and go with the output's.

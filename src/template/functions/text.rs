@@ -144,7 +144,7 @@ fn indent(call: &mut Call) -> Result<Value> {
     Ok(call.like_input(&out))
 }
 
-/// Breaks only at blanks, so a URL or a name stays whole.
+/// Breaks only at spaces, so a URL or a name stays whole.
 fn wrap(call: &mut Call) -> Result<Value> {
     let (text, width) = (call.text(0)?, call.count_or(1, 80)?);
     let line_ending =

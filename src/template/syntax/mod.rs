@@ -19,7 +19,7 @@ use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::value::Key;
 
 /// A source and the switches for reading it.
-pub(super) struct Input<'a> {
+pub(crate) struct Input<'a> {
     pub source: &'a Source,
     /// Where the template starts, after any front matter.
     pub start: usize,
@@ -31,7 +31,7 @@ pub(super) struct Input<'a> {
     pub nesting_limit: usize,
 }
 
-pub(super) fn parse(input: &Input) -> Result<Program> {
+pub(crate) fn parse(input: &Input) -> Result<Program> {
     let mut pieces = scanner::scan(input)?;
     whitespace::apply(&mut pieces, input);
     let dollar_tags = pieces.tags.iter().filter(|tag| tag.follows_dollar).map(|tag| tag.span).collect();
@@ -39,7 +39,7 @@ pub(super) fn parse(input: &Input) -> Result<Program> {
 }
 
 /// Parses a whole source as one expression, into a program that prints it.
-pub(super) fn parse_expression(input: &Input) -> Result<Program> {
+pub(crate) fn parse_expression(input: &Input) -> Result<Program> {
     let tokens = lexer::all_tokens(input.source)?;
     let mut parser = expression::Parser::new(input, &tokens);
     let value = parser.expression()?;
@@ -48,7 +48,7 @@ pub(super) fn parse_expression(input: &Input) -> Result<Program> {
 }
 
 /// Parses a whole source as `value, key, index in container`.
-pub(super) fn parse_loop_head(input: &Input) -> Result<(Vec<Key>, Program)> {
+pub(crate) fn parse_loop_head(input: &Input) -> Result<(Vec<Key>, Program)> {
     let tokens = lexer::all_tokens(input.source)?;
     let mut parser = expression::Parser::new(input, &tokens);
     let (names, container) = parser.loop_head()?;
@@ -62,7 +62,7 @@ fn printing(value: Expr) -> Program {
 }
 
 /// Adds the advice for an error in a tag that follows a `$`.
-pub(super) fn with_dollar_hint(error: Diagnostic) -> Diagnostic {
+pub(crate) fn with_dollar_hint(error: Diagnostic) -> Diagnostic {
     error.help(
         "if `${{ … }}` is meant for another tool, put it between `{{ raw }}` and `{{ end raw }}`, \
          or set other `delimiters` for this file",

@@ -139,7 +139,7 @@ impl Folder<'_> {
     }
 
     fn branch(&mut self, condition: Option<Expr>, span: Span, trims_last: bool, next: Body) -> Result<()> {
-        let fault = match self.open.last_mut() {
+        let problem = match self.open.last_mut() {
             Some(open) if open.finished.len() > open.later_conditions.len() => {
                 "nothing but `end` can follow the last `else`"
             }
@@ -154,7 +154,7 @@ impl Folder<'_> {
             }
             _ => "this `else` belongs to no `if` or `for`",
         };
-        Err(self.error(span, fault))
+        Err(self.error(span, problem))
     }
 
     fn take_open(&mut self, keyword: Option<&str>, span: Span) -> Result<Open> {

@@ -30,8 +30,8 @@ pub(super) struct ActiveBlock<'a> {
 
 impl Vm<'_> {
     pub(super) fn run_template(&mut self, template: &Arc<Template>, model: &Value) -> Result<()> {
-        if let Some(foreign) = &template.foreign {
-            let text = foreign.render(template, model, self)?;
+        if let Some(executable) = &template.executable {
+            let text = executable.render(template, model, self)?;
             self.out.push_str(&text);
             return self.check_size(self.out.len());
         }

@@ -147,7 +147,7 @@ mod tests {
 
     use super::*;
     use crate::diagnostic::Source;
-    use crate::template::{Host, Query, Request, Settings, Site, Unparsed};
+    use crate::template::{CallSite, Host, Query, Registry, Request, Settings, Unparsed};
     use crate::value::Key;
 
     /// Has one template to call, and counts how often that reads the global `titles`.
@@ -175,7 +175,7 @@ mod tests {
             Ok(self.sidebar.clone())
         }
 
-        fn query(&self, query: Query, _: &str, _: Site) -> Result<Value> {
+        fn query(&self, query: Query, _: &str, _: CallSite) -> Result<Value> {
             Err(query.unavailable())
         }
 
@@ -188,7 +188,9 @@ mod tests {
     fn runs(sidebar: &str, expected: impl Fn(i32) -> String + Sync) -> usize {
         let settings = Settings::default();
         let compile = |text| {
-            Unparsed::new("t", Source::new("t", text)).compile(None, Target::Text, &settings.limits).unwrap()
+            Unparsed::new("t", Source::new("t", text), &Registry::EMPTY)
+                .compile(None, Target::Text, &settings.limits)
+                .unwrap()
         };
         let (page, sidebar) = (compile("{{ call 'sidebar' }}"), compile(sidebar));
         let host = Counting { settings, sidebar, runs: AtomicUsize::new(0) };

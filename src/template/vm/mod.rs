@@ -6,8 +6,8 @@
 mod calls;
 mod expressions;
 mod functions;
-mod guests;
 mod inheritance;
+mod interop;
 mod memo;
 mod operators;
 mod output;
@@ -17,12 +17,12 @@ mod undefined;
 
 use std::sync::Arc;
 
-pub(super) use functions::Native;
-pub(super) use guests::Operation;
+pub(crate) use functions::Native;
 pub(crate) use inheritance::cycle_error;
-pub(super) use memo::Memo;
-pub(super) use operators::{arithmetic, negate};
-pub(super) use output::indent_later_lines;
+pub(crate) use interop::Operation;
+pub(crate) use memo::Memo;
+pub(crate) use operators::{arithmetic, negate};
+pub(crate) use output::indent_later_lines;
 pub(crate) use statements::Entries;
 
 use super::tree::Node;
@@ -38,7 +38,7 @@ const BYTES_PER_STEP: usize = 32;
 /// By the same measure, for a function with what it captures.
 const STEPS_PER_FUNCTION: usize = 4;
 
-pub(super) struct Vm<'h> {
+pub(crate) struct Vm<'h> {
     pub host: &'h dyn Host,
     pub settings: &'h Settings,
     target: Target,
@@ -61,7 +61,7 @@ type Inherited = Option<Arc<[(Key, Slot)]>>;
 
 /// Where the running code stands.
 #[derive(Clone, Copy)]
-pub(super) struct Scope<'a> {
+pub(crate) struct Scope<'a> {
     pub template: &'a Arc<Template>,
     pub model: &'a Value,
     pub escapes: bool,
@@ -76,7 +76,7 @@ pub(super) struct Scope<'a> {
     block: Option<&'a ActiveBlock<'a>>,
 }
 
-pub(super) fn render(
+pub(crate) fn render(
     template: &Arc<Template>,
     model: &Value,
     host: &dyn Host,
@@ -90,7 +90,7 @@ pub(super) fn render(
     result.map_err(|error| error.in_file(&template.source.name))
 }
 
-pub(super) fn evaluate(
+pub(crate) fn evaluate(
     template: &Arc<Template>,
     model: &Value,
     host: &dyn Host,
@@ -153,7 +153,7 @@ impl<'h> Vm<'h> {
         self.charge(bytes / (BYTES_PER_STEP * 8))
     }
 
-    /// Refuses to make a value or an output of this many bytes, if that is past the limit.
+    /// Refuses to make a value or an output of this many bytes, if that exceeds the limit.
     #[inline]
     pub fn check_size(&self, bytes: usize) -> Result<()> {
         check_size(bytes, self.settings.limits.size)

@@ -91,7 +91,7 @@ pub(crate) fn negate(operand: &Value) -> Result<Value> {
 
 /// `//` rounds down and `%` takes the sign of the divisor, as in Python and Jinja.
 #[inline]
-pub(in crate::template) fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Result<Value> {
+pub(crate) fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Result<Value> {
     let (Some(a), Some(b)) = (left.as_f64(), right.as_f64()) else {
         return Err(not_numbers(operator, left, right));
     };

@@ -36,7 +36,7 @@ impl Vm<'_> {
         Diagnostic::error(format!("there is no function `{name}`")).hint(did_you_mean(name, known))
     }
 
-    /// A slip in how the template is written or used, of which an undefined name is only the sign.
+    /// A mistake in how the template is written or used, of which an undefined name is only the sign.
     fn likely_cause(&self, name: &str, scope: &Scope) -> Option<&'static str> {
         let Template { source, name: file, .. } = &**scope.template;
         let declares = |keyword| source.text.contains(&format!("{keyword} {name} "));

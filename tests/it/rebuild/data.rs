@@ -53,8 +53,8 @@ pub fn add(scenario: &mut Scenario) {
     scenario.file("../other.yaml", &["v: 3", "v: 4"]);
     scenario.setting("[data]", &["external = '../spec.json'", "external = '../other.yaml'"]);
     scenario.flags(&["--data external=../other.yaml"]);
-    scenario.fault("data/broken.json", "{");
-    scenario.fault("data/numbers.json", "[]");
+    scenario.problem("data/broken.json", "{");
+    scenario.problem("data/numbers.json", "[]");
 
     scenario.project.write("data/random.json", r#"{"a": {"b": 1}, "b": [], "c": [1, 2]}"#);
     scenario.change(12, |project, random| {

@@ -34,5 +34,5 @@ pub fn add(scenario: &mut Scenario) {
     scenario.file("layouts/script-part.ejs", &["<%= a %>", "<%= xs %> <%= typeof late %>"]);
     scenario.optional_file("templates/ejs/script-part.ejs", &["beside"]);
     scenario.optional_file("layouts/script-extra.ejs", &["one", "two"]);
-    scenario.fault("templates/throwing.ejs", "<%= nope %>");
+    scenario.problem("templates/throwing.ejs", "<%= nope %>");
 }

@@ -17,7 +17,7 @@ pub fn add(scenario: &mut Scenario) {
     );
     scenario.optional_file("static/picture.psd", &["layers"]);
     scenario.setting("", &["", "ignore = ['*.psd']"]);
-    scenario.fault("static/always.txt", "clash");
+    scenario.problem("static/always.txt", "clash");
     scenario.file("templates/always.txt", &["always"]);
 
     scenario.change(3, |project, random| {

@@ -47,5 +47,5 @@ pub fn add(scenario: &mut Scenario) {
     );
     scenario.optional_file("layouts/jinja-optional.txt", &["one", "two"]);
     scenario.optional_file("templates/jinja-optional.txt", &["at the root"]);
-    scenario.fault("templates/jinja/broken.txt.j2", "{% include 'jinja-nowhere.txt' %}");
+    scenario.problem("templates/jinja/broken.txt.j2", "{% include 'jinja-nowhere.txt' %}");
 }

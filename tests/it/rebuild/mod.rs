@@ -8,12 +8,12 @@
 mod data;
 #[cfg(feature = "ejs")]
 mod ejs;
+mod external;
 mod files;
 #[cfg(feature = "jinja")]
 mod jinja;
 mod mote;
 mod openapi;
-mod outside;
 mod pages;
 mod scenario;
 mod templates;
@@ -28,7 +28,7 @@ const FEATURES: &[fn(&mut Scenario)] = &[
     #[cfg(feature = "jinja")]
     jinja::add,
     openapi::add,
-    outside::add,
+    external::add,
     pages::add,
     templates::add,
     #[cfg(feature = "ejs")]

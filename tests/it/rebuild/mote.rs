@@ -29,5 +29,5 @@ pub fn add(scenario: &mut Scenario) {
     );
     scenario.file("layouts/ruby-part.mote", &["{{ n }} {{ opt ||= 0 }}", "{{ params }}"]);
     scenario.optional_file("templates/mote/ruby-part.mote", &["beside"]);
-    scenario.fault("templates/raising.mote", "{{ nil.size }}");
+    scenario.problem("templates/raising.mote", "{{ nil.size }}");
 }

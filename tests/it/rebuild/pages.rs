@@ -114,8 +114,8 @@ pub fn add(scenario: &mut Scenario) {
         ],
     );
     scenario.flags(&["--drafts"]);
-    scenario.fault("content/undated.md", "---\ndate: soon\n---");
-    scenario.fault("content/unclosed.md", "+++\ntitle = 'x'");
+    scenario.problem("content/undated.md", "---\ndate: soon\n---");
+    scenario.problem("content/unclosed.md", "+++\ntitle = 'x'");
 
     let mut random = Rng::with_seed(0);
     NAMES.iter().for_each(|name| drop(edit(&scenario.project, name, &mut random)));

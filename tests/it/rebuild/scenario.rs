@@ -30,7 +30,7 @@ pub struct Scenario {
     random: Rng,
     choices: Vec<Choice>,
     changes: Vec<Change>,
-    faults: Vec<(&'static str, &'static str)>,
+    problems: Vec<(&'static str, &'static str)>,
     broken_by: Option<&'static str>,
 }
 
@@ -42,7 +42,7 @@ impl Scenario {
             random,
             choices: Vec::new(),
             changes: Vec::new(),
-            faults: Vec::new(),
+            problems: Vec::new(),
             broken_by: None,
         };
         features.iter().for_each(|add| add(&mut scenario));
@@ -70,7 +70,7 @@ impl Scenario {
         self.choice(Target::Variable(name), versions, may_be_unset);
     }
 
-    /// Arguments, split at blanks, that a build may or may not be given.
+    /// Arguments, split at spaces, that a build may or may not be given.
     pub fn flags(&mut self, versions: &[&'static str]) {
         self.choice(Target::Flags, versions, true);
     }
@@ -81,8 +81,8 @@ impl Scenario {
     }
 
     /// A file that fails the build. It is there for one step.
-    pub fn fault(&mut self, name: &'static str, text: &'static str) {
-        self.faults.push((name, text));
+    pub fn problem(&mut self, name: &'static str, text: &'static str) {
+        self.problems.push((name, text));
     }
 
     fn choice(&mut self, target: Target, versions: &[&'static str], may_be_absent: bool) {
@@ -101,7 +101,7 @@ impl Scenario {
         let mut done: Vec<_> =
             (0..[0, 1, 1, 1, 1, 2, 3, 6][self.random.usize(..8)]).map(|_| self.change_one()).collect();
         if self.random.usize(..12) == 0 {
-            let (name, text) = self.faults[self.random.usize(..self.faults.len())];
+            let (name, text) = self.problems[self.random.usize(..self.problems.len())];
             self.project.write(name, text);
             self.broken_by = Some(name);
             done.push(format!("broke {name}"));

@@ -72,8 +72,8 @@ pub fn add(scenario: &mut Scenario) {
             ],
         );
     }
-    scenario.fault("templates/syntax.txt", "{{ if }}");
-    scenario.fault("templates/failing.txt", "{{ 1 // 0 }}");
-    scenario.fault("templates/orphan.txt", "{{ call 'nowhere' }}");
-    scenario.fault("templates/circle.txt", "{{ extends './circle.txt' }}");
+    scenario.problem("templates/syntax.txt", "{{ if }}");
+    scenario.problem("templates/failing.txt", "{{ 1 // 0 }}");
+    scenario.problem("templates/orphan.txt", "{{ call 'nowhere' }}");
+    scenario.problem("templates/circle.txt", "{{ extends './circle.txt' }}");
 }

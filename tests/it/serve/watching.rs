@@ -20,7 +20,7 @@ fn assert_follows(project: &Project, server: &Server, files: &[&str]) {
     }
 }
 
-/// Too short a pause could only make a test miss a fault.
+/// Too short a pause could only make a test miss an error.
 fn let_builds_end() {
     std::thread::sleep(Duration::from_millis(150));
 }

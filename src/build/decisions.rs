@@ -1,0 +1,218 @@
+//! What becomes of each output: reconciling all of them, and acting on the result.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::cache::{Observations, Row};
+use super::plan::Job;
+use super::reconcile::{Action, Known, Outcome, Reconciler};
+use super::render::Renderer;
+use super::run::{Mode, Run};
+use super::{Event, Report, check};
+use crate::diagnostic::{Cause, Diagnostic, Error, Result};
+use crate::output::{self, Changes, Edits, Entry, Guard, MANIFEST, Manifest, Orphan, OutputFolder, Stage};
+use crate::paths::folded;
+use crate::value::Digest;
+use crate::world::World;
+
+/// What becomes of each output of this build, and of each of the last one's that it does not make.
+pub(super) struct Decisions<'a> {
+    pub jobs: &'a [Job],
+    pub outcomes: Vec<Outcome<'a>>,
+    orphans: Vec<(&'a str, Orphan)>,
+}
+
+/// The output folder as this build found it.
+pub(super) struct Destination<'a, 'm> {
+    pub folder: &'a OutputFolder,
+    pub stage: &'a Stage,
+    pub guard: &'a Guard,
+    pub manifest: &'a Manifest<'m>,
+}
+
+/// Reconciles each job and each orphan with the output folder. One that fails is reported in
+/// `diagnostics` and left out.
+pub(super) fn decide<'a, 'm: 'a>(
+    run: &Run<'a>,
+    Destination { folder, stage, guard, manifest }: Destination<'_, 'm>,
+    world: &World,
+    jobs: &'a [Job],
+    earlier: &Observations,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Decisions<'a> {
+    let paths = || jobs.iter().map(|job| job.path.as_str());
+    let (rows, listed) = rayon::join(
+        || positions_in(paths(), run.cache.outputs.iter().map(|row| row.path)),
+        || positions_in(paths(), manifest.entries.iter().map(|(path, _)| *path)),
+    );
+    // After an error the plan is incomplete, and what it lacks is not really leaving.
+    let has_failed = diagnostics.iter().any(Diagnostic::is_error);
+    let leaving = if has_failed { Vec::new() } else { unplanned(manifest, &listed) };
+    let edits = Edits {
+        folder,
+        is_check: run.mode == Mode::Check,
+        force: run.builder.force,
+        overwrites: run.builder.force || run.inputs.settings.overwrites_edits,
+    };
+    let reconciler = Reconciler {
+        world,
+        folder,
+        edits: &edits,
+        stage: (run.mode == Mode::Write).then_some(stage),
+        renderer: Renderer::new(world, earlier),
+        leaving: leaving
+            .iter()
+            .filter(|(_, entry)| !entry.once)
+            .map(|(path, _)| (folded(path), *path))
+            .collect(),
+        has_failed: AtomicBool::new(has_failed),
+        started: run.started,
+    };
+    let known = |position: usize| Known {
+        row: rows[position].map(|row| &run.cache.outputs[row]),
+        is_untouched: rows[position].is_some_and(|row| run.untouched[row]),
+        listed: listed[position].map(|entry| &manifest.entries[entry].1),
+    };
+    let outcomes = reconcile_all(
+        run,
+        jobs,
+        |position| reconciler.reconcile(&jobs[position], known(position)),
+        diagnostics,
+    );
+    Decisions { jobs, outcomes, orphans: check_orphans(run, guard, &edits, &leaving, diagnostics) }
+}
+
+/// The entries of the manifest that are at none of the positions in `listed`.
+fn unplanned<'a, 'm>(manifest: &'a Manifest<'m>, listed: &[Option<usize>]) -> Vec<&'a (&'m str, Entry)> {
+    let mut stays = vec![false; manifest.entries.len()];
+    listed.iter().flatten().for_each(|&position| stays[position] = true);
+    manifest.entries.iter().zip(stays).filter_map(|(entry, stays)| (!stays).then_some(entry)).collect()
+}
+
+/// Runs `reconcile` on the position of each job, in parallel.
+fn reconcile_all<'a>(
+    run: &Run,
+    jobs: &[Job],
+    reconcile: impl Fn(usize) -> Result<Outcome<'a>> + Sync,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Outcome<'a>> {
+    const REPORT_EVERY: usize = 32;
+    let done = AtomicUsize::new(0);
+    let results = jobs.par_iter().enumerate().with_max_len(REPORT_EVERY).map(|(position, job)| {
+        if position % REPORT_EVERY == 0 {
+            let done = done.fetch_add(REPORT_EVERY, Ordering::Relaxed);
+            run.builder.tell(Event::Progress { done, total: jobs.len() });
+        }
+        let result = (!job.follows_overrun(position)).then(|| reconcile(position));
+        if matches!(&result, Some(Err(error)) if error.is_caused_by(Cause::Limit)) {
+            job.note_overrun(position);
+        }
+        result
+    });
+    let outcomes = results.collect::<Vec<_>>().into_iter().enumerate().filter_map(|(position, result)| {
+        // Some ran before the overrun was known. What is reported must not depend on which.
+        let result = result.filter(|_| !jobs[position].follows_overrun(position))?;
+        let outcome = result.map_err(|error| diagnostics.push(error)).ok()?;
+        diagnostics.extend_from_slice(outcome.warnings());
+        Some(outcome)
+    });
+    outcomes.collect()
+}
+
+fn check_orphans<'m>(
+    run: &Run,
+    guard: &Guard,
+    edits: &Edits,
+    leaving: &[&(&'m str, Entry)],
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<(&'m str, Orphan)> {
+    let checked = leaving.par_iter().map(|(path, entry)| match guard.check_listed(path) {
+        // It has become an input since it was written, or it comes from a forged cache.
+        Err(_) => Ok((*path, Orphan::Release)),
+        Ok(()) => Ok((*path, edits.check_orphan(path, entry, run.cache.row(path).and_then(Row::stamped))?)),
+    });
+    let checked: Vec<Result<_>> = checked.collect();
+    checked.into_iter().filter_map(|orphan| orphan.map_err(|error| diagnostics.push(error)).ok()).collect()
+}
+
+/// For each of `wanted`, its position in `known`. Both are sorted.
+fn positions_in<'a>(
+    wanted: impl Iterator<Item = &'a str>,
+    known: impl Iterator<Item = &'a str>,
+) -> Vec<Option<usize>> {
+    let mut known = known.enumerate().peekable();
+    let found = wanted.map(|path| {
+        while known.next_if(|(_, other)| *other < path).is_some() {}
+        known.next_if(|(_, other)| *other == path).map(|(position, _)| position)
+    });
+    found.collect()
+}
+
+impl Decisions<'_> {
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &Entry)> {
+        self.jobs.iter().zip(&self.outcomes).map(|(job, outcome)| (job.path.as_str(), outcome.entry()))
+    }
+
+    fn actions(&self) -> impl Iterator<Item = (&Job, &Action)> {
+        self.jobs.iter().zip(&self.outcomes).filter_map(|(job, outcome)| Some((job, outcome.action()?)))
+    }
+
+    pub fn report(&self, warnings: Vec<Diagnostic>) -> Report {
+        Report {
+            outputs: self.jobs.len(),
+            rendered: self.outcomes.iter().filter(|outcome| outcome.was_rendered()).count(),
+            reused: self.outcomes.iter().filter(|outcome| matches!(outcome, Outcome::Reused { .. })).count(),
+            written_paths: self.actions().map(|(job, _)| job.path.clone()).collect(),
+            removed_paths: self
+                .orphans
+                .iter()
+                .filter(|(_, orphan)| matches!(orphan, Orphan::Remove(_)))
+                .map(|(path, _)| (*path).into())
+                .collect(),
+            warnings,
+            diff: String::new(),
+        }
+    }
+
+    pub fn diff(&self, run: &Run, folder: &OutputFolder, report: &Report, manifest: String) -> String {
+        let changed = self.actions().filter_map(|(_, action)| {
+            if let Action::Differs(diff) = action { Some(diff.clone()) } else { None }
+        });
+        let diff: String =
+            changed.chain(report.removed_paths.iter().map(|path| check::removal(folder, path))).collect();
+        let old = run.manifest.map(|source| Some(source.text.replace("\r\n", "\n")));
+        // The manifest changes with any file, so it is shown only when it is all that would.
+        if !diff.is_empty() || old.as_ref().is_some_and(|old| old.as_ref() == Some(&manifest)) {
+            return diff;
+        }
+        check::unified(&folder.label(MANIFEST), old.as_ref(), Some(&Some(manifest)))
+    }
+
+    /// Moves the changes into the output folder, and returns the hash of the new manifest.
+    pub fn commit(
+        &self,
+        run: &Run,
+        folder: &mut OutputFolder,
+        stage: &Stage,
+        old: &Manifest,
+    ) -> Result<Digest, Error> {
+        let mut changes = Changes::default();
+        for (job, action) in self.actions() {
+            if let Action::Write { replaces, .. } = action {
+                changes.writes.push((&job.path, *replaces));
+            }
+        }
+        for (path, orphan) in &self.orphans {
+            match orphan {
+                Orphan::Remove(stamp) => changes.removals.push((path, *stamp)),
+                Orphan::Vanished => changes.vanished.push(path),
+                Orphan::Release => {}
+            }
+        }
+        let text = Manifest::write(run.inputs.settings.name.as_deref(), self.entries());
+        let digest = Digest::of(text.as_bytes());
+        output::commit(folder, stage, &changes, (digest != run.manifest_digest).then_some(&text), old)?;
+        Ok(digest)
+    }
+}

@@ -1,0 +1,295 @@
+//! gen.toml, with the theme's defaults under it and the command line over it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use encoding_rs::Encoding;
+use globset::GlobSet;
+use jiff::tz::TimeZone;
+
+use super::markdown::MarkdownSettings;
+use super::mistakes::{self, misspelled_variable};
+use super::rules::{self, Rule, Rules};
+use super::table::Table;
+use super::theme::Theme;
+use super::vars::{self, with_assignment};
+use crate::data::{self, Format};
+use crate::diagnostic::{Diagnostic, Error, Result, Source};
+use crate::engine::Engine;
+use crate::limits::Limits;
+use crate::paths::SETTINGS_FILE;
+use crate::paths::url::BaseUrl;
+use crate::template;
+use crate::value::{Digest, Map, Value};
+
+const KEYS: [&str; 14] = [
+    "name", "output", "theme", "strict", "env", "ignore", "encoding", "on_edit", "site", "vars", "data",
+    "markdown", "rules", "limits",
+];
+/// A theme cannot choose where files go, what is read or what is run.
+const THEME_KEYS: [&str; 4] = ["site", "vars", "markdown", "rules"];
+
+/// What a caller sets over gen.toml. Its paths start from the current folder.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Overrides {
+    pub output: Option<PathBuf>,
+    pub vars: Vec<(String, String)>,
+    pub data: Vec<(String, DataSource)>,
+    pub base_url: Option<String>,
+    pub drafts: bool,
+    /// The output is the dev server's own folder in `.gen/`, where nothing belongs to a user or an owner.
+    pub is_preview: bool,
+}
+
+/// A data file that lives outside `data/`.
+#[derive(Clone, Debug)]
+pub(crate) enum DataSource {
+    File(PathBuf),
+    /// Read from standard input.
+    Bytes(Arc<[u8]>),
+}
+
+pub(crate) struct Settings {
+    pub root: PathBuf,
+    pub name: Option<String>,
+    pub output: PathBuf,
+    pub theme: Option<Theme>,
+    pub overwrites_edits: bool,
+    pub env: Vec<String>,
+    pub ignore: GlobSet,
+    pub site: Value,
+    pub vars: Value,
+    pub data: Vec<(String, DataSource)>,
+    pub base_url: BaseUrl,
+    pub drafts: bool,
+    pub is_preview: bool,
+    pub markdown: MarkdownSettings,
+    pub rules: Rules,
+    pub reading: data::Options,
+    pub render: template::Settings,
+    pub warnings: Vec<Diagnostic>,
+    /// Changes with any setting.
+    pub digest: Digest,
+}
+
+/// One parsed gen.toml.
+struct File {
+    source: Arc<Source>,
+    values: Value,
+}
+
+impl File {
+    fn parse(
+        name: &str,
+        bytes: Vec<u8>,
+        options: &data::Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<File> {
+        let source = data::decode(name, bytes, options, warnings)?;
+        Ok(File { values: data::parse(Format::Toml, &source, options, warnings)?, source: source.into() })
+    }
+
+    /// The `encoding` that a file names for itself. It is read from its own line, which is ASCII in any of them.
+    fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+        let text = String::from_utf8_lossy(bytes);
+        let mut lines = text.lines().map(str::trim).take_while(|line| !line.starts_with('['));
+        lines.find_map(|line| {
+            let source = Source::new(SETTINGS_FILE, Some(line).filter(|line| line.contains("encoding"))?);
+            let values = data::parse(Format::Toml, &source, &data::Options::default(), &mut Vec::new());
+            data::encoding_named(values.ok()?.get("encoding")?.as_str()?).ok()
+        })
+    }
+
+    fn table(&self) -> Table<'_> {
+        Table::new(&self.source, 0..self.source.text.len(), &self.values)
+    }
+}
+
+impl Settings {
+    pub fn load(root: &Path, overrides: &Overrides) -> Result<Settings, Error> {
+        let mut found = Vec::new();
+        match Self::read(root, overrides, &mut found) {
+            Ok(settings) if !found.iter().any(Diagnostic::is_error) => {
+                Ok(Settings { warnings: found, ..settings })
+            }
+            read => Err(Error::from_all(found.into_iter().chain(read.err()).collect())),
+        }
+    }
+
+    /// `found` takes the warnings, and the errors that need not stop the reading.
+    fn read(root: &Path, overrides: &Overrides, found: &mut Vec<Diagnostic>) -> Result<Settings> {
+        let bytes = read_own_file(root)?;
+        let options = data::Options { encoding: File::declared_encoding(&bytes), ..Default::default() };
+        let own_file = File::parse(SETTINGS_FILE, bytes, &options, found)?;
+        let own = own_file.table();
+        found.extend(mistakes::unknown_settings(&own, &KEYS));
+        let theme = own
+            .text("theme")?
+            .map(|name| Theme::find(root, name).map_err(|error| own.locate("theme", error)))
+            .transpose()?;
+        let theme_file = match &theme {
+            Some(theme) => theme
+                .settings()?
+                .map(|bytes| File::parse(&theme.label(SETTINGS_FILE), bytes, &options, found))
+                .transpose()?,
+            None => None,
+        };
+        let layers: Vec<_> = theme_file.iter().chain([&own_file]).map(File::table).collect();
+        found.extend(theme_file.iter().flat_map(|file| file.table().unknown_keys(&THEME_KEYS)));
+
+        let markdown = MarkdownSettings::read(&layers, found)?;
+        let mut rules = Vec::new();
+        for (position, layer) in layers.iter().enumerate() {
+            for table in layer.tables("rules")? {
+                rules.push(Rule::read(&table, position + 1 == layers.len(), found)?);
+            }
+        }
+        let mut site = free_form(&layers, "site")?;
+        if let Some(url) = &overrides.base_url {
+            site = vars::merged(&site, &Value::record([("base_url", url.as_str().into())]));
+        }
+        let in_site =
+            |key, error| own.table("site").map_or_else(|wrong| wrong, |site| site.locate(key, error));
+        let base_url = BaseUrl::parse(&site.get("base_url").unwrap_or_default().to_string())
+            .map_err(|error| if overrides.base_url.is_some() { error } else { in_site("base_url", error) })?;
+        let zone = site
+            .get("timezone")
+            .map(|name| time_zone(&name.to_string()))
+            .transpose()
+            .map_err(|error| in_site("timezone", error))?;
+        let defaults = free_form(&layers, "vars")?;
+        found.extend(overrides.vars.iter().filter_map(|(name, _)| misspelled_variable(&defaults, name)));
+        let vars = overrides
+            .vars
+            .iter()
+            .try_fold(defaults, |vars, (name, text)| with_assignment(&vars, name, text))?;
+
+        found.extend(
+            own.table("site")
+                .ok()
+                .as_ref()
+                .and_then(mistakes::misspelled_base_url)
+                .filter(|_| site.get("base_url").is_none()),
+        );
+        let limits = limits(&own.table("limits")?, found)?;
+        let encoding = own
+            .text("encoding")?
+            .map(|label| data::encoding_named(label).map_err(|error| own.locate("encoding", error)));
+        let ignore: Result<Vec<_>> =
+            own.texts("ignore")?.iter().flatten().map(|pattern| rules::glob(pattern)).collect();
+        let is_overwrite = |value: &Value| {
+            ["stop", "overwrite"].iter().position(|known| Some(*known) == value.as_str()).map(|at| at == 1)
+        };
+        let is_one_line = |name: &&str| !name.trim().is_empty() && !name.contains(char::is_control);
+        let texts: Vec<_> = theme_file.iter().chain([&own_file]).map(|file| &file.source.text).collect();
+        let described =
+            format!("{texts:?} {:?} {:?} {}", overrides.vars, overrides.base_url, overrides.drafts);
+        Ok(Settings {
+            root: root.to_owned(),
+            name: own
+                .typed("name", "one line of text", |name| name.as_str().filter(is_one_line))?
+                .filter(|_| !overrides.is_preview)
+                .map(|name| name.trim().to_owned()),
+            output: overrides.output.clone().unwrap_or(root.join(own.text("output")?.unwrap_or("public"))),
+            overwrites_edits: own
+                .typed("on_edit", "\"stop\" or \"overwrite\"", is_overwrite)?
+                .unwrap_or(false),
+            env: own.texts("env")?.unwrap_or_default(),
+            ignore: rules::glob_set(&ignore.map_err(|error| own.locate("ignore", error))?)?,
+            data: data_sources(root, &own.table("data")?, overrides)?,
+            drafts: overrides.drafts,
+            is_preview: overrides.is_preview,
+            rules: Rules::new(rules)?,
+            reading: data::Options { encoding: encoding.transpose()?, limits },
+            render: template::Settings { strict: own.flag("strict")?.unwrap_or(true), limits, zone },
+            digest: Digest::of(described.as_bytes()),
+            theme,
+            site,
+            vars,
+            base_url,
+            markdown,
+            warnings: Vec::new(),
+        })
+    }
+
+    /// The host for the tags in a page's path. They see `site` and `vars`, and no other page.
+    pub fn page_path_host(&self) -> Engine {
+        let mut host = Engine::with_settings(self.render.clone());
+        host.add_global("site", self.site.clone());
+        host.add_global("vars", self.vars.clone());
+        host.add_function("now", |_| Err(Error::new("a page's path cannot depend on the clock")));
+        host
+    }
+
+    pub fn ignores(&self, name: &str) -> bool {
+        !self.ignore.is_empty() && rules::spellings(name).any(|name| self.ignore.is_match(&*name))
+    }
+
+    /// Changes with the settings that decide how bytes become values.
+    pub fn reading_digest(&self) -> Digest {
+        // The theme's name is in the warnings that are kept with them.
+        let theme = self.theme.as_ref().map(|theme| theme.label(""));
+        Digest::of(format!("{:?} {:?} {theme:?}", self.reading.encoding, self.reading.limits).as_bytes())
+    }
+
+    /// Changes with the settings that bear on a render without being read by it.
+    pub fn render_digest(&self) -> Digest {
+        let described = format!(
+            "{} {} {:?} {:?}",
+            self.reading_digest(),
+            self.render.strict,
+            self.markdown,
+            self.site.get("timezone")
+        );
+        Digest::of(described.as_bytes())
+    }
+}
+
+fn read_own_file(root: &Path) -> Result<Vec<u8>> {
+    let path = root.join(SETTINGS_FILE);
+    std::fs::read(&path).map_err(|error| match error.kind() {
+        _ if !root.join(".").is_dir() => Diagnostic::error(format!("{} is no folder", root.display())),
+        std::io::ErrorKind::NotFound => {
+            let folder =
+                if root.as_os_str().is_empty() { "this folder".into() } else { root.to_string_lossy() };
+            Diagnostic::error(format!("there is no {SETTINGS_FILE} in {folder}"))
+                .hint(mistakes::where_the_project_is(root))
+        }
+        _ => Diagnostic::io("read", path.display(), &error),
+    })
+}
+
+fn free_form(layers: &[Table], key: &str) -> Result<Value> {
+    layers.iter().try_fold(Map::default().into(), |under, layer| {
+        layer.table(key)?;
+        Ok(layer.get(key).map_or(Value::clone(&under), |over| vars::merged(&under, over)))
+    })
+}
+
+fn time_zone(name: &str) -> Result<TimeZone> {
+    TimeZone::get(name).map_err(|_| {
+        Diagnostic::error(format!("unknown time zone `{name}`")).help("give a name such as `Europe/Berlin`")
+    })
+}
+
+fn limits(table: &Table, errors: &mut Vec<Diagnostic>) -> Result<Limits> {
+    let mut limits = Limits::default();
+    let fields = limits.fields();
+    errors.extend(table.unknown_keys(&fields.each_ref().map(|(name, ..)| *name)));
+    for (name, field, highest) in fields {
+        *field = table.positive(name)?.unwrap_or(*field);
+        if *field > highest {
+            return Err(table.error(name, format!("`{name}` can be at most {highest}")));
+        }
+    }
+    Ok(limits)
+}
+
+fn data_sources(root: &Path, table: &Table, overrides: &Overrides) -> Result<Vec<(String, DataSource)>> {
+    let mut sources = std::collections::BTreeMap::new();
+    for (name, _) in table.entries() {
+        sources.insert(name.to_string(), DataSource::File(root.join(table.text(name)?.unwrap_or_default())));
+    }
+    sources.extend(overrides.data.iter().cloned());
+    Ok(sources.into_iter().collect())
+}

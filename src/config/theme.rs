@@ -1,0 +1,114 @@
+//! Finding a theme: a folder, or files built into gen.
+
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, Result, did_you_mean};
+use crate::paths::SETTINGS_FILE;
+
+/// The files that the build script embeds, by their path in the repository.
+static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
+
+/// The folder of the files that the site themes share. It is no theme itself.
+const COMMON: &str = "themes/common";
+const SITE_THEMES: [&str; 2] = ["blog", "docs"];
+
+/// The embedded files below `folder`, with names relative to it.
+pub(crate) fn embedded_under(folder: &str) -> impl Iterator<Item = (&'static str, &'static [u8])> {
+    EMBEDDED
+        .iter()
+        .filter_map(move |(name, bytes)| Some((name.strip_prefix(folder)?.strip_prefix('/')?, *bytes)))
+}
+
+pub(crate) struct Theme {
+    /// What messages put before the names of its files.
+    prefix: String,
+    /// `None` for a built-in theme.
+    pub folder: Option<PathBuf>,
+    name: String,
+}
+
+impl Theme {
+    pub fn find(root: &Path, name: &str) -> Result<Theme> {
+        let is_path = name.contains(['/', '\\']) || name.starts_with('.');
+        let prefix =
+            if is_path { name.trim_end_matches(['/', '\\']).to_owned() } else { format!("themes/{name}") };
+        let theme = |prefix, folder| Theme { prefix, folder, name: name.to_owned() };
+        if !name.is_empty() && root.join(&prefix).is_dir() {
+            return Ok(theme(prefix.clone(), Some(root.join(prefix))));
+        }
+        if is_path {
+            return Err(Diagnostic::error(format!("the theme `{name}` is no folder")));
+        }
+        if prefix != COMMON && embedded_under(&prefix).next().is_some() {
+            return Ok(theme(format!("<built-in>/{prefix}"), None));
+        }
+        let mut known: Vec<_> = embedded_under("themes")
+            .filter_map(|(name, _)| Some(name.split_once('/')?.0.to_owned()))
+            .filter(|name| format!("themes/{name}") != COMMON)
+            .collect();
+        known.dedup();
+        let own = std::fs::read_dir(root.join("themes")).into_iter().flatten().flatten();
+        known.extend(own.map(|entry| entry.file_name().to_string_lossy().into_owned()));
+        known.sort();
+        let listed = (!known.is_empty()).then(|| format!("the themes are: {}", known.join(", ")));
+        Err(Diagnostic::error(format!("there is no theme `{name}`"))
+            .hint(did_you_mean(name, &known).or(listed)))
+    }
+
+    /// How messages name the theme's file `name`.
+    pub fn label(&self, name: &str) -> String {
+        if self.common().any(|(known, _)| known == name) {
+            return format!("<built-in>/{COMMON}/{name}");
+        }
+        format!("{}/{name}", self.prefix)
+    }
+
+    /// The files of a built-in theme, sorted by name.
+    pub fn embedded(&self) -> Vec<(&'static str, &'static [u8])> {
+        if self.folder.is_some() {
+            return Vec::new();
+        }
+        let mut files: Vec<_> =
+            embedded_under(&format!("themes/{}", self.name)).chain(self.common()).collect();
+        files.sort_unstable_by_key(|(name, _)| *name);
+        files
+    }
+
+    /// The common files, if this is a built-in site theme. It has none of the same names.
+    fn common(&self) -> impl Iterator<Item = (&'static str, &'static [u8])> {
+        let has_them = self.folder.is_none() && SITE_THEMES.contains(&self.name.as_str());
+        has_them.then(|| embedded_under(COMMON)).into_iter().flatten()
+    }
+
+    /// The theme's own gen.toml, if it has one.
+    pub fn settings(&self) -> Result<Option<Vec<u8>>> {
+        self.read(SETTINGS_FILE)
+    }
+
+    /// Any file of the theme, if it is there.
+    pub fn read(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let Some(folder) = &self.folder else {
+            return Ok(self
+                .embedded()
+                .into_iter()
+                .find(|(known, _)| *known == name)
+                .map(|(_, bytes)| bytes.to_vec()));
+        };
+        let path = folder.join(name);
+        if !path.is_file() {
+            return Ok(None);
+        }
+        self.check_inside(&path, name)?;
+        std::fs::read(path).map(Some).map_err(|error| Diagnostic::io("read", self.label(name), &error))
+    }
+
+    /// A theme is somebody else's files, so a link in it must not bring this machine's into the output.
+    pub fn check_inside(&self, path: &Path, name: &str) -> Result<()> {
+        let inside =
+            || Some(path.canonicalize().ok()?.starts_with(self.folder.as_ref()?.canonicalize().ok()?));
+        if inside() == Some(true) {
+            return Ok(());
+        }
+        Err(Diagnostic::error("this symbolic link points out of the theme").in_file(&self.label(name)))
+    }
+}

@@ -1,0 +1,347 @@
+//! The input files, each with the hash of its content.
+
+mod scan;
+pub(crate) mod stamp;
+
+use std::fs::{File, Metadata};
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use ecow::EcoString;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::config::{DataSource, Settings};
+use crate::data;
+use crate::diagnostic::{Diagnostic, Error, Result, Source};
+use crate::limits::exceeded;
+use crate::paths::joined;
+use crate::template::lookup::THEME_PREFIX;
+use crate::value::{Digest, codec};
+use scan::Listing;
+use stamp::{DEFAULT_MODE, Stamp, mode_of};
+
+/// Where an input comes from. Inputs are sorted by this, then by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Layer {
+    Project,
+    Theme,
+    /// Named under `[data]` or by `--data`. Its name is its key in `data`.
+    External,
+}
+
+pub(crate) struct Input {
+    pub layer: Layer,
+    pub name: EcoString,
+    pub digest: Digest,
+    pub mode: u32,
+    pub stamp: Stamp,
+    /// Its position among the cached inputs, if what they noted about it still holds.
+    pub known: Option<usize>,
+    place: Place,
+}
+
+enum Place {
+    /// At its name in its layer's folder.
+    Folder,
+    Embedded(&'static [u8]),
+    External(DataSource),
+}
+
+/// What the cache keeps about an input.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct CachedInput<'a> {
+    pub layer: Layer,
+    pub name: &'a str,
+    pub stamp: Stamp,
+    pub digest: Digest,
+    /// What parsing it gave: a page's front matter, or a data file's warnings.
+    #[serde(serialize_with = "codec::as_bytes")]
+    pub notes: &'a [u8],
+    /// A page's outline, if a render has needed it.
+    #[serde(serialize_with = "codec::as_bytes")]
+    pub outline: &'a [u8],
+}
+
+/// Takes the bytes of new and changed files as they are hashed, so that each file is read once.
+pub(crate) trait Parser: Sync {
+    type Parsed: Send;
+
+    fn wants(&self, file: &Input) -> bool;
+
+    fn parse(&self, inputs: &Inputs, file: &Input, bytes: Vec<u8>) -> Self::Parsed;
+}
+
+/// For each input, what a parser made of it.
+pub(crate) type ParsedFiles<P> = Vec<Option<<P as Parser>::Parsed>>;
+
+pub(crate) struct Inputs {
+    pub settings: Settings,
+    pub files: Vec<Input>,
+    pub folders: Vec<PathBuf>,
+    pub links: Vec<PathBuf>,
+    /// How many bytes had to be hashed, with each file counted as at least a block.
+    pub hashed_bytes: u64,
+}
+
+impl Inputs {
+    /// Lists the inputs. They have no hashes until [`Self::hash`].
+    pub fn list(settings: Settings) -> Result<Inputs, Error> {
+        let own = scan::list(&settings.root, None, &settings);
+        let theme = settings.theme.as_ref();
+        let themed = theme
+            .and_then(|theme| Some(scan::list(theme.folder.as_ref()?, Some(theme), &settings)))
+            .unwrap_or_default();
+        let mut inputs =
+            Inputs { settings, files: Vec::new(), folders: Vec::new(), links: Vec::new(), hashed_bytes: 0 };
+        let mut errors = Vec::new();
+        inputs.files = inputs.listed([(Layer::Project, own), (Layer::Theme, themed)], &mut errors);
+        if errors.is_empty() { Ok(inputs) } else { Err(Error::from_all(errors)) }
+    }
+
+    /// Hashes the inputs that `cached`, which is sorted, does not vouch for. No file has been read
+    /// before `started`.
+    pub fn hash<P: Parser>(
+        mut self,
+        cached: &[CachedInput],
+        started: SystemTime,
+        parser: &P,
+    ) -> Result<(Inputs, ParsedFiles<P>), Error> {
+        let (mut files, mut rows) = (std::mem::take(&mut self.files), cached.iter().enumerate().peekable());
+        for file in &mut files {
+            let key = (file.layer, file.name.as_str());
+            while rows.next_if(|(_, row)| (row.layer, row.name) < key).is_some() {}
+            file.known = rows.next_if(|(_, row)| (row.layer, row.name) == key).map(|(position, _)| position);
+        }
+        let results =
+            files.par_iter_mut().with_max_len(64).map(|file| self.hash_file(file, cached, started, parser));
+        let (mut parsed, mut errors, mut hashed_bytes) = (Vec::new(), Vec::new(), 0);
+        for result in results.collect::<Vec<_>>() {
+            match result {
+                Ok((bytes, content)) => {
+                    hashed_bytes += bytes;
+                    parsed.push(content);
+                }
+                Err(error) => errors.push(error),
+            }
+        }
+        if errors.is_empty() {
+            Ok((Inputs { files, hashed_bytes, ..self }, parsed))
+        } else {
+            Err(Error::from_all(errors))
+        }
+    }
+
+    fn listed(&mut self, listings: [(Layer, Listing); 2], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
+        let input = |layer, name, place| Input {
+            layer,
+            name,
+            place,
+            digest: Digest::default(),
+            mode: DEFAULT_MODE,
+            stamp: Stamp::UNKNOWN,
+            known: None,
+        };
+        let mut files = Vec::new();
+        for (layer, listing) in listings {
+            files.extend(listing.names.into_iter().map(|name| input(layer, name, Place::Folder)));
+            self.folders.extend(listing.folders);
+            self.links.extend(listing.links);
+            errors.extend(listing.errors);
+        }
+        let embedded = self.settings.theme.iter().flat_map(|theme| theme.embedded());
+        let embedded = embedded.filter(|(name, _)| name.contains('/') && !self.settings.ignores(name));
+        files.extend(embedded.map(|(name, bytes)| input(Layer::Theme, name.into(), Place::Embedded(bytes))));
+        let external = self.settings.data.iter();
+        files.extend(
+            external
+                .map(|(name, source)| input(Layer::External, name.into(), Place::External(source.clone()))),
+        );
+        files
+    }
+
+    /// Fills in the file's hash, mode and stamp. Returns how many bytes that took, and what was parsed.
+    fn hash_file<P: Parser>(
+        &self,
+        file: &mut Input,
+        cached: &[CachedInput],
+        started: SystemTime,
+        parser: &P,
+    ) -> Result<(u64, Option<P::Parsed>)> {
+        const BLOCK: u64 = 4096;
+        let row = file.known.take().map(|position| (position, &cached[position]));
+        let same_as = |digest| row.filter(|(_, row)| row.digest == digest).map(|(position, _)| position);
+        let Some(path) = self.path(file) else {
+            file.digest = Digest::of(&self.bytes(file)?);
+            file.known = same_as(file.digest);
+            return Ok((0, None));
+        };
+        if let Some((position, row)) = row
+            && let Ok(metadata) = path.metadata()
+            && row.stamp.vouches_for(&metadata)
+        {
+            (file.digest, file.stamp, file.known) = (row.digest, row.stamp, Some(position));
+            file.mode = mode_of(&metadata).unwrap_or(DEFAULT_MODE);
+            return Ok((0, None));
+        }
+        // Opening a pipe would wait for a writer, and it could be read only once.
+        if file.layer == Layer::External && path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return Err(Diagnostic::error("this is not a regular file")
+                .in_file(&self.label(file))
+                .help("to read from a pipe, pass `--data NAME=-`"));
+        }
+        let (handle, metadata) = open(&path).map_err(|error| self.unreadable(file, &error))?;
+        (file.stamp, file.mode) =
+            (Stamp::if_settled(&metadata, started), mode_of(&metadata).unwrap_or(DEFAULT_MODE));
+        let mut parsed = None;
+        if parser.wants(file) {
+            let bytes = self.read_whole(file, handle, &metadata)?;
+            file.digest = Digest::of(&bytes);
+            parsed = same_as(file.digest).is_none().then(|| parser.parse(self, file, bytes));
+        } else {
+            file.digest = Digest::of_stream(handle).map_err(|error| self.unreadable(file, &error))?;
+        }
+        file.known = same_as(file.digest);
+        Ok((metadata.len().max(BLOCK), parsed))
+    }
+
+    /// Changes with any setting, and with the name, content or mode of any input.
+    pub fn digest(&self) -> Digest {
+        let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
+        hasher.update(&self.settings.digest.0);
+        for file in &self.files {
+            hasher.update(file.name.as_bytes());
+            hasher.update(&(file.mode << 16 | (file.layer as u32) << 8).to_le_bytes());
+            hasher.update(&file.digest.0);
+        }
+        // An external file's name picks its format, and shows in its warnings.
+        self.files
+            .iter()
+            .rev()
+            .take(self.settings.data.len())
+            .for_each(|file| hasher.update(self.label(file).as_bytes()));
+        Digest::from_hasher(&hasher)
+    }
+
+    /// The position of `name` in the project laid over its theme.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        match name.strip_prefix(THEME_PREFIX) {
+            Some(name) => self.find_in(Layer::Theme, name),
+            None => self.find_in(Layer::Project, name).or_else(|| self.find_in(Layer::Theme, name)),
+        }
+    }
+
+    fn find_in(&self, layer: Layer, name: &str) -> Option<usize> {
+        self.files.binary_search_by(|file| (file.layer, file.name.as_str()).cmp(&(layer, name))).ok()
+    }
+
+    /// The positions of the files whose names start with `prefix`, less those of the theme that the
+    /// project replaces.
+    pub fn under(&self, prefix: &str) -> Vec<usize> {
+        let range = |layer| self.range(layer, prefix);
+        let inherited = range(Layer::Theme)
+            .filter(|&position| self.find_in(Layer::Project, &self.files[position].name).is_none());
+        range(Layer::Project).chain(inherited).collect()
+    }
+
+    pub fn has_under(&self, prefix: &str) -> bool {
+        [Layer::Project, Layer::Theme].into_iter().any(|layer| !self.range(layer, prefix).is_empty())
+    }
+
+    fn range(&self, layer: Layer, prefix: &str) -> std::ops::Range<usize> {
+        let start = self.files.partition_point(|file| (file.layer, file.name.as_str()) < (layer, prefix));
+        start
+            ..start
+                + self.files[start..]
+                    .partition_point(|file| file.layer == layer && file.name.starts_with(prefix))
+    }
+
+    /// How messages name the file.
+    pub fn label(&self, file: &Input) -> String {
+        match (&file.place, &self.settings.theme) {
+            (Place::External(DataSource::File(path)), _) => {
+                path.strip_prefix(&self.settings.root).unwrap_or(path).display().to_string()
+            }
+            (Place::External(DataSource::Bytes(_)), _) => "<standard input>".to_owned(),
+            (_, Some(theme)) if file.layer == Layer::Theme => theme.label(&file.name),
+            _ => file.name.to_string(),
+        }
+    }
+
+    /// `None` for a file that is only in memory.
+    pub fn path(&self, file: &Input) -> Option<PathBuf> {
+        let folder = match (&file.place, file.layer) {
+            (Place::External(DataSource::File(path)), _) => return Some(path.clone()),
+            (Place::Folder, Layer::Theme) => self.settings.theme.as_ref()?.folder.as_ref()?,
+            (Place::Folder, _) => &self.settings.root,
+            _ => return None,
+        };
+        Some(joined(folder, &file.name))
+    }
+
+    /// For a file of any size.
+    pub fn stream<'a>(&self, file: &'a Input) -> Result<Box<dyn Read + 'a>> {
+        Ok(match (&file.place, self.path(file)) {
+            (_, Some(path)) => Box::new(File::open(path).map_err(|error| self.unreadable(file, &error))?),
+            (Place::Embedded(bytes), _) => Box::new(*bytes),
+            (Place::External(DataSource::Bytes(bytes)), _) => Box::new(&bytes[..]),
+            _ => Box::new(io::empty()),
+        })
+    }
+
+    fn bytes(&self, file: &Input) -> Result<Vec<u8>> {
+        if let Some(path) = self.path(file) {
+            let (handle, metadata) = open(&path).map_err(|error| self.unreadable(file, &error))?;
+            return self.read_whole(file, handle, &metadata);
+        }
+        let mut bytes = Vec::new();
+        self.stream(file)?.read_to_end(&mut bytes).map_err(|error| self.unreadable(file, &error))?;
+        Ok(bytes)
+    }
+
+    /// The content that `file.digest` is the hash of.
+    pub fn read(&self, file: &Input) -> Result<Vec<u8>> {
+        let bytes = self.bytes(file)?;
+        if Digest::of(&bytes) == file.digest { Ok(bytes) } else { Err(self.changed_meanwhile(file)) }
+    }
+
+    pub fn text(&self, file: &Input, warnings: &mut Vec<Diagnostic>) -> Result<Source> {
+        data::decode(&self.label(file), self.read(file)?, &self.settings.reading, warnings)
+    }
+
+    /// An output made from other content than was hashed would be recorded wrongly.
+    pub fn changed_meanwhile(&self, file: &Input) -> Diagnostic {
+        Diagnostic::error("this file changed during the build").in_file(&self.label(file)).help("build again")
+    }
+
+    fn read_whole(&self, file: &Input, mut handle: File, metadata: &Metadata) -> Result<Vec<u8>> {
+        let limit = self.settings.reading.limits.size;
+        let size = usize::try_from(metadata.len()).ok().filter(|size| *size <= limit);
+        let size =
+            size.ok_or_else(|| exceeded("size", limit, "this file is too large").in_file(&self.label(file)))?;
+        // Asking for one byte more shows the end of the file without another system call.
+        let mut bytes = vec![0; size + 1];
+        let result = handle.read(&mut bytes).and_then(|length| {
+            bytes.truncate(length);
+            if length == size { Ok(0) } else { handle.take(limit as u64).read_to_end(&mut bytes) }
+        });
+        result.map(|_| bytes).map_err(|error| self.unreadable(file, &error))
+    }
+
+    fn unreadable(&self, file: &Input, error: &io::Error) -> Diagnostic {
+        let error = Diagnostic::error(format!("cannot read this file: {error}")).in_file(&self.label(file));
+        match file.layer {
+            Layer::External => {
+                error.note(format!("it is `{}` under [data] in gen.toml, or in --data", file.name))
+            }
+            _ => error,
+        }
+    }
+}
+
+fn open(path: &std::path::Path) -> io::Result<(File, Metadata)> {
+    let handle = File::open(path)?;
+    let metadata = handle.metadata()?;
+    Ok((handle, metadata))
+}

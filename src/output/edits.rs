@@ -1,0 +1,166 @@
+//! Telling a person's text from gen's in the output folder, so that none of it is lost.
+
+use std::fs::{File, Metadata};
+
+use foldhash::HashMap;
+
+use super::keep::Regions;
+use super::{Entry, Fingerprint, OutputFolder};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::inputs::stamp::{Stamp, mode_of};
+use crate::value::Digest;
+
+pub(crate) struct Edits<'a> {
+    pub folder: &'a OutputFolder,
+    /// A check shows as a diff what a build would refuse.
+    pub is_check: bool,
+    /// Whether edits outside keep regions may be lost.
+    pub overwrites: bool,
+    /// Whether keep regions may be lost too.
+    pub force: bool,
+}
+
+/// What becomes of an output of the last build that this one does not make.
+pub(crate) enum Orphan {
+    Remove(Stamp),
+    Vanished,
+    /// It is the user's, and only leaves the manifest.
+    Release,
+}
+
+/// The hashes of a file, for as long as it has this stamp.
+pub(crate) type Stamped = (Stamp, Fingerprint);
+
+/// The file that is at an output's path.
+pub(crate) struct Existing {
+    pub metadata: Metadata,
+    /// `None` for a symbolic link or another special file.
+    pub print: Option<Fingerprint>,
+    /// Its content, if it may have keep regions.
+    bytes: Option<Vec<u8>>,
+}
+
+impl Existing {
+    /// Whether the file has exactly this content and mode.
+    pub fn is(&self, content: Digest, mode: u32) -> bool {
+        self.print.is_some_and(|print| print.exact == content)
+            && mode_of(&self.metadata).is_none_or(|own| own == mode)
+    }
+}
+
+impl Edits<'_> {
+    /// Hashes the file at `path`, unless `known` still holds for it.
+    pub fn examine(
+        &self,
+        path: &str,
+        metadata: Metadata,
+        known: Option<Stamped>,
+        has_regions: bool,
+    ) -> Result<Existing> {
+        let failed = |error| Diagnostic::io("read", self.folder.label(path), &error);
+        let bytes = (has_regions && metadata.is_file()).then(|| self.folder.read(path)).transpose()?;
+        let vouched = known.filter(|(stamp, _)| stamp.vouches_for(&metadata));
+        let print = match (&bytes, vouched) {
+            _ if !metadata.is_file() => None,
+            (Some(bytes), _) => Some(Fingerprint::of(bytes)),
+            (None, Some((_, print))) => Some(print),
+            (None, None) => Some(
+                File::open(self.folder.join(path))
+                    .and_then(|file| Fingerprint::of_stream(file, |_| Ok(())))
+                    .map_err(failed)?,
+            ),
+        };
+        Ok(Existing { metadata, print, bytes })
+    }
+
+    /// The keep regions of `old` that the user edited. It is an error if replacing the file with `new`,
+    /// or removing it, would lose anything that a person wrote.
+    pub fn user_text<'o>(
+        &self,
+        path: &str,
+        old: &'o Existing,
+        listed: Option<&Entry>,
+        new: Option<(&Entry, Option<&Regions>)>,
+    ) -> Result<HashMap<&'o str, &'o [u8]>> {
+        let label = self.folder.label(path);
+        let is_known = |print: Fingerprint| {
+            listed
+                .into_iter()
+                .chain(new.map(|(entry, _)| entry))
+                .any(|entry| entry.hashes.contains(&print.text))
+        };
+        let Edits { is_check, overwrites, .. } = *self;
+        let is_all_generated = old.print.is_some_and(is_known);
+        let regions = match old.bytes.as_deref().map(|bytes| Regions::parse(bytes, &label)).transpose() {
+            Err(_) if is_all_generated || self.force => None,
+            parsed => parsed.map_err(|error| {
+                error.help("repair the markers, or pass --force to lose this file's keep regions")
+            })?,
+        };
+        let is_known_text =
+            is_all_generated || regions.as_ref().is_some_and(|regions| is_known(regions.frame()));
+        if !is_known_text && !overwrites && !is_check {
+            let problem = match (listed, old.print) {
+                (_, None) => "is a symbolic link or a special file, which gen did not make",
+                (None, _) => "exists, and gen did not write it",
+                (Some(_), _) if regions.is_some() => "was edited outside its keep regions",
+                (Some(_), _) => "was edited since gen wrote it",
+            };
+            let verb = if new.is_some() { "overwrite" } else { "remove" };
+            let error = Diagnostic::error(format!("{label} {problem}, so gen will not {verb} it"));
+            return Err(
+                error.hint(format!("save what you need of it and delete it, or pass --force to {verb} it"))
+            );
+        }
+        let is_unfindable =
+            |(name, _): &&(String, _)| !regions.as_ref().is_some_and(|regions| regions.has(name));
+        if let Some((name, _)) = listed
+            .and_then(|listed| listed.regions.iter().find(is_unfindable))
+            .filter(|_| !is_known_text && !self.force && !is_check)
+        {
+            let error =
+                Diagnostic::error(format!("the markers of the keep region `{name}` are gone from {label}"));
+            return Err(
+                error.help("put them back and save the file as UTF-8, or pass --force to lose its text")
+            );
+        }
+        // Until now its markers were only text, and what stands between them is gen's.
+        let had_no_regions = is_all_generated && listed.is_some_and(|listed| listed.regions.is_empty());
+        let edited =
+            regions.filter(|_| !had_no_regions).map(|regions| regions.edited(listed)).unwrap_or_default();
+        let is_homeless =
+            |name: &str| !new.is_some_and(|(_, regions)| regions.is_some_and(|regions| regions.has(name)));
+        let lost = edited
+            .iter()
+            .filter(|(name, body)| is_homeless(name) && !body.trim_ascii().is_empty())
+            .map(|(name, _)| *name)
+            .min();
+        match lost.filter(|_| !self.force && !is_check) {
+            Some(name) => {
+                let cause = if new.is_some() {
+                    "its template no longer has that region"
+                } else {
+                    "no template makes that file any more"
+                };
+                let error = Diagnostic::error(format!(
+                    "the keep region `{name}` in {label} holds your text, but {cause}"
+                ));
+                Err(error.help("move the text elsewhere and empty the region, or pass --force to lose it"))
+            }
+            None => Ok(edited),
+        }
+    }
+
+    /// Decides what becomes of a file that no template makes any more.
+    pub fn check_orphan(&self, path: &str, listed: &Entry, known: Option<Stamped>) -> Result<Orphan> {
+        match self.folder.look(path)? {
+            None => Ok(Orphan::Vanished),
+            Some(metadata) if metadata.is_dir() || listed.once => Ok(Orphan::Release),
+            Some(metadata) => {
+                let existing = self.examine(path, metadata, known, !listed.regions.is_empty())?;
+                self.user_text(path, &existing, Some(listed), None)?;
+                Ok(Orphan::Remove(Stamp::of_content(&existing.metadata)))
+            }
+        }
+    }
+}

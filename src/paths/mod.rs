@@ -1,0 +1,18 @@
+//! Output paths, URLs, and the names that mean something in a project's folder.
+
+mod junk;
+mod output;
+mod spelling;
+pub(crate) mod url;
+
+pub(crate) use junk::is_junk;
+pub(crate) use output::{INDEX, ancestors, check_tidy, output_path};
+pub(crate) use spelling::{composed, folded, joined, slashed};
+pub(crate) use url::page_output;
+
+pub(crate) const SETTINGS_FILE: &str = "gen.toml";
+pub(crate) const INPUT_FOLDERS: [&str; 5] = ["content", "data", "layouts", "static", "templates"];
+pub(crate) const CACHE_FOLDER: &str = ".gen";
+/// The folder where new files wait until the whole build has succeeded. It is on the output's file
+/// system, so that moving them is a rename.
+pub(crate) const STAGE: &str = ".gen-stage";

@@ -1,0 +1,15 @@
+//! The site as plain data: pages, sections and taxonomies.
+
+mod fields;
+mod file;
+mod name;
+mod page;
+mod pages;
+mod rule_paths;
+mod taxonomy;
+
+pub(crate) use file::{PageParser, ParsedPages};
+pub(crate) use name::{Name, is_page};
+pub(crate) use page::Page;
+pub(crate) use pages::Pages;
+pub(crate) use taxonomy::Taxonomy;

@@ -1,0 +1,100 @@
+//! The terms of a taxonomy, such as the tags.
+
+use foldhash::{HashMap, HashSet};
+
+use super::page::{Page, terms};
+use super::pages::Pages;
+use crate::diagnostic::Result;
+use crate::inputs::Inputs;
+use crate::markdown::slugify;
+use crate::paths::folded;
+use crate::value::{Digest, Value};
+
+pub(crate) struct Taxonomy {
+    /// Sorted by name, whatever its case. Each has `name`, `slug` and `pages`.
+    pub terms: Value,
+    position_of: HashMap<String, usize>,
+}
+
+/// A term before it has a slug.
+struct Term<'a> {
+    name: &'a str,
+    pages: Vec<usize>,
+}
+
+impl Taxonomy {
+    /// Collects the taxonomy `name`. `page_list` makes a term's `pages` of their positions.
+    pub fn collect(
+        inputs: &Inputs,
+        pages: &Pages,
+        name: &str,
+        page_list: impl Fn(Vec<usize>) -> Value,
+    ) -> Result<Taxonomy> {
+        let written = pages.listed.iter().map(|&id| {
+            let page = &pages.all[id];
+            let terms = if name == "tags" { Ok(page.tags.clone()) } else { terms(&page.values, name) };
+            terms.map_err(|error| page.locate(inputs, name, error))
+        });
+        let written: Vec<_> = written.collect::<Result<_>>()?;
+        let mut by_key = HashMap::<_, Term>::default();
+        for (&id, names) in pages.listed.iter().zip(&written) {
+            for name in names.as_list().unwrap_or_default().iter().filter_map(Value::as_str) {
+                let term = by_key.entry(folded(name)).or_insert(Term { name, pages: Vec::new() });
+                // The least spelling, so that it does not change with the order of the posts.
+                term.name = term.name.min(name);
+                if term.pages.last() != Some(&id) {
+                    term.pages.push(id);
+                }
+            }
+        }
+        let mut sorted: Vec<_> = by_key.into_iter().collect();
+        sorted.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        let keys: Vec<_> = sorted.iter().map(|(key, _)| key.to_string()).collect();
+        let terms = sorted.into_iter().zip(slugs(&keys)).map(|((_, term), slug)| {
+            Value::record([
+                ("name", term.name.into()),
+                ("slug", slug.into()),
+                ("pages", page_list(term.pages)),
+            ])
+        });
+        Ok(Taxonomy { terms: terms.collect(), position_of: keys.into_iter().zip(0..).collect() })
+    }
+
+    /// The terms that `page` has in this taxonomy, each once, in the page's order.
+    pub(crate) fn terms_of(&self, page: &Page, name: &str) -> Result<Value> {
+        let (written, mut seen) = (terms(&page.values, name)?, HashSet::default());
+        let positions = written
+            .as_list()
+            .unwrap_or_default()
+            .iter()
+            .filter_map(|term| self.position_of.get(&*folded(term.as_str()?)));
+        positions
+            .filter(|position| seen.insert(**position))
+            .map(|&position| self.terms.item(position))
+            .collect()
+    }
+}
+
+/// A different, non-empty slug for each key. Of keys with one slug, the one that is spelled like it
+/// keeps it. The others get a hash of their own name, which does not move when terms are added.
+fn slugs(keys: &[String]) -> Vec<String> {
+    const LONGEST: usize = 200;
+    let wanted = keys.iter().map(|key| {
+        let mut slug = slugify(
+            &key.replace('+', " plus ").replace('#', if key.starts_with('#') { " " } else { " sharp " }),
+        );
+        slug.truncate(slug.floor_char_boundary(LONGEST));
+        slug
+    });
+    let mut slugs: Vec<_> = wanted.collect();
+    let mut order = Vec::from_iter(0..keys.len());
+    order.sort_by_key(|&at| slugs[at] != keys[at]);
+    let mut taken = HashSet::from_iter([String::new()]);
+    for at in order {
+        while !taken.insert(slugs[at].clone()) {
+            let hash = Digest::of(keys[at].as_bytes()).to_string();
+            slugs[at] = format!("{}-{}", slugs[at], &hash[..6]).trim_start_matches('-').to_owned();
+        }
+    }
+    slugs
+}

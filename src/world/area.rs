@@ -1,0 +1,56 @@
+//! The kinds of recorded read.
+
+use std::sync::LazyLock;
+
+use crate::value::Key;
+
+/// The fields of the world that are no globals. Each is a map from a question to its answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Area {
+    /// By `link_key`: a hash of the template that a path leads to.
+    Template,
+    /// By name: a hash of an input.
+    Input,
+    /// By the name of its input: a page.
+    Page,
+    Taxonomy,
+    /// By the name of an input: its URL, or null.
+    Url,
+    /// By a page's input and an anchor: the page's spelling of it, or null.
+    Anchor,
+    /// By a path from the site's root: its URL. The empty key gives the host.
+    Rooted,
+    Asset,
+    Text,
+    Data,
+    Env,
+    /// By format; the empty key gives the date itself.
+    Now,
+}
+
+/// In the order of the variants. No template can spell a name that starts with `$`.
+const AREAS: [(Area, &str); 12] = [
+    (Area::Template, "$template"),
+    (Area::Input, "$input"),
+    (Area::Page, "$page"),
+    (Area::Taxonomy, "$taxonomy"),
+    (Area::Url, "$link"),
+    (Area::Anchor, "$anchor"),
+    (Area::Rooted, "$url"),
+    (Area::Asset, "$asset"),
+    (Area::Text, "$read"),
+    (Area::Data, "$load"),
+    (Area::Env, "$env"),
+    (Area::Now, "$now"),
+];
+
+impl Area {
+    pub fn named(name: &str) -> Option<Area> {
+        AREAS.into_iter().find(|(_, known)| *known == name).map(|(area, _)| area)
+    }
+
+    pub(super) fn key(self) -> &'static Key {
+        static KEYS: LazyLock<[Key; AREAS.len()]> = LazyLock::new(|| AREAS.map(|(_, name)| Key::new(name)));
+        &KEYS[self as usize]
+    }
+}

@@ -1,0 +1,140 @@
+//! What a render can observe that is no scanned input: the environment, the clock and other files.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use super::formatter;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::inputs::Inputs;
+use crate::limits::exceeded;
+use crate::paths::{CACHE_FOLDER, STAGE, joined};
+use crate::template::{formatted, lookup};
+use crate::value::{Date, Digest, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum ExternalRead {
+    Env(String),
+    /// With its format, if any.
+    Now(Option<String>),
+    /// By its name in the project laid over its theme.
+    File(String),
+    /// A formatter's command, answered by the content of the files that it is made of.
+    Formatter(Vec<String>),
+}
+
+/// `None` for a variable that is not set or a file that is not there.
+pub(super) type Answer = Result<Option<Arc<[u8]>>>;
+
+/// Answers each question once per build, and keeps the list: a later build whose inputs are the same
+/// has nothing to do if these answers are too.
+pub(crate) struct External {
+    inputs: Arc<Inputs>,
+    now: OnceLock<Result<Date>>,
+    answers: Mutex<BTreeMap<ExternalRead, (Answer, Digest)>>,
+}
+
+impl External {
+    pub fn new(inputs: Arc<Inputs>) -> Self {
+        Self { inputs, now: OnceLock::new(), answers: Mutex::default() }
+    }
+
+    pub(super) fn ask(&self, question: ExternalRead) -> (Answer, Digest) {
+        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        let entry = answers.entry(question).or_insert_with_key(|question| {
+            let answer = self.find_out(question);
+            let digest = match &answer {
+                Ok(Some(bytes)) => Digest::of(bytes),
+                Ok(None) => Digest([0; 16]),
+                Err(_) => Digest([1; 16]),
+            };
+            (answer, digest)
+        });
+        entry.clone()
+    }
+
+    pub fn digest(&self, question: ExternalRead) -> Digest {
+        self.ask(question).1
+    }
+
+    pub fn reads(&self) -> Vec<(ExternalRead, Digest)> {
+        let answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        answers.iter().map(|(question, (_, digest))| (question.clone(), *digest)).collect()
+    }
+
+    pub(super) fn now(&self, format: Option<&str>) -> Result<Value> {
+        self.ask(ExternalRead::Now(format.map(str::to_owned))).0?;
+        formatted(self.moment()?, format)
+    }
+
+    fn moment(&self) -> Result<Date> {
+        self.now.get_or_init(|| self.inputs.settings.render.now()).clone()
+    }
+
+    fn find_out(&self, question: &ExternalRead) -> Answer {
+        match question {
+            ExternalRead::Env(name) if !self.inputs.settings.env.contains(name) => {
+                let error = Diagnostic::error(format!("`env` may not read `{name}`"));
+                Err(error.hint(format!("allow it in gen.toml: env = [\"{name}\"]")))
+            }
+            ExternalRead::Env(name) => {
+                Ok(std::env::var_os(name).map(|value| value.to_string_lossy().as_bytes().into()))
+            }
+            ExternalRead::Now(format) => {
+                Ok(Some(formatted(self.moment()?, format.as_deref())?.to_string().as_bytes().into()))
+            }
+            ExternalRead::Formatter(command) => {
+                Ok(Some(formatter::digest(command, &self.inputs.settings.root).0.into()))
+            }
+            ExternalRead::File(name) => Ok(self.read(name)?.map(Arc::from)),
+        }
+    }
+
+    fn read(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let (inputs, settings) = (&self.inputs, &self.inputs.settings);
+        let refuse = |problem: &str| Err(Diagnostic::error(format!("cannot read `{name}`: {problem}")));
+        if lookup::leaves_tree(name) {
+            return refuse("it is outside the project");
+        }
+        if let Some(position) = inputs.find(name) {
+            return inputs.read(&inputs.files[position]).map(Some);
+        }
+        let path = joined(&settings.root, name);
+        let Some(metadata) = path.metadata().ok().filter(std::fs::Metadata::is_file) else {
+            return settings.theme.as_ref().map_or(Ok(None), |theme| theme.read(name));
+        };
+        let real = || {
+            Some(
+                path.canonicalize()
+                    .ok()?
+                    .strip_prefix(settings.root.join(".").canonicalize().ok()?)
+                    .ok()?
+                    .to_owned(),
+            )
+        };
+        let Some(real) = real() else { return refuse("a symbolic link leads outside the project") };
+        let is_private = |part: &str| part == ".git" || part == CACHE_FOLDER || part.ends_with(STAGE);
+        if real.iter().any(|part| is_private(&part.to_string_lossy().to_lowercase())) {
+            return refuse("it is in a folder that belongs to git or to gen");
+        }
+        if metadata.len() > settings.reading.limits.size as u64 {
+            return Err(exceeded("size", settings.reading.limits.size, &format!("`{name}` is too large")));
+        }
+        std::fs::read(path).map(Some).map_err(|error| Diagnostic::io("read", name, &error))
+    }
+}
+
+impl ExternalRead {
+    /// The places on disk whose content answers this.
+    pub fn paths(&self, inputs: &Inputs) -> Vec<PathBuf> {
+        let name = match self {
+            ExternalRead::File(name) => name,
+            ExternalRead::Formatter(command) => return formatter::files(command, &inputs.settings.root),
+            _ => return Vec::new(),
+        };
+        let theme = inputs.settings.theme.as_ref().and_then(|theme| theme.folder.as_ref());
+        [&inputs.settings.root].into_iter().chain(theme).map(|folder| joined(folder, name)).collect()
+    }
+}

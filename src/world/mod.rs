@@ -1,0 +1,126 @@
+//! Everything that a render can observe besides its model, as one value.
+//!
+//! A render gets each answer through [`World::read`], which records it. A later build checks the
+//! record by asking the same world for the same things, so the two cannot drift apart.
+
+mod anchors;
+mod area;
+mod assets;
+mod body;
+mod data_tree;
+mod external;
+pub(crate) mod formatter;
+mod host;
+mod links;
+mod page;
+mod templates;
+
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock, Weak};
+
+pub(crate) use area::Area;
+pub(crate) use external::{External, ExternalRead};
+pub(crate) use templates::{TemplateFile, Templates};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::inputs::{CachedInput, Inputs};
+use crate::markdown::Highlighter;
+use crate::once_map::OnceMap;
+use crate::site::{Pages, ParsedPages, Taxonomy};
+use crate::value::{Key, Object, Value};
+use anchors::Anchors;
+use data_tree::DataTree;
+
+/// A cheap handle on what one build knows of a project.
+#[derive(Clone)]
+pub(crate) struct World(Arc<WorldData>);
+
+impl Deref for World {
+    type Target = WorldData;
+
+    fn deref(&self) -> &WorldData {
+        &self.0
+    }
+}
+
+/// What `read` or `load` gives, and the warnings on the way.
+type LoadedFile = (Value, Vec<Diagnostic>);
+
+/// What one build knows of a project. It does not change, but much of it is worked out on demand.
+pub(crate) struct WorldData {
+    pub inputs: Arc<Inputs>,
+    pub pages: Pages,
+    pub templates: Templates,
+    pub external: External,
+    pub highlighter: Option<Highlighter>,
+    data: DataTree,
+    /// Made once, since a new one for each use would have all threads count on the same `Arc`.
+    page_objects: OnceLock<Vec<Weak<dyn Object>>>,
+    sections: OnceMap<(), Value>,
+    /// By page. `None` for one whose body cannot be read.
+    anchors: OnceMap<usize, Option<Arc<Anchors>>>,
+    taxonomies: OnceMap<Key, Result<Arc<Taxonomy>>>,
+    /// By name, and whether as data.
+    files: OnceMap<(Key, bool), Result<LoadedFile>>,
+    assets: OnceMap<Key, Result<Value>>,
+    api_models: crate::openapi::Models,
+}
+
+/// Owns a [`World`]. The values that the world keeps point back at it, so someone must let them go.
+pub(crate) struct Project {
+    pub world: World,
+    _page_objects: Vec<Arc<dyn Object>>,
+}
+
+impl Project {
+    /// Loads the pages and checks the data files. One that has an error is reported and left out.
+    pub fn load(
+        inputs: Arc<Inputs>,
+        parsed: &ParsedPages,
+        cached: &[CachedInput],
+        highlighter: Highlighter,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Project {
+        let mut in_data = Vec::new();
+        let (pages, data) = rayon::join(
+            || Pages::load(&inputs, parsed, cached, diagnostics),
+            || DataTree::load(&inputs, cached, &mut in_data),
+        );
+        diagnostics.extend(in_data);
+        let loaded = WorldData {
+            templates: Templates::new(inputs.clone()),
+            external: External::new(inputs.clone()),
+            highlighter: inputs.settings.markdown.highlight.then_some(highlighter),
+            page_objects: OnceLock::new(),
+            sections: OnceMap::default(),
+            anchors: OnceMap::default(),
+            taxonomies: OnceMap::default(),
+            files: OnceMap::default(),
+            assets: OnceMap::default(),
+            api_models: Default::default(),
+            inputs,
+            pages,
+            data,
+        };
+        let world = World(Arc::new(loaded));
+        Project { _page_objects: world.make_page_objects(), world }
+    }
+}
+
+impl Drop for Project {
+    fn drop(&mut self) {
+        self.world.templates.clear();
+        self.world.sections.clear();
+        self.world.taxonomies.clear();
+    }
+}
+
+impl WorldData {
+    /// What this build learned about an input that the cache lacks: its notes and its outline.
+    pub fn new_notes(&self, input: usize) -> (Option<Vec<u8>>, Option<Vec<u8>>) {
+        match self.data.notes.binary_search_by_key(&input, |(position, _)| *position) {
+            Ok(found) => (Some(self.data.notes[found].1.clone()), None),
+            Err(_) => self.pages.new_notes(&self.inputs, input),
+        }
+    }
+}
