@@ -103,7 +103,10 @@ fn is_untouched(folder: &OutputFolder, row: &Row) -> bool {
 
 impl Run<'_> {
     /// Sorts the diagnostics, and fails if any of them must stop the build.
-    pub fn fail_on_errors(&self, mut diagnostics: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, Error> {
+    pub fn fail_on_errors(&self, diagnostics: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, Error> {
+        let levels = &self.inputs.settings.warning_levels;
+        let mut diagnostics: Vec<_> =
+            diagnostics.into_iter().filter_map(|found| levels.apply(found)).collect();
         if self.builder.deny_warnings {
             let deny = |found: Diagnostic| {
                 if found.is_error() {

@@ -24,20 +24,11 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    pub const KEYS: [&str; 12] = [
-        "for",
-        "path",
-        "when",
-        "paginate",
-        "per_page",
-        "keep",
-        "once",
-        "executable",
-        "format",
-        "syntax",
-        "delimiters",
-        "escape",
-    ];
+    /// The keys that a template's front matter may have.
+    pub fn keys() -> Vec<&'static str> {
+        let own = ["for", "path", "when", "paginate", "per_page", "keep", "once", "executable", "format"];
+        own.into_iter().chain(Options::KEYS).collect()
+    }
 
     /// `may_run_commands` holds only for the project's own gen.toml: a theme or a template is somebody
     /// else's text, and building with it must be safe.

@@ -30,7 +30,8 @@ pub(super) fn unknown_settings(top: &Table, known: &[&str]) -> Vec<Diagnostic> {
 /// `[site]` takes any key, but a site that lacks this one loses its style sheet once it is published.
 pub(super) fn misspelled_base_url(site: &Table) -> Option<Diagnostic> {
     let (key, _) = site.entries().find(|(key, _)| letters(key) == "baseurl")?;
-    let warning = Diagnostic::warning(format!("gen does not read `{key}`")).help("did you mean `base_url`?");
+    let warning = Diagnostic::warning("misspelled-setting", format!("gen does not read `{key}`"))
+        .help("did you mean `base_url`?");
     Some(site.locate(key, warning))
 }
 
@@ -46,7 +47,10 @@ pub(crate) fn misspelled_variable(defaults: &Value, name: &str) -> Option<Diagno
         None if top == "site" && name != top => "--set changes `vars`, and never `site`".to_owned(),
         None => return None,
     };
-    Some(Diagnostic::warning(format!("--set gives `{name}`, which has no default")).hint(hint))
+    Some(
+        Diagnostic::warning("misspelled-variable", format!("--set gives `{name}`, which has no default"))
+            .hint(hint),
+    )
 }
 
 /// Advice for a folder without gen.toml.

@@ -9,6 +9,7 @@ mod snippet;
 mod table;
 mod theme;
 mod vars;
+mod warnings;
 
 pub(crate) use header::Header;
 pub(crate) use mistakes::misspelled_variable;

@@ -47,7 +47,7 @@ impl Rule {
         );
         found.extend(matches_nothing(pattern).map(|warning| table.locate("match", warning)));
         if pattern.starts_with("templates/") || pattern.starts_with("layouts/") {
-            found.extend(table.unknown_keys(&[&Header::KEYS[..], &["match"]].concat()));
+            found.extend(table.unknown_keys(&[&Header::keys()[..], &["match"]].concat()));
         }
         if pattern.starts_with("static/") {
             found.extend(table.unknown_keys(&["match", "once", "executable"]));
@@ -110,7 +110,7 @@ fn is_literal(pattern: &str) -> bool {
 fn matches_nothing(pattern: &str) -> Option<Diagnostic> {
     let (top, _) = pattern.trim_start_matches("./").trim_matches('/').split_once('/')?;
     (is_literal(top) && !INPUT_FOLDERS.contains(&top)).then(|| {
-        Diagnostic::warning(format!("`{pattern}` can match no input"))
+        Diagnostic::warning("unmatched-rule", format!("`{pattern}` can match no input"))
             .help("a pattern starts from the project's root, as `content/posts/**` does")
     })
 }

@@ -13,6 +13,7 @@ use super::rules::{self, Rule, Rules};
 use super::table::Table;
 use super::theme::Theme;
 use super::vars::{self, with_assignment};
+use super::warnings::WarningLevels;
 use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Error, Result, Source};
 use crate::engine::Engine;
@@ -22,9 +23,9 @@ use crate::paths::url::BaseUrl;
 use crate::template;
 use crate::value::{Digest, Map, Value};
 
-const KEYS: [&str; 14] = [
+const KEYS: &[&str] = &[
     "name", "output", "theme", "strict", "env", "ignore", "encoding", "on_edit", "site", "vars", "data",
-    "markdown", "rules", "limits",
+    "markdown", "rules", "limits", "warnings",
 ];
 /// A theme cannot choose where files go, what is read or what is run.
 const THEME_KEYS: [&str; 4] = ["site", "vars", "markdown", "rules"];
@@ -67,6 +68,7 @@ pub(crate) struct Settings {
     pub rules: Rules,
     pub reading: data::Options,
     pub render: template::Settings,
+    pub warning_levels: WarningLevels,
     pub warnings: Vec<Diagnostic>,
     /// Changes with any setting.
     pub digest: Digest,
@@ -122,7 +124,7 @@ impl Settings {
         let options = data::Options { encoding: File::declared_encoding(&bytes), ..Default::default() };
         let own_file = File::parse(SETTINGS_FILE, bytes, &options, found)?;
         let own = own_file.table();
-        found.extend(mistakes::unknown_settings(&own, &KEYS));
+        found.extend(mistakes::unknown_settings(&own, KEYS));
         let theme = own
             .text("theme")?
             .map(|name| Theme::find(root, name).map_err(|error| own.locate("theme", error)))
@@ -208,6 +210,7 @@ impl Settings {
             vars,
             base_url,
             markdown,
+            warning_levels: WarningLevels::read(&own.table("warnings")?, found)?,
             warnings: Vec::new(),
         })
     }

@@ -42,7 +42,7 @@ pub(super) fn read(input: &Input) -> Result<Value> {
         }
         if rows.iter().flat_map(|row| &row.cells).any(|cell| unquote(cell).is_some()) {
             input.warn(Doubt::Quotes, 0..0, || {
-                error.into_warning().help("all quotes in this file are read as text")
+                error.into_warning("csv-quotes").help("all quotes in this file are read as text")
             });
         }
     }
@@ -56,19 +56,23 @@ fn warn_of_doubtful_header(input: &Input, titles: &[Row], header: &Row, body: &[
     let is_plain_title = header.follows_empty_row && titles.iter().all(|row| row.width == 1);
     if !titles.is_empty() && !is_plain_title {
         input.warn(Doubt::Title, header.range.clone(), || {
-            Diagnostic::warning("this row is read as the header, and what is above it as a title")
-                .help("if that is right, remove the title, or keep it to one cell with an empty row below")
+            Diagnostic::warning(
+                "csv-header",
+                "this row is read as the header, and what is above it as a title",
+            )
+            .help("if that is right, remove the title, or keep it to one cell with an empty row below")
         });
     }
     if starts_with_header(body) {
         input.warn(Doubt::Title, header.range.clone(), || {
-            Diagnostic::warning("this row is read as the header, but may be a title")
+            Diagnostic::warning("csv-header", "this row is read as the header, but may be a title")
                 .help("remove it if it is a title, and else the empty row below it")
         });
     }
     if let Some(row) = body.iter().find(|row| header.width > 1 && row.cells == header.cells) {
         input.warn(Doubt::RepeatedHeader, row.range.clone(), || {
-            Diagnostic::warning("this row repeats the header, and is read as data").help("remove it")
+            Diagnostic::warning("csv-header", "this row repeats the header, and is read as data")
+                .help("remove it")
         });
     }
 }

@@ -107,7 +107,10 @@ fn decode_legacy(
     let text = decode_as(name, bytes, encoding)?;
     if options.encoding.is_none() {
         let guess = encoding.name();
-        let warning = Diagnostic::warning(format!("this file is not UTF-8; it is read as {guess}, a guess"));
+        let warning = Diagnostic::warning(
+            "guessed-encoding",
+            format!("this file is not UTF-8; it is read as {guess}, a guess"),
+        );
         let first = text.find(|c: char| !c.is_ascii()).unwrap_or_default();
         warnings.push(place(warning, name, &text, first).hint(format!(
             "save it as UTF-8, or name its encoding in gen.toml: encoding = \"{}\"",

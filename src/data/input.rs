@@ -112,8 +112,11 @@ impl<'a> Input<'a> {
 
     pub fn warn_of_large_integer(&self, range: Range<usize>) {
         self.warn(Doubt::LargeInteger, range, || {
-            Diagnostic::warning("this integer does not fit 64 bits, so it and any like it are read as floats")
-                .help("put it in quotes to keep every digit")
+            Diagnostic::warning(
+                "large-integer",
+                "this integer does not fit 64 bits, so it and any like it are read as floats",
+            )
+            .help("put it in quotes to keep every digit")
         });
     }
 

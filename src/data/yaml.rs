@@ -144,7 +144,7 @@ impl Builder<'_> {
         }
         if key.starts_with(is_odd_space) || key.ends_with(is_odd_space) {
             self.input.warn(Doubt::OddSpace, range.clone(), || {
-                Diagnostic::warning("a no-break or zero-width space is part of this key")
+                Diagnostic::warning("invisible-space", "a no-break or zero-width space is part of this key")
                     .help("remove it, or put the key in quotes")
             });
         }
@@ -174,8 +174,11 @@ impl Builder<'_> {
         let standard = STANDARD.into_iter().find(|standard| name.as_deref() == Some(*standard));
         if standard.is_none() {
             self.input.warn(Doubt::UnknownTag, range.clone(), || {
-                Diagnostic::warning(format!("the YAML tag `{written}` has no meaning here"))
-                    .help("remove the tag, or put the whole value in quotes if it is text")
+                Diagnostic::warning(
+                    "unknown-yaml-tag",
+                    format!("the YAML tag `{written}` has no meaning here"),
+                )
+                .help("remove the tag, or put the whole value in quotes if it is text")
             });
         }
         standard

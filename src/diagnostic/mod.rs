@@ -5,6 +5,7 @@ mod source;
 pub(crate) mod stored;
 mod suggest;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -34,6 +35,8 @@ struct Details {
     location: Option<Location>,
     is_warning: bool,
     message: String,
+    /// The stable name of a warning's kind. It stays when the warning is denied.
+    name: Option<Cow<'static, str>>,
     /// What led here, innermost first.
     trace: Vec<String>,
     hints: Vec<String>,
@@ -55,14 +58,15 @@ impl Diagnostic {
             location: None,
             is_warning: false,
             message: message.into(),
+            name: None,
             trace: Vec::new(),
             hints: Vec::new(),
             cause: None,
         }))
     }
 
-    pub(crate) fn warning(message: impl Into<String>) -> Self {
-        Self::error(message).into_warning()
+    pub(crate) fn warning(name: &'static str, message: impl Into<String>) -> Self {
+        Self::error(message).into_warning(name)
     }
 
     /// An error for a failed file operation, such as `io("read", "data/a.json", error)`.
@@ -70,8 +74,8 @@ impl Diagnostic {
         Self::error(format!("cannot {verb} {path}: {error}"))
     }
 
-    pub(crate) fn into_warning(mut self) -> Self {
-        self.0.is_warning = true;
+    pub(crate) fn into_warning(mut self, name: &'static str) -> Self {
+        (self.0.is_warning, self.0.name) = (true, Some(name.into()));
         self
     }
 
@@ -109,6 +113,10 @@ impl Diagnostic {
     pub(crate) fn not_in(mut self, file: &str) -> Self {
         self.0.location.take_if(|location| location.file == file);
         self
+    }
+
+    pub(crate) fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
     }
 
     pub(crate) fn has_place(&self) -> bool {

@@ -35,7 +35,7 @@ mod tests {
 
     #[test]
     fn whatever_a_changed_byte_leaves_readable_can_be_shown() {
-        let warning = Diagnostic::warning("w").at(&Source::new("a", "é b"), 3..4);
+        let warning = Diagnostic::warning("broken-link", "w").at(&Source::new("a", "é b"), 3..4);
         let bytes = encode(std::slice::from_ref(&warning));
         assert_eq!(decode(&bytes), Some(vec![warning]));
         for (at, byte) in (0..bytes.len()).flat_map(|at| [0, 1, b'\n', 100].map(|byte| (at, byte))) {

@@ -198,7 +198,7 @@ fn quiet_after(kind: EventKind) -> Option<Duration> {
 
 fn cannot_watch(error: &notify::Error) -> Diagnostic {
     let is_limit = matches!(error.kind, ErrorKind::MaxFilesWatch);
-    Diagnostic::warning(format!("cannot watch for changes: {error}"))
+    Diagnostic::warning("watch-failed", format!("cannot watch for changes: {error}"))
         .note("gen looks for changes at intervals instead")
         .hint(is_limit.then(|| "raise the limit: sysctl fs.inotify.max_user_watches=524288".to_owned()))
 }

@@ -81,7 +81,7 @@ impl Page {
             // A draft may say `date: TBD`.
             (Err(_), _) if is_draft && !settings.drafts => None,
             (Err(error), Some(_)) => {
-                warnings.push(error.into_warning().note("the date in the file's name is used"));
+                warnings.push(error.into_warning("invalid-date").note("the date in the file's name is used"));
                 None
             }
             (date, _) => date?,
@@ -127,8 +127,9 @@ impl Page {
                     .and_then(|path| paths::page_output(&path))
                     .map_err(|error| reader.locate(key, error))?;
                 if let Some(left) = page.output.split('/').find(|part| part.starts_with(':')) {
-                    let warning = Diagnostic::warning(format!("gen does not fill in `{left}`"))
-                        .help("it knows :year, :month, :day, :title, :slug and :categories");
+                    let warning =
+                        Diagnostic::warning("unknown-placeholder", format!("gen does not fill in `{left}`"))
+                            .help("it knows :year, :month, :day, :title, :slug and :categories");
                     warnings.push(reader.locate(key, warning));
                 }
                 break;

@@ -1,5 +1,7 @@
 //! What decides how a template is read, and how its output is escaped.
 
+use serde::{Deserialize, Serialize};
+
 use super::language::{Registry, Syntax};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::value::Value;
@@ -67,7 +69,7 @@ impl Options {
 }
 
 /// The kind of file that a render makes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Target {
     #[default]
     Text,

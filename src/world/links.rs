@@ -32,7 +32,7 @@ impl World {
         let Some(url) = url.as_str() else {
             let is_missing = means_page || path.starts_with("@/");
             let warning = || {
-                Diagnostic::warning(format!("the link `{link}` leads to no page"))
+                Diagnostic::warning("broken-link", format!("the link `{link}` leads to no page"))
                     .note(format!("{name} is missing or a draft"))
             };
             return (None, is_missing.then(warning));
@@ -46,8 +46,10 @@ impl World {
         if let Some(anchor) = anchor {
             match ask(Area::Anchor, &format!("{name}\0{anchor}")).as_str() {
                 None => {
-                    warning =
-                        Some(Diagnostic::warning(format!("{name} has no heading or anchor `#{anchor}`")))
+                    warning = Some(Diagnostic::warning(
+                        "broken-anchor",
+                        format!("{name} has no heading or anchor `#{anchor}`"),
+                    ))
                 }
                 Some(found) if found == anchor => {}
                 Some(found) => suffix.replace_range(suffix.find('#').unwrap_or(0).., &format!("#{found}")),

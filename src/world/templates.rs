@@ -118,7 +118,7 @@ impl Templates {
         let mut header = self.rule_header(&file.name);
         if let Some(front) = data::template_front_matter(&unparsed.source, reading)? {
             let table = Table::new(&unparsed.source, front.range.clone(), &front.values);
-            if let Some(error) = table.unknown_keys(&Header::KEYS).into_iter().next() {
+            if let Some(error) = table.unknown_keys(&Header::keys()).into_iter().next() {
                 return Err(
                     error.help("to start the output itself with `+++`, put an empty front matter before it")
                 );
@@ -230,7 +230,9 @@ fn unmarked_jinja(template: &Unparsed) -> Option<Diagnostic> {
         && template.source.text.starts_with("{% extends ");
     let advice = "for Jinja, end the file's name in `.j2`; if text is meant, in `.gen`";
     is_suspect.then(|| {
-        Diagnostic::warning("`{% … %}` is text in gen's language").at(&template.source, 0..2).help(advice)
+        Diagnostic::warning("unmarked-jinja", "`{% … %}` is text in gen's language")
+            .at(&template.source, 0..2)
+            .help(advice)
     })
 }
 

@@ -82,7 +82,7 @@ fn unknown_layout(world: &World, page: &Page, used: &Recipe) -> Diagnostic {
         .map(|input| &world.inputs.files[input].name["layouts/".len()..]);
     let hint =
         did_you_mean(name.trim_end_matches(".html"), known.map(|known| known.trim_end_matches(".html")));
-    let warning = Diagnostic::warning(format!("there is no layout `{name}`"))
+    let warning = Diagnostic::warning("unknown-layout", format!("there is no layout `{name}`"))
         .note(format!("{} is used", used.file.label()));
     page.locate(&world.inputs, "layout", warning.hint(hint))
 }

@@ -283,7 +283,7 @@ impl State {
             }
             Some(_) => return Ok(()),
         }
-        let warning = Diagnostic::warning(message);
+        let warning = Diagnostic::warning("ejs-console", message);
         reads::warn(match errors::current_place(ctx, &self.render) {
             Some((template, span)) => warning.at(template.source(), span),
             None => warning,

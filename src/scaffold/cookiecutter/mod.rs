@@ -98,7 +98,8 @@ fn warn_of_hooks(files: &Files, home: &str) {
     for name in files.names().filter(|name| files.is_file(name) && !name.ends_with('~')) {
         let hook = name.strip_prefix(home).and_then(|name| name.strip_prefix("hooks/"));
         if hook.is_some_and(|hook| HOOKS.contains(&hook.rsplit_once('.').map_or(hook, |(stem, _)| stem))) {
-            let warning = Diagnostic::warning(format!("the hook {} is not run", files.label(name)));
+            let warning =
+                Diagnostic::warning("skipped-hook", format!("the hook {} is not run", files.label(name)));
             reads::warn(warning.help("a starter runs no commands; read the hook to see what is left to do"));
         }
     }

@@ -117,7 +117,7 @@ impl Variables {
             extensions.filter(|name| !KNOWN_EXTENSIONS.iter().any(|known| name.starts_with(known)))
         {
             let message = format!("the extension `{extension}` is Python, and is not loaded");
-            reads::warn(self.error("_extensions", &message).into_warning());
+            reads::warn(self.error("_extensions", &message).into_warning("unsupported-setting"));
         }
         let (mut options, mut settings) =
             (Options::default(), self.get(KEY).and_then(Value::entries).unwrap_or_default());
@@ -135,7 +135,10 @@ impl Variables {
         options.dialect.statement = Some(marks("block", "{%", "%}"));
         options.dialect.comment = Some(marks("comment", "{#", "#}"));
         for (name, _) in settings.iter().filter(|(name, _)| name != "keep_trailing_newline") {
-            reads::warn(self.error(KEY, &format!("the Jinja setting `{name}` is ignored")).into_warning());
+            reads::warn(
+                self.error(KEY, &format!("the Jinja setting `{name}` is ignored"))
+                    .into_warning("unsupported-setting"),
+            );
         }
         Ok(options)
     }

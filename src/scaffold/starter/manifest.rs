@@ -113,9 +113,10 @@ impl Manifest {
         };
         if !holds(&question.when, &model)? {
             if answers.given(name).is_some() {
-                reads::warn(Diagnostic::warning(format!(
-                    "`--set {name}` is ignored, since that question does not apply"
-                )));
+                reads::warn(Diagnostic::warning(
+                    "unused-answer",
+                    format!("`--set {name}` is ignored, since that question does not apply"),
+                ));
             }
             return Ok(default.unwrap_or_default());
         }

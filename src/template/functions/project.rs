@@ -36,7 +36,7 @@ fn api_model(call: &mut Call) -> Result<Value> {
     let model = reads::derive(call.value(0), &name, &|document| call.vm.host.openapi(document))
         .map_err(|error| error.caused_by(Cause::Document))?;
     for warning in model.field(&Key::new("warnings"))?.to_list()?.iter() {
-        reads::warn(Diagnostic::warning(warning.to_string()));
+        reads::warn(Diagnostic::warning("openapi", warning.to_string()));
     }
     Ok(model)
 }

@@ -23,7 +23,7 @@ impl Vm<'_> {
                 Diagnostic::error(format!("a template's path must be a string, not {}", value.kind().noun()));
             return Err(scope.fail(path.span, error));
         };
-        let template = self.host.template(scope.template.request(link, text, self.target));
+        let template = self.host.template(scope.template.request(link, text, self.escaping.target));
         let template = template.map_err(|error| scope.trace(link.step(), path.span, error))?;
         if link != Link::Extends
             && matches!(path.kind, ExprKind::Constant(_))

@@ -59,7 +59,7 @@ impl Vm<'_> {
 
     /// The template that `path` leads to from the template `from`, read in this language.
     pub(crate) fn template_in(&self, syntax: Syntax, from: &str, path: &str) -> Result<Arc<Template>> {
-        self.host.template(Request { from, path, syntax: Some(syntax), target: self.target })
+        self.host.template(Request { from, path, syntax: Some(syntax), target: self.escaping.target })
     }
 
     /// The text of another template.
@@ -111,7 +111,7 @@ mod named_arguments {
 
     impl Vm<'_> {
         pub fn escapes_in(&self, template: &Template) -> bool {
-            template.escape.unwrap_or(self.escapes)
+            template.escape.unwrap_or(self.escaping.escapes)
         }
 
         /// A registered function has no parameter names, so it gets the named arguments as a last map.

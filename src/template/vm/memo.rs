@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use foldhash::HashMap;
 
-use super::Vm;
+use super::{Escaping, Vm};
 use crate::diagnostic::Result;
-use crate::template::{Target, Template};
+use crate::template::Template;
 use crate::value::reads::{self, Reads, Replayer, Shape};
 use crate::value::{Digest, Value};
 
@@ -40,19 +40,17 @@ struct Results {
     replayer: Option<Replayer>,
     /// The different ways in which calls have read their models.
     shapes: Vec<Arc<Shape>>,
-    by_reads: HashMap<(Digest, Digest, Setting), Arc<Outcome>>,
+    by_reads: HashMap<(Digest, Digest, Escaping), Arc<Outcome>>,
     hits: usize,
     misses: usize,
     bytes: usize,
 }
 
-/// What a call depends on besides its reads: the kind of output, and whether values are escaped.
-type Setting = (Target, bool);
-
 struct Outcome {
     text: String,
     reads: Reads,
     steps: usize,
+    after: Escaping,
 }
 
 impl Vm<'_> {
@@ -74,12 +72,13 @@ impl Vm<'_> {
         }
         // Only a thread that holds no such lock may wait for one, so none can deadlock.
         let first_run = self.memoizing.is_empty().then(|| lock(&memo.has_run)).filter(|has_run| !**has_run);
-        let setting = (self.target, self.escapes);
-        let found = lock(&memo.results).find(model, setting);
+        let escaping = self.escaping;
+        let found = lock(&memo.results).find(model, escaping);
         if let Some(outcome) = found {
             drop(first_run);
             reads::graft(&outcome.reads, model);
             self.out.push_str(&outcome.text);
+            self.escaping = outcome.after;
             return self.charge(outcome.steps);
         }
 
@@ -101,7 +100,11 @@ impl Vm<'_> {
             *results = Results::default();
         } else if !reads.volatile {
             results.replayer = results.replayer.take().or_else(|| self.host.replayer());
-            results.add(model, setting, Outcome { text: self.out[start..].to_owned(), reads, steps });
+            results.add(
+                model,
+                escaping,
+                Outcome { text: self.out[start..].to_owned(), reads, steps, after: self.escaping },
+            );
         }
         first_run.into_iter().for_each(|mut has_run| *has_run = true);
         Ok(())
@@ -109,16 +112,16 @@ impl Vm<'_> {
 }
 
 impl Results {
-    fn find(&mut self, model: &Value, setting: Setting) -> Option<Arc<Outcome>> {
+    fn find(&mut self, model: &Value, escaping: Escaping) -> Option<Arc<Outcome>> {
         let found = self.shapes.iter().find_map(|shape| {
             let digest = self.replayer.as_mut()?.digest(shape, model)?;
-            self.by_reads.get(&(shape.id(), digest, setting))
+            self.by_reads.get(&(shape.id(), digest, escaping))
         });
         *(if found.is_some() { &mut self.hits } else { &mut self.misses }) += 1;
         found.cloned()
     }
 
-    fn add(&mut self, model: &Value, setting: Setting, outcome: Outcome) {
+    fn add(&mut self, model: &Value, escaping: Escaping, outcome: Outcome) {
         let shape = outcome.reads.model.clone();
         let Some(digest) = self.replayer.as_mut().and_then(|replayer| replayer.digest(&shape, model)) else {
             return;
@@ -128,7 +131,7 @@ impl Results {
             (self.by_reads, self.bytes) = Default::default();
         }
         self.bytes += outcome.text.len();
-        self.by_reads.insert((shape.id(), digest, setting), Arc::new(outcome));
+        self.by_reads.insert((shape.id(), digest, escaping), Arc::new(outcome));
         self.shapes.retain(|known| known.id() != shape.id());
         self.shapes.insert(0, shape);
         self.shapes.truncate(MOST_SHAPES);
@@ -147,7 +150,7 @@ mod tests {
 
     use super::*;
     use crate::diagnostic::Source;
-    use crate::template::{CallSite, Host, Query, Registry, Request, Settings, Unparsed};
+    use crate::template::{CallSite, Host, Query, Registry, Request, Settings, Target, Unparsed};
     use crate::value::Key;
 
     /// Has one template to call, and counts how often that reads the global `titles`.

@@ -17,6 +17,8 @@ mod undefined;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) use functions::Native;
 pub(crate) use inheritance::cycle_error;
 pub(crate) use interop::Operation;
@@ -41,9 +43,7 @@ const STEPS_PER_FUNCTION: usize = 4;
 pub(crate) struct Vm<'h> {
     pub host: &'h dyn Host,
     pub settings: &'h Settings,
-    target: Target,
-    /// Whether values are escaped, unless a template says otherwise for itself.
-    escapes: bool,
+    escaping: Escaping,
     out: String,
     stack: Stack,
     steps_left: usize,
@@ -54,6 +54,14 @@ pub(crate) struct Vm<'h> {
     memoizing: Vec<usize>,
     /// The emptied model of the last `call … with`, for the next map to be made in.
     spare_map: Option<Arc<Map>>,
+}
+
+/// How printed values are escaped. A call depends on it, and may change it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Escaping {
+    pub target: Target,
+    /// Whether values are escaped, unless a template says otherwise for itself.
+    pub escapes: bool,
 }
 
 /// Variables that a template sees besides its own, such as those around the block of an overwrite.
@@ -108,8 +116,7 @@ impl<'h> Vm<'h> {
         Self {
             host,
             settings,
-            target,
-            escapes: escape.unwrap_or(target == Target::Markup),
+            escaping: Escaping { target, escapes: escape.unwrap_or(target == Target::Markup) },
             out: String::new(),
             stack: Stack::default(),
             steps_left: settings.limits.steps,
@@ -126,7 +133,7 @@ impl<'h> Vm<'h> {
         Scope {
             template,
             model,
-            escapes: is_gen && template.escape.unwrap_or(self.escapes),
+            escapes: is_gen && template.escape.unwrap_or(self.escaping.escapes),
             strict: is_gen && self.settings.strict,
             base: self.stack.open(size),
             captured: &[],

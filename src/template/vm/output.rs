@@ -30,7 +30,7 @@ impl Vm<'_> {
 
     fn indent(&mut self, start: usize, indent: &str) -> Result<()> {
         // In markup, indenting would change a `<pre>`.
-        if indent.is_empty() || self.escapes || self.target == Target::Markup {
+        if indent.is_empty() || self.escaping.escapes || self.escaping.target == Target::Markup {
             return Ok(());
         }
         let line_breaks = memchr::memchr_iter(b'\n', &self.out.as_bytes()[start..]).count();

@@ -1,0 +1,1 @@
+//! Projects of other generators, built in place.
