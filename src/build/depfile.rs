@@ -24,6 +24,7 @@ pub(super) fn write(
     let others = theme
         .chain([&settings.root])
         .map(|folder| folder.join(SETTINGS_FILE))
+        .chain(settings.sources.clone())
         .chain(external_reads.iter().flat_map(|(question, _)| question.paths(inputs)));
     // A folder's time changes when a file is added to it or removed.
     let paths =

@@ -38,6 +38,8 @@ pub(super) enum Command {
     Serve(super::watch::Serve),
     /// Make a new project from a starter
     New(super::new::New),
+    /// Write a gen.toml for a project of MkDocs, mdBook, Hugo, Jekyll or Zola, or for a folder of Markdown
+    Init(super::init::Init),
     /// Render one template to standard output
     #[command(after_help = "Examples:
   gen render config.yml.gen --data values.toml
@@ -86,7 +88,7 @@ pub(super) enum GraphFormat {
 /// What says which project is meant, and with which settings.
 #[derive(Args)]
 pub(super) struct Project {
-    /// The folder that holds gen.toml
+    /// The folder that holds gen.toml, or another generator's config
     #[arg(value_name = "DIR", default_value = ".", value_hint = ValueHint::DirPath)]
     folder: PathBuf,
     /// The output folder, in place of the one in gen.toml

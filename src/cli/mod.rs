@@ -1,6 +1,7 @@
 //! Arguments and printing.
 
 mod arguments;
+mod init;
 mod new;
 mod report;
 mod terminal;
@@ -51,6 +52,7 @@ fn run(command: Command) -> Result<bool, Error> {
         }
         Command::Serve(options) => watch::serve(&options),
         Command::New(options) => new::run(&options),
+        Command::Init(options) => init::run(&options),
         Command::Render(options) => render(&options),
         Command::Why { output, project } => {
             print(&report::explanation(&project.builder()?.explain(&output)?))?;

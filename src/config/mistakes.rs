@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::import::Import;
 use super::table::Table;
 use crate::diagnostic::Diagnostic;
 use crate::paths::SETTINGS_FILE;
@@ -56,10 +57,17 @@ pub(crate) fn misspelled_variable(defaults: &Value, name: &str) -> Option<Diagno
 /// Advice for a folder without gen.toml.
 pub(super) fn where_the_project_is(folder: &Path) -> String {
     let whole = folder.join(".").canonicalize().unwrap_or_default();
-    match whole.ancestors().skip(1).position(|above| above.join(SETTINGS_FILE).is_file()) {
+    match whole
+        .ancestors()
+        .skip(1)
+        .position(|above| above.join(SETTINGS_FILE).is_file() || Import::has_config(above))
+    {
         Some(levels) => {
             let project = (0..=levels).fold(folder.to_owned(), |path, _| path.join(".."));
             format!("this folder is inside a project; name that one: {}", project.display())
+        }
+        None if Import::has_markdown(folder) => {
+            "`gen serve` shows this folder's Markdown, and `gen init` writes a gen.toml for it".to_owned()
         }
         None => "an empty gen.toml makes a folder a project, and `gen new` starts one".to_owned(),
     }

@@ -1,8 +1,13 @@
 //! gen.toml, rules, the front matter of templates, and the choice of theme.
 
+mod folders;
 mod header;
+mod ignore;
+mod import;
 mod markdown;
 mod mistakes;
+mod pages;
+mod redirects;
 mod rules;
 mod settings;
 mod snippet;
@@ -11,8 +16,13 @@ mod theme;
 mod vars;
 mod warnings;
 
+pub(crate) use folders::{Folders, Mount};
 pub(crate) use header::Header;
+pub(crate) use ignore::Ignore;
+pub(crate) use import::Import;
 pub(crate) use mistakes::misspelled_variable;
+pub(crate) use pages::{Bundles, Hiding, PageSettings};
+pub(crate) use redirects::REDIRECTS;
 pub(crate) use rules::{PATH_KEYS, glob};
 pub(crate) use settings::{DataSource, Overrides, Settings};
 pub(crate) use snippet::{Compiled, Snippet};

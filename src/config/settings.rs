@@ -4,12 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
-use globset::GlobSet;
 use jiff::tz::TimeZone;
 
+use super::folders::Folders;
+use super::ignore::Ignore;
+use super::import::Import;
 use super::markdown::MarkdownSettings;
 use super::mistakes::{self, misspelled_variable};
-use super::rules::{self, Rule, Rules};
+use super::pages::PageSettings;
+use super::redirects::{self, Redirect};
+use super::rules::{Rule, Rules};
 use super::table::Table;
 use super::theme::Theme;
 use super::vars::{self, with_assignment};
@@ -18,14 +22,31 @@ use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Error, Result, Source};
 use crate::engine::Engine;
 use crate::limits::Limits;
-use crate::paths::SETTINGS_FILE;
 use crate::paths::url::BaseUrl;
+use crate::paths::{CACHE_FOLDER, SETTINGS_FILE};
 use crate::template;
 use crate::value::{Digest, Map, Value};
 
 const KEYS: &[&str] = &[
-    "name", "output", "theme", "strict", "env", "ignore", "encoding", "on_edit", "site", "vars", "data",
-    "markdown", "rules", "limits", "warnings",
+    "name",
+    "output",
+    "theme",
+    "strict",
+    "env",
+    "ignore",
+    "encoding",
+    "on_edit",
+    "site",
+    "vars",
+    "data",
+    "markdown",
+    "rules",
+    "limits",
+    "warnings",
+    "folders",
+    "pages",
+    "redirects",
+    "nav",
 ];
 /// A theme cannot choose where files go, what is read or what is run.
 const THEME_KEYS: [&str; 4] = ["site", "vars", "markdown", "rules"];
@@ -57,7 +78,12 @@ pub(crate) struct Settings {
     pub theme: Option<Theme>,
     pub overwrites_edits: bool,
     pub env: Vec<String>,
-    pub ignore: GlobSet,
+    pub ignore: Ignore,
+    pub folders: Folders,
+    /// The files of another generator that stand in for gen.toml.
+    pub sources: Vec<PathBuf>,
+    pub pages: PageSettings,
+    pub redirects: Vec<Redirect>,
     pub site: Value,
     pub vars: Value,
     pub data: Vec<(String, DataSource)>,
@@ -120,9 +146,9 @@ impl Settings {
 
     /// `found` takes the warnings, and the errors that need not stop the reading.
     fn read(root: &Path, overrides: &Overrides, found: &mut Vec<Diagnostic>) -> Result<Settings> {
-        let bytes = read_own_file(root)?;
+        let (name, bytes, sources) = own_file(root, overrides, found)?;
         let options = data::Options { encoding: File::declared_encoding(&bytes), ..Default::default() };
-        let own_file = File::parse(SETTINGS_FILE, bytes, &options, found)?;
+        let own_file = File::parse(&name, bytes, &options, found)?;
         let own = own_file.table();
         found.extend(mistakes::unknown_settings(&own, KEYS));
         let theme = own
@@ -177,34 +203,43 @@ impl Settings {
         let encoding = own
             .text("encoding")?
             .map(|label| data::encoding_named(label).map_err(|error| own.locate("encoding", error)));
-        let ignore: Result<Vec<_>> =
-            own.texts("ignore")?.iter().flatten().map(|pattern| rules::glob(pattern)).collect();
+        let (folders, pages) =
+            (Folders::read(&own.table("folders")?, root, found)?, PageSettings::read(&own, found)?);
+        let output = root.join(own.text("output")?.unwrap_or("public"));
+        let products = [output.clone(), root.join(CACHE_FOLDER), root.join(SETTINGS_FILE)].into_iter();
+        let themed = theme.iter().filter_map(|theme| theme.folder.clone());
+        let not_inputs: Vec<_> =
+            products.chain(overrides.output.clone()).chain(themed).chain(sources.clone()).collect();
         let is_overwrite = |value: &Value| {
             ["stop", "overwrite"].iter().position(|known| Some(*known) == value.as_str()).map(|at| at == 1)
         };
         let is_one_line = |name: &&str| !name.trim().is_empty() && !name.contains(char::is_control);
         let texts: Vec<_> = theme_file.iter().chain([&own_file]).map(|file| &file.source.text).collect();
         let described =
-            format!("{texts:?} {:?} {:?} {}", overrides.vars, overrides.base_url, overrides.drafts);
+            format!("{name} {texts:?} {:?} {:?} {}", overrides.vars, overrides.base_url, overrides.drafts);
         Ok(Settings {
             root: root.to_owned(),
             name: own
                 .typed("name", "one line of text", |name| name.as_str().filter(is_one_line))?
                 .filter(|_| !overrides.is_preview)
                 .map(|name| name.trim().to_owned()),
-            output: overrides.output.clone().unwrap_or(root.join(own.text("output")?.unwrap_or("public"))),
+            output: overrides.output.clone().unwrap_or(output),
             overwrites_edits: own
                 .typed("on_edit", "\"stop\" or \"overwrite\"", is_overwrite)?
                 .unwrap_or(false),
             env: own.texts("env")?.unwrap_or_default(),
-            ignore: rules::glob_set(&ignore.map_err(|error| own.locate("ignore", error))?)?,
+            ignore: Ignore::read(&own, folders.names_of(root, &not_inputs))?,
+            redirects: redirects::read(&own.table("redirects")?)?,
             data: data_sources(root, &own.table("data")?, overrides)?,
-            drafts: overrides.drafts,
+            drafts: overrides.drafts || pages.drafts,
             is_preview: overrides.is_preview,
             rules: Rules::new(rules)?,
             reading: data::Options { encoding: encoding.transpose()?, limits },
             render: template::Settings { strict: own.flag("strict")?.unwrap_or(true), limits, zone },
             digest: Digest::of(described.as_bytes()),
+            folders,
+            sources,
+            pages,
             theme,
             site,
             vars,
@@ -224,15 +259,14 @@ impl Settings {
         host
     }
 
-    pub fn ignores(&self, name: &str) -> bool {
-        !self.ignore.is_empty() && rules::spellings(name).any(|name| self.ignore.is_match(&*name))
-    }
-
     /// Changes with the settings that decide how bytes become values.
     pub fn reading_digest(&self) -> Digest {
-        // The theme's name is in the warnings that are kept with them.
+        // The names of the theme and of the folders are in the warnings that are kept with them.
         let theme = self.theme.as_ref().map(|theme| theme.label(""));
-        Digest::of(format!("{:?} {:?} {theme:?}", self.reading.encoding, self.reading.limits).as_bytes())
+        Digest::of(
+            format!("{:?} {:?} {theme:?} {:?}", self.reading.encoding, self.reading.limits, self.folders)
+                .as_bytes(),
+        )
     }
 
     /// Changes with the settings that bear on a render without being read by it.
@@ -248,18 +282,28 @@ impl Settings {
     }
 }
 
-fn read_own_file(root: &Path) -> Result<Vec<u8>> {
+/// The name and text of gen.toml, or of the translation of another generator's config with its sources.
+fn own_file(
+    root: &Path,
+    overrides: &Overrides,
+    found: &mut Vec<Diagnostic>,
+) -> Result<(String, Vec<u8>, Vec<PathBuf>)> {
     let path = root.join(SETTINGS_FILE);
-    std::fs::read(&path).map_err(|error| match error.kind() {
-        _ if !root.join(".").is_dir() => Diagnostic::error(format!("{} is no folder", root.display())),
-        std::io::ErrorKind::NotFound => {
-            let folder =
-                if root.as_os_str().is_empty() { "this folder".into() } else { root.to_string_lossy() };
-            Diagnostic::error(format!("there is no {SETTINGS_FILE} in {folder}"))
-                .hint(mistakes::where_the_project_is(root))
+    match std::fs::read(&path) {
+        Ok(bytes) => return Ok((SETTINGS_FILE.to_owned(), bytes, Vec::new())),
+        Err(_) if !root.join(".").is_dir() => {
+            return Err(Diagnostic::error(format!("{} is no folder", root.display())));
         }
-        _ => Diagnostic::io("read", path.display(), &error),
-    })
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound && !path.is_symlink() => {}
+        Err(error) => return Err(Diagnostic::io("read", path.display(), &error)),
+    }
+    let Some(import) = Import::find(root, overrides.is_preview)? else {
+        let folder = if root.as_os_str().is_empty() { "this folder".into() } else { root.to_string_lossy() };
+        let error = Diagnostic::error(format!("there is no {SETTINGS_FILE} in {folder}"));
+        return Err(error.hint(mistakes::where_the_project_is(root)));
+    };
+    found.extend(import.warning);
+    Ok((format!("<translated>/{}", import.file), import.text.into_bytes(), import.sources))
 }
 
 fn free_form(layers: &[Table], key: &str) -> Result<Value> {
@@ -269,7 +313,7 @@ fn free_form(layers: &[Table], key: &str) -> Result<Value> {
     })
 }
 
-fn time_zone(name: &str) -> Result<TimeZone> {
+pub(super) fn time_zone(name: &str) -> Result<TimeZone> {
     TimeZone::get(name).map_err(|_| {
         Diagnostic::error(format!("unknown time zone `{name}`")).help("give a name such as `Europe/Berlin`")
     })

@@ -29,11 +29,13 @@ pub(crate) struct Theme {
 
 impl Theme {
     pub fn find(root: &Path, name: &str) -> Result<Theme> {
+        let built_in = name.strip_prefix("built-in:");
+        let name = built_in.unwrap_or(name);
         let is_path = name.contains(['/', '\\']) || name.starts_with('.');
         let prefix =
             if is_path { name.trim_end_matches(['/', '\\']).to_owned() } else { format!("themes/{name}") };
         let theme = |prefix, folder| Theme { prefix, folder, name: name.to_owned() };
-        if !name.is_empty() && root.join(&prefix).is_dir() {
+        if built_in.is_none() && !name.is_empty() && root.join(&prefix).is_dir() {
             return Ok(theme(prefix.clone(), Some(root.join(prefix))));
         }
         if is_path {

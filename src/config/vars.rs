@@ -24,13 +24,14 @@ pub(crate) fn with_assignment(values: &Value, name: &str, text: &str) -> Result<
         let wanted = default.as_ref().map_or(Kind::Text, Value::kind).noun();
         Diagnostic::error(format!("cannot set `{name}` to `{text}`: its default is {wanted}"))
     })?;
-    Ok(with_path(values, &path, value))
+    Ok(nested(values, &path, value))
 }
 
-fn with_path(table: &Value, path: &[&str], value: Value) -> Value {
+/// `table` with `value` at `path`, in tables that are made as needed.
+pub(super) fn nested(table: &Value, path: &[&str], value: Value) -> Value {
     let Some((key, rest)) = path.split_first() else { return value };
     let mut map = table.as_map().cloned().unwrap_or_else(Map::default);
-    map.insert(*key, with_path(&table.get(key).unwrap_or_default(), rest, value));
+    map.insert(*key, nested(&table.get(key).unwrap_or_default(), rest, value));
     map.into()
 }
 

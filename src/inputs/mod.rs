@@ -1,24 +1,26 @@
 //! The input files, each with the hash of its content.
 
+mod implied;
 mod scan;
 pub(crate) mod stamp;
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::time::SystemTime;
 
 use ecow::EcoString;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::config::{DataSource, Settings};
+use crate::config::{DataSource, Folders, Settings};
 use crate::data;
 use crate::diagnostic::{Diagnostic, Error, Result, Source};
 use crate::limits::exceeded;
 use crate::paths::joined;
 use crate::template::lookup::THEME_PREFIX;
-use crate::value::{Digest, codec};
+use crate::value::{Date, Digest, codec};
 use scan::Listing;
 use stamp::{DEFAULT_MODE, Stamp, mode_of};
 
@@ -42,9 +44,25 @@ pub(crate) struct Input {
     place: Place,
 }
 
+impl Input {
+    fn new(layer: Layer, name: EcoString, place: Place) -> Input {
+        Input {
+            layer,
+            name,
+            place,
+            digest: Digest::default(),
+            mode: DEFAULT_MODE,
+            stamp: Stamp::UNKNOWN,
+            known: None,
+        }
+    }
+}
+
 enum Place {
     /// At its name in its layer's folder.
     Folder,
+    /// At this path from the project's root.
+    Mounted(EcoString),
     Embedded(&'static [u8]),
     External(DataSource),
 }
@@ -83,18 +101,27 @@ pub(crate) struct Inputs {
     pub links: Vec<PathBuf>,
     /// How many bytes had to be hashed, with each file counted as at least a block.
     pub hashed_bytes: u64,
+    now: OnceLock<Result<Date>>,
 }
 
 impl Inputs {
     /// Lists the inputs. They have no hashes until [`Self::hash`].
     pub fn list(settings: Settings) -> Result<Inputs, Error> {
-        let own = scan::list(&settings.root, None, &settings);
+        let own = scan::list(&settings.root, &settings.folders, None, &settings);
         let theme = settings.theme.as_ref();
         let themed = theme
-            .and_then(|theme| Some(scan::list(theme.folder.as_ref()?, Some(theme), &settings)))
+            .and_then(|theme| {
+                Some(scan::list(theme.folder.as_ref()?, &Folders::default(), Some(theme), &settings))
+            })
             .unwrap_or_default();
-        let mut inputs =
-            Inputs { settings, files: Vec::new(), folders: Vec::new(), links: Vec::new(), hashed_bytes: 0 };
+        let mut inputs = Inputs {
+            settings,
+            files: Vec::new(),
+            folders: Vec::new(),
+            links: Vec::new(),
+            hashed_bytes: 0,
+            now: OnceLock::new(),
+        };
         let mut errors = Vec::new();
         inputs.files = inputs.listed([(Layer::Project, own), (Layer::Theme, themed)], &mut errors);
         if errors.is_empty() { Ok(inputs) } else { Err(Error::from_all(errors)) }
@@ -134,29 +161,30 @@ impl Inputs {
     }
 
     fn listed(&mut self, listings: [(Layer, Listing); 2], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
-        let input = |layer, name, place| Input {
-            layer,
-            name,
-            place,
-            digest: Digest::default(),
-            mode: DEFAULT_MODE,
-            stamp: Stamp::UNKNOWN,
-            known: None,
-        };
         let mut files = Vec::new();
         for (layer, listing) in listings {
-            files.extend(listing.names.into_iter().map(|name| input(layer, name, Place::Folder)));
+            let listed = listing.files.into_iter();
+            files.extend(
+                listed
+                    .map(|(name, real)| Input::new(layer, name, real.map_or(Place::Folder, Place::Mounted))),
+            );
+            if layer == Layer::Project {
+                implied::apply(&self.settings, &mut files);
+            }
             self.folders.extend(listing.folders);
             self.links.extend(listing.links);
             errors.extend(listing.errors);
         }
         let embedded = self.settings.theme.iter().flat_map(|theme| theme.embedded());
-        let embedded = embedded.filter(|(name, _)| name.contains('/') && !self.settings.ignores(name));
-        files.extend(embedded.map(|(name, bytes)| input(Layer::Theme, name.into(), Place::Embedded(bytes))));
+        let embedded = embedded.filter(|(name, _)| name.contains('/') && !self.settings.ignore.matches(name));
+        files.extend(
+            embedded.map(|(name, bytes)| Input::new(Layer::Theme, name.into(), Place::Embedded(bytes))),
+        );
         let external = self.settings.data.iter();
         files.extend(
-            external
-                .map(|(name, source)| input(Layer::External, name.into(), Place::External(source.clone()))),
+            external.map(|(name, source)| {
+                Input::new(Layer::External, name.into(), Place::External(source.clone()))
+            }),
         );
         files
     }
@@ -214,6 +242,9 @@ impl Inputs {
             hasher.update(file.name.as_bytes());
             hasher.update(&(file.mode << 16 | (file.layer as u32) << 8).to_le_bytes());
             hasher.update(&file.digest.0);
+            if let Place::Mounted(real) = &file.place {
+                hasher.update(real.as_bytes());
+            }
         }
         // An external file's name picks its format, and shows in its warnings.
         self.files
@@ -222,6 +253,16 @@ impl Inputs {
             .take(self.settings.data.len())
             .for_each(|file| hasher.update(self.label(file).as_bytes()));
         Digest::from_hasher(&hasher)
+    }
+
+    /// The time of the build. Whoever lets it bear on an output must record that as an external read.
+    pub fn now(&self) -> Result<Date> {
+        self.now.get_or_init(|| self.settings.render.now()).clone()
+    }
+
+    /// Whether the build is at or after this second since 1970.
+    pub fn has_passed(&self, second: i64) -> Result<bool> {
+        Ok(self.now()?.instant().as_secs() >= second)
     }
 
     /// The position of `name` in the project laid over its theme.
@@ -265,6 +306,7 @@ impl Inputs {
             }
             (Place::External(DataSource::Bytes(_)), _) => "<standard input>".to_owned(),
             (_, Some(theme)) if file.layer == Layer::Theme => theme.label(&file.name),
+            (Place::Mounted(real), _) => real.to_string(),
             _ => file.name.to_string(),
         }
     }
@@ -273,6 +315,7 @@ impl Inputs {
     pub fn path(&self, file: &Input) -> Option<PathBuf> {
         let folder = match (&file.place, file.layer) {
             (Place::External(DataSource::File(path)), _) => return Some(path.clone()),
+            (Place::Mounted(real), _) => return Some(self.settings.root.join(real.as_str())),
             (Place::Folder, Layer::Theme) => self.settings.theme.as_ref()?.folder.as_ref()?,
             (Place::Folder, _) => &self.settings.root,
             _ => return None,

@@ -6,17 +6,17 @@ use ecow::EcoString;
 use rayon::slice::ParallelSliceMut;
 use walkdir::cursor::Cursor;
 
-use crate::config::{Settings, Theme};
+use crate::config::{Folders, Mount, Settings, Theme};
 use crate::diagnostic::Diagnostic;
-use crate::paths::{INPUT_FOLDERS, is_junk};
+use crate::paths::{MANIFEST, STAGE, is_junk};
 
 /// A few folders that each link twice to the next would otherwise be walked billions of times.
 const MOST_VISITS: usize = 1000;
 
 #[derive(Default)]
 pub(crate) struct Listing {
-    /// Paths with `/` from the project's or the theme's root, sorted.
-    pub names: Vec<EcoString>,
+    /// The names, sorted, each with its path from the project's root if that is another.
+    pub files: Vec<(EcoString, Option<EcoString>)>,
     pub folders: Vec<PathBuf>,
     /// The symbolic links that were followed.
     pub links: Vec<PathBuf>,
@@ -26,14 +26,16 @@ pub(crate) struct Listing {
 }
 
 /// Lists the project's own inputs, or those of its theme's folder.
-pub(super) fn list(root: &Path, theme: Option<&Theme>, settings: &Settings) -> Listing {
+pub(super) fn list(root: &Path, folders: &Folders, theme: Option<&Theme>, settings: &Settings) -> Listing {
     let mut listing = Listing::default();
-    for folder in INPUT_FOLDERS {
-        if root.join(folder).symlink_metadata().is_ok() {
-            listing.walk(root, folder, theme, settings);
+    for mount in folders.mounts() {
+        if mount.path(root).symlink_metadata().is_ok() {
+            listing.walk(root, mount, theme, settings);
         }
     }
-    listing.names.par_sort_unstable();
+    // Stable, since the earlier of two mounts wins.
+    listing.files.par_sort_by(|a, b| a.0.cmp(&b.0));
+    listing.files.dedup_by(|later, first| later.0 == first.0);
     listing
 }
 
@@ -44,10 +46,16 @@ impl Listing {
         *visits
     }
 
-    fn walk(&mut self, root: &Path, folder: &str, theme: Option<&Theme>, settings: &Settings) {
-        let top = root.join(folder);
-        let label = |name: &str| theme.map_or(name.to_owned(), |theme| theme.label(name));
-        let is_skipped = |name: &str| is_junk(name) || settings.ignores(name);
+    fn walk(&mut self, root: &Path, mount: &Mount, theme: Option<&Theme>, settings: &Settings) {
+        let (top, folder, holds_project) = (mount.path(root), mount.name.as_str(), mount.holds_project(root));
+        let real = |name: &str| (mount.name != mount.source).then(|| mount.real(name)).flatten();
+        let label = |name: &str| {
+            theme.map_or_else(|| real(name).unwrap_or(name.to_owned()), |theme| theme.label(name))
+        };
+        let is_skipped = |name: &str| is_junk(name) || settings.ignore.matches(name);
+        // What an earlier build wrote with another `-o` is no input either.
+        let is_output =
+            |path: &Path| path.to_string_lossy().ends_with(STAGE) || path.join(MANIFEST).is_file();
         let mut cursor = Cursor::builder().follow_links(true).build(&top);
         while let Some(step) = cursor.next() {
             let entry = match &step {
@@ -66,7 +74,9 @@ impl Listing {
             let (name, file_type) = (name_of(folder, entry.relative_path()), entry.file_type());
             let is_link = entry.path_is_symlink() || (entry.depth() == 0 && top.is_symlink());
             let problem = |message: &str| Some(Diagnostic::error(message).in_file(&label(&name)));
-            let error = if is_skipped(&name) {
+            let is_product =
+                || holds_project && entry.depth() > 0 && file_type.is_dir() && is_output(entry.path());
+            let error = if is_skipped(&name) || is_product() {
                 None
             } else if entry.file_name().to_str().is_none() {
                 problem("this name is not valid Unicode")
@@ -77,12 +87,13 @@ impl Listing {
             } else if is_link && file_type.is_dir() && self.count_visit(entry.path()) > MOST_VISITS {
                 let message = format!("symbolic links lead to this folder in more than {MOST_VISITS} ways");
                 return self.errors.extend(problem(&message));
-            } else if file_type.is_dir() || (file_type.is_file() && entry.depth() > 0) {
+            } else if file_type.is_dir() || (file_type.is_file() && name.contains('/')) {
                 self.links.extend(is_link.then(|| entry.path().to_owned()));
                 if file_type.is_dir() {
                     self.folders.push(entry.path().to_owned())
                 } else {
-                    self.names.push(name)
+                    let real = real(&name).map(EcoString::from);
+                    self.files.push((name, real))
                 }
                 continue;
             } else {

@@ -1,11 +1,12 @@
 //! The places that no output may be written to or removed from.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use super::MANIFEST;
 use crate::config::DataSource;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::inputs::Inputs;
+pub(super) use crate::paths::resolved;
 use crate::paths::{self, CACHE_FOLDER, INPUT_FOLDERS, SETTINGS_FILE, STAGE, folded, slashed};
 
 pub(crate) struct Guard {
@@ -21,9 +22,16 @@ impl Guard {
             output: resolved(&settings.output),
             protected: vec![MANIFEST.to_owned(), STAGE.to_owned()],
         };
-        let own = INPUT_FOLDERS
+        // A folder of inputs that holds the whole project skips the output, which may therefore lie below it.
+        let mounts = settings.folders.mounts().iter().filter(|mount| {
+            let top = || resolved(&mount.path(&settings.root));
+            !(mount.holds_project(&settings.root)
+                && guard.output.parent().is_some_and(|parent| parent.starts_with(top())))
+        });
+        let sources: Vec<_> =
+            mounts.map(|mount| mount.path(&settings.root)).chain(settings.sources.clone()).collect();
+        let own = ["themes", ".git", CACHE_FOLDER, SETTINGS_FILE]
             .into_iter()
-            .chain(["themes", ".git", CACHE_FOLDER, SETTINGS_FILE])
             .filter(|name| !(settings.is_preview && *name == CACHE_FOLDER))
             .map(|name| settings.root.join(name));
         let theme = settings.theme.iter().filter_map(|theme| theme.folder.as_ref());
@@ -33,7 +41,9 @@ impl Guard {
         let data = settings.data.iter().filter_map(|(_, source)| {
             if let DataSource::File(path) = source { Some(path.clone()) } else { None }
         });
-        for path in own.chain(themed).chain(data).chain(inputs.links.iter().cloned()) {
+        for path in
+            sources.into_iter().chain(own).chain(themed).chain(data).chain(inputs.links.iter().cloned())
+        {
             // Both the link and what it leads to.
             let beside_parent =
                 path.parent().zip(path.file_name()).map(|(parent, name)| resolved(parent).join(name));
@@ -90,21 +100,4 @@ impl Guard {
     pub fn check_listed(&self, path: &str) -> Result<()> {
         paths::check_tidy(path).and_then(|()| self.check(path))
     }
-}
-
-/// The absolute path with links followed, as far as it exists.
-pub(super) fn resolved(path: &Path) -> PathBuf {
-    if let Ok(whole) = path.canonicalize() {
-        return whole;
-    }
-    let mut known = Path::new(".").canonicalize().unwrap_or_default();
-    for part in path.components() {
-        match part {
-            Component::ParentDir => drop(known.pop()),
-            Component::CurDir => {}
-            _ => known.push(part),
-        }
-        known = known.canonicalize().unwrap_or(known);
-    }
-    known
 }

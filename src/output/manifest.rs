@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::diagnostic::{Diagnostic, Result, Source};
+pub(crate) use crate::paths::MANIFEST;
 use crate::value::Digest;
 
-pub(crate) const MANIFEST: &str = ".gen-manifest";
 const VERSION_LINE: &str = "gen-manifest 1";
 const OWNER: &str = "owner ";
 

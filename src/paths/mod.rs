@@ -2,12 +2,14 @@
 
 mod junk;
 mod output;
+mod slug;
 mod spelling;
 pub(crate) mod url;
 
 pub(crate) use junk::is_junk;
 pub(crate) use output::{INDEX, ancestors, check_tidy, output_path};
-pub(crate) use spelling::{composed, folded, joined, slashed};
+pub(crate) use slug::{SlugStyle, words};
+pub(crate) use spelling::{composed, folded, joined, resolved, slashed};
 pub(crate) use url::page_output;
 
 pub(crate) const SETTINGS_FILE: &str = "gen.toml";
@@ -16,3 +18,5 @@ pub(crate) const CACHE_FOLDER: &str = ".gen";
 /// The folder where new files wait until the whole build has succeeded. It is on the output's file
 /// system, so that moving them is a rename.
 pub(crate) const STAGE: &str = ".gen-stage";
+/// The file in an output folder that lists what gen wrote there.
+pub(crate) const MANIFEST: &str = ".gen-manifest";

@@ -1,6 +1,6 @@
 //! The different spellings of one path.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -39,4 +39,21 @@ pub(crate) fn joined(folder: &Path, name: &str) -> PathBuf {
 pub(crate) fn slashed(path: &Path) -> String {
     let text = path.to_string_lossy();
     if cfg!(windows) { text.replace('\\', "/") } else { text.into_owned() }
+}
+
+/// The absolute path, with links followed as far as it exists.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    if let Ok(whole) = path.canonicalize() {
+        return whole;
+    }
+    let mut known = Path::new(".").canonicalize().unwrap_or_default();
+    for part in path.components() {
+        match part {
+            Component::ParentDir => drop(known.pop()),
+            Component::CurDir => {}
+            _ => known.push(part),
+        }
+        known = known.canonicalize().unwrap_or(known);
+    }
+    known
 }

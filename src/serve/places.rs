@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
-use globset::GlobSet;
 use notify::RecursiveMode;
 
 use crate::build::{Builder, WatchList};
-use crate::config::{DataSource, Settings};
-use crate::paths::{self, INPUT_FOLDERS, SETTINGS_FILE, STAGE, is_junk, slashed};
+use crate::config::{DataSource, Folders, Ignore, Settings};
+use crate::paths::{self, SETTINGS_FILE, STAGE, is_junk, slashed};
 use crate::value::Digest;
 
 /// The paths as the settings and the last build name them.
@@ -18,7 +17,9 @@ pub(super) struct Sources {
     root: PathBuf,
     settings: Digest,
     theme: Option<PathBuf>,
-    data: Vec<PathBuf>,
+    folders: Folders,
+    /// Data files, and the config of another generator.
+    files: Vec<PathBuf>,
     /// What the build itself makes: the output folder and the depfile.
     products: Vec<PathBuf>,
     /// The server's folder and the cache are built again when this is removed.
@@ -38,7 +39,8 @@ impl Sources {
             DataSource::File(path) => Some(path.clone()),
             DataSource::Bytes(_) => None,
         });
-        self.data = files.collect();
+        self.files = files.chain(settings.sources.clone()).collect();
+        self.folders = settings.folders.clone();
         let output = (!settings.is_preview).then_some(&settings.output);
         self.products = output.into_iter().chain(&builder.depfile).cloned().collect();
     }
@@ -54,24 +56,33 @@ pub(super) struct Places {
     /// Every folder and link on the way to a tree or file, and those too, whether they exist or not.
     ways: HashSet<PathBuf>,
     products: Vec<PathBuf>,
-    ignore: GlobSet,
+    ignore: Ignore,
     /// Stands for `ignore`, which cannot be compared.
     settings: Digest,
 }
 
 impl Places {
-    pub fn of(sources: &Sources, ignore: GlobSet) -> Places {
+    pub fn of(sources: &Sources, ignore: Ignore) -> Places {
         let mut places = Places { ignore, settings: sources.settings, ..Places::default() };
         places.root = follow(&sources.root, &mut places.ways);
-        let layers: Vec<_> = sources.theme.iter().chain([&sources.root]).collect();
-        for layer in &layers {
-            INPUT_FOLDERS.iter().for_each(|name| places.add_tree(&layer.join(name), name));
+        let themed = Folders::default();
+        let layers =
+            sources.theme.iter().map(|theme| (theme, &themed)).chain([(&sources.root, &sources.folders)]);
+        let mut mounts = Vec::new();
+        for (layer, folders) in layers {
+            mounts.extend(folders.mounts().iter().map(|mount| (mount.path(layer), &mount.name)));
             places.add_file(&layer.join(SETTINGS_FILE));
         }
-        sources.data.iter().chain(&sources.watch_list.files).for_each(|path| places.add_file(path));
+        for (path, name) in &mounts {
+            if path.is_file() { places.add_file(path) } else { places.add_tree(path, name) }
+        }
+        sources.files.iter().chain(&sources.watch_list.files).for_each(|path| places.add_file(path));
         for link in &sources.watch_list.links {
-            match layers.iter().find_map(|layer| link.strip_prefix(layer).ok()) {
-                Some(name) if link.is_dir() => places.add_tree(link, &slashed(name)),
+            match mounts
+                .iter()
+                .find_map(|(path, name)| Some(Path::new(name).join(link.strip_prefix(path).ok()?)))
+            {
+                Some(name) if link.is_dir() => places.add_tree(link, slashed(&name).trim_end_matches('/')),
                 _ => places.add_file(link),
             }
         }
@@ -96,7 +107,7 @@ impl Places {
     }
 
     pub fn is_input(&self, path: &Path) -> bool {
-        let is_skipped = |name: &str| is_junk(name) || name.ends_with(STAGE) || self.ignore.is_match(name);
+        let is_skipped = |name: &str| is_junk(name) || name.ends_with(STAGE) || self.ignore.matches(name);
         let is_scanned =
             |name: String| !std::iter::once(name.as_str()).chain(paths::ancestors(&name)).any(is_skipped);
         let in_tree = |tree: &Path| {

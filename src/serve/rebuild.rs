@@ -3,13 +3,11 @@
 use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
-use globset::GlobSet;
-
 use super::News;
 use super::places::Sources;
 use super::watcher::Watcher;
 use crate::build::{Builder, Report, WatchList};
-use crate::config::Settings;
+use crate::config::{Ignore, Import, Settings};
 use crate::diagnostic::{Error, Result};
 use crate::paths::{CACHE_FOLDER, SETTINGS_FILE};
 
@@ -45,7 +43,7 @@ pub(crate) fn watch(builder: Builder, tell: impl FnMut(News)) -> Result<Infallib
 
 /// A broken project is worth waiting for, but a folder without gen.toml is a mistake.
 pub(super) fn check_is_project(builder: &Builder) -> Result<(), Error> {
-    if builder.root.join(SETTINGS_FILE).exists() {
+    if builder.root.join(SETTINGS_FILE).exists() || Import::has_config(&builder.root) {
         return Ok(());
     }
     Settings::load(&builder.root, &builder.overrides).map(drop)
@@ -56,14 +54,14 @@ pub(super) struct Rebuilder<A> {
     audience: A,
     watcher: Watcher,
     sources: Sources,
-    ignore: GlobSet,
+    ignore: Ignore,
 }
 
 impl<A: Audience> Rebuilder<A> {
     pub fn new(builder: Builder, audience: A) -> Self {
         let mut sources = Sources::new(&builder.root);
         sources.scratch = builder.overrides.is_preview.then(|| builder.root.join(CACHE_FOLDER));
-        Rebuilder { builder, audience, watcher: Watcher::new(), sources, ignore: GlobSet::empty() }
+        Rebuilder { builder, audience, watcher: Watcher::new(), sources, ignore: Ignore::default() }
     }
 
     pub fn run(mut self) -> ! {

@@ -19,10 +19,11 @@ const MOST_ERRORS_SHOWN: usize = 20;
 
 /// Builds and serves until the process is ended.
 pub(crate) fn serve(
-    builder: Builder,
+    mut builder: Builder,
     port: Option<u16>,
     tell: impl FnMut(News),
 ) -> Result<Infallible, Error> {
+    builder.overrides.is_preview = true;
     check_is_project(&builder)?;
     let listener = listen(port)?;
     let address = listener.local_addr().map_err(|error| Diagnostic::io("listen on", "a port", &error))?;
@@ -40,8 +41,7 @@ pub(crate) fn serve(
     let state = server.state.clone();
     let accepting = thread::Builder::new().spawn(move || accept(&listener, &state));
     accepting.map_err(|error| Error::new(format!("cannot start threads: {error}")))?;
-    let mut builder = builder.drafts(true).force(true);
-    builder.overrides.is_preview = true;
+    let builder = builder.drafts(true).force(true);
     Rebuilder::new(builder, server).run()
 }
 

@@ -50,7 +50,12 @@ impl Site<'_> {
         if let Some(file) = (!is_folder).then(|| self.file(&name)).flatten() {
             return Some(self.respond(Status::OK, &file));
         }
-        let index = self.file(format!("{name}/{INDEX}").trim_start_matches('/'))?;
+        let Some(index) = self.file(format!("{name}/{INDEX}").trim_start_matches('/')) else {
+            // GitHub Pages, Netlify and others serve `about.html` as `/about` too.
+            return Some(
+                self.respond(Status::OK, &self.file(&format!("{name}.html")).filter(|_| !is_folder)?),
+            );
+        };
         Some(if is_folder {
             self.respond(Status::OK, &index)
         } else {

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use globset::GlobSet;
 use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
 use notify::{Config, ErrorKind, Event, EventKind, EventKindMask, RecommendedWatcher};
 use notify::{RecursiveMode, Watcher as _};
 
 use super::places::{Places, Sources};
+use crate::config::Ignore;
 use crate::diagnostic::Diagnostic;
 
 /// How long nothing must happen before a build starts.
@@ -66,7 +66,7 @@ impl Watcher {
 
     /// Watches `sources`. Returns whether that is more than before: a change to the rest may have
     /// been missed.
-    pub fn follow(&mut self, sources: &Sources, ignore: &GlobSet) -> bool {
+    pub fn follow(&mut self, sources: &Sources, ignore: &Ignore) -> bool {
         let Ok(backend) = &mut self.backend else { return false };
         let replaced = std::mem::take(&mut self.inbox.lock().replaced);
         if replaced.is_empty() && self.sources.as_ref() == Some(sources) {

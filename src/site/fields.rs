@@ -31,6 +31,7 @@ impl Page {
             },
             "source" => Value::text(source.clone()),
             "meta" => self.file.meta.clone(),
+            "output" => written().unwrap_or_else(|| Value::text(self.output.clone())),
             _ => return written(),
         })
     }

@@ -1,11 +1,17 @@
 //! The site as plain data: pages, sections and taxonomies.
 
+mod attachments;
+mod cascade;
 mod fields;
 mod file;
+mod hiding;
 mod name;
 mod page;
 mod pages;
+mod placement;
+mod reader;
 mod rule_paths;
+mod sources;
 mod taxonomy;
 
 pub(crate) use file::{PageParser, ParsedPages};

@@ -3,22 +3,27 @@
 use std::sync::{Arc, OnceLock};
 
 use ecow::EcoString;
+use foldhash::HashSet;
+use jiff::tz::TimeZone;
 
+use super::cascade::Cascades;
 use super::file::PageFile;
-use super::name::{Name, is_in_drafts, split_date};
+use super::hiding::{Clock, Visibility};
+use super::name::{Name, is_in_drafts, split_date, split_loose_date};
+use super::placement::Placement;
+use super::reader::{Reader, as_flag, locate, scalar_text};
 use crate::config::PATH_KEYS;
-use crate::data;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::inputs::Inputs;
 use crate::markdown::Outline;
-use crate::paths::{self, composed};
-use crate::value::{Date, Kind, Map, Repr, Value};
+use crate::paths::composed;
+use crate::value::{Date, Map, Value};
 
 pub(crate) struct Page {
     /// Its position among the inputs.
     pub input: usize,
     pub(crate) file: Arc<PageFile>,
-    /// The front matter laid over the rules.
+    /// The front matter laid over the cascades and the rules.
     pub(crate) values: Value,
     pub(crate) title: EcoString,
     pub(crate) slug: EcoString,
@@ -27,6 +32,9 @@ pub(crate) struct Page {
     pub(crate) tags: Value,
     pub(crate) is_draft: bool,
     pub(crate) is_templated: bool,
+    pub visibility: Visibility,
+    /// Whether the file, or a cascade, gives the path. That wins over a rule's.
+    pub(super) has_own_path: bool,
     /// Its path in the output folder.
     pub output: EcoString,
     pub url: EcoString,
@@ -44,127 +52,83 @@ pub(crate) struct Page {
     pub(crate) stored_outline: Box<[u8]>,
 }
 
-/// Reads the keys of one page.
-struct Reader<'a> {
-    inputs: &'a Inputs,
-    input: usize,
-    values: &'a Map,
+/// What making a page needs to know of the others.
+pub(super) struct Context<'a> {
+    pub inputs: &'a Inputs,
+    pub cascades: Cascades<'a>,
+    pub section_folders: HashSet<&'a str>,
+    pub clock: Clock,
 }
 
 impl Page {
-    pub(crate) fn new(
-        inputs: &Inputs,
+    pub(super) fn new(
+        context: &Context,
         input: usize,
         file: Arc<PageFile>,
         is_section: bool,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Page> {
-        let (settings, source) = (&inputs.settings, &inputs.files[input].name);
-        let values = with_rules(inputs, source, &file.meta);
+        let (inputs, settings) = (context.inputs, &context.inputs.settings);
+        let name = Name::of_input(inputs, input);
+        let (values, path_key) = layered(context, input, &file.meta, is_section);
         let empty = Map::default();
         let reader = Reader { inputs, input, values: values.as_map().unwrap_or(&empty) };
 
-        let name = Name::of(source);
-        let (folder, written) = name.location();
+        let written = name.location().1;
         // The pages below a section keep its folder's whole name in their URLs, so it does too.
-        let dated = split_date(written).filter(|_| !is_section);
-        let own_slug = composed(dated.map_or(written, |(_, slug)| slug));
-        let slug = reader
-            .text("slug")?
-            .filter(|slug| !slug.is_empty())
-            .map_or(own_slug.as_ref().into(), |slug| EcoString::from(composed(&slug)));
-        // Hugo ignores the case of keys, and Jekyll has two ways of its own. None may publish a draft.
-        let is_draft = reader.flag("draft")?.or(reader.flag("Draft")?).unwrap_or_else(|| {
-            reader.get("published").and_then(Value::as_bool) == Some(false) || is_in_drafts(source)
-        });
-        let date = match (reader.date("date"), dated) {
-            // A draft may say `date: TBD`.
-            (Err(_), _) if is_draft && !settings.drafts => None,
-            (Err(error), Some(_)) => {
-                warnings.push(error.into_warning("invalid-date").note("the date in the file's name is used"));
-                None
-            }
-            (date, _) => date?,
-        };
+        let split = if settings.pages.strict { split_date } else { split_loose_date };
+        let dated = split(written).filter(|_| !is_section && settings.pages.dated_names);
+        let own_name = composed(dated.map_or(written, |(_, rest)| rest));
+        let is_draft = is_draft(&reader, &file.meta, warnings)?;
+        let date = date(&reader, dated.map(|(date, _)| date), is_draft, warnings)?;
+        let visibility = Visibility::read(&reader, date, &context.clock, warnings);
+        let visibility = reader.tolerate(visibility, warnings)?;
+        let updated = reader.tolerate(reader.date("updated"), warnings)?;
+        let updated = updated.or_else(|| reader.other_date(&["lastmod", "last_modified_at", "modified"]));
         let is_templated = reader.flag("templated")?.unwrap_or(false);
         let heading = file.heading.as_deref().filter(|heading| !(is_templated && heading.contains("{{")));
         let fallback_title =
-            || heading.unwrap_or(if own_slug.is_empty() { name.stem } else { &own_slug }).into();
+            || heading.unwrap_or(if own_name.is_empty() { name.stem } else { &own_name }).into();
+        let tags = terms(&values, "tags").map_err(|error| reader.locate("tags", error));
         let mut page = Page {
             input,
-            title: reader.text("title")?.unwrap_or_else(fallback_title),
-            date: date.or(dated.map(|(date, _)| date)).map(|date| settings.render.localize(date)),
-            updated: reader.date("updated")?.map(|date| settings.render.localize(date)),
-            tags: terms(&values, "tags").map_err(|error| reader.locate("tags", error))?,
-            is_draft,
+            title: reader.tolerate(reader.text("title"), warnings)?.unwrap_or_else(fallback_title),
+            slug: slug(&reader, &own_name, is_section)?,
+            date,
+            updated: updated.map(|date| settings.render.localize(date)),
+            tags: reader.tolerate(tags.map(Some), warnings)?.unwrap_or_else(|| Vec::new().into()),
+            is_draft: is_draft || visibility.is_held_back,
             is_templated,
-            output: paths::output_path(&composed(&["./", folder, "/", &slug, "/"].concat()))
-                .map_err(|error| reader.locate("slug", error))?,
+            has_own_path: path_key.is_some(),
+            output: EcoString::new(),
             url: EcoString::new(),
             layout: reader.get("layout").filter(|name| name.is_true()).map(|name| name.to_string().into()),
-            aliases: reader.aliases()?,
+            aliases: Vec::new(),
             as_section: None,
             parent: None,
             older: None,
             newer: None,
             outline: OnceLock::new(),
             stored_outline: Box::default(),
-            values: values.clone(),
-            slug,
+            values: with_visibility(&values, &visibility, is_section),
+            visibility,
             file,
         };
-        // A file's own path wins over a rule's, however each is spelled.
-        let own_key =
-            PATH_KEYS.into_iter().find(|key| page.file.meta.get(key).is_some_and(|path| !path.is_null()));
-        for key in own_key.into_iter().chain(PATH_KEYS.into_iter().filter(|_| own_key.is_none())) {
-            // A link post's `url` names another site, and a rule's tags are filled in later.
-            let is_usable = |path: &EcoString| {
-                !path.is_empty() && !path.contains("://") && (own_key.is_some() || !path.contains("{{"))
-            };
-            if let Some(path) = reader.text(key)?.filter(is_usable) {
-                let path = page.without_placeholders(&path);
-                page.output = path
-                    .and_then(|path| paths::page_output(&path))
-                    .map_err(|error| reader.locate(key, error))?;
-                if let Some(left) = page.output.split('/').find(|part| part.starts_with(':')) {
-                    let warning =
-                        Diagnostic::warning("unknown-placeholder", format!("gen does not fill in `{left}`"))
-                            .help("it knows :year, :month, :day, :title, :slug and :categories");
-                    warnings.push(reader.locate(key, warning));
-                }
-                break;
-            }
-        }
-        page.url = settings.base_url.url_of(&page.output);
+        let (placement, mut about_url) =
+            (Placement { context, reader: &reader, name: &name, page: &page, is_section }, Vec::new());
+        let output = placement.output(path_key, &mut about_url)?;
+        page.aliases = placement.aliases(&output, &mut about_url)?;
+        (page.url, page.output) = (settings.base_url.url_of(&output), output);
+        warnings.extend(about_url.into_iter().filter(|_| page.is_published(inputs)));
         Ok(page)
-    }
-
-    /// Fills in the placeholders of a Jekyll `permalink`.
-    fn without_placeholders(&self, path: &str) -> Result<String> {
-        let mut path = path.replace(":title", &self.slug).replace(":slug", &self.slug);
-        if path.contains(":categories") {
-            let [one, many] = ["category", "categories"].map(|key| terms(&self.values, key));
-            let names = [one?, many?].map(|list| list.items().unwrap_or_default()).concat();
-            let words: Vec<_> = names.iter().filter_map(Value::as_str).map(str::to_lowercase).collect();
-            path = path.replace(":categories", &words.join("/"));
-        }
-        for (placeholder, pattern) in [(":year", "%Y"), (":month", "%m"), (":day", "%d")] {
-            if path.contains(placeholder) {
-                let date = self.date.ok_or_else(|| {
-                    Diagnostic::error(format!("`{placeholder}` needs the page to have a date"))
-                })?;
-                path = path.replace(placeholder, &date.format(pattern)?);
-            }
-        }
-        Ok(path)
     }
 
     pub fn is_section(&self) -> bool {
         self.as_section.is_some()
     }
 
-    pub(crate) fn has_own_path(&self) -> bool {
-        PATH_KEYS.iter().any(|key| self.file.meta.get(key).is_some_and(|path| path.is_true()))
+    pub(super) fn is_published(&self, inputs: &Inputs) -> bool {
+        !self.visibility.is_unrendered && (!self.is_draft || inputs.settings.drafts)
     }
 
     /// Points `error` at a key of the front matter.
@@ -173,13 +137,100 @@ impl Page {
     }
 }
 
-fn with_rules(inputs: &Inputs, source: &str, meta: &Value) -> Value {
-    let mut rules = inputs.settings.rules.matching(source).peekable();
-    if rules.peek().is_none() {
-        return meta.clone();
+/// A page's values, and the key with which the file or a cascade gives its path, however that is spelled.
+fn layered(
+    context: &Context,
+    input: usize,
+    written: &Value,
+    is_section: bool,
+) -> (Value, Option<&'static str>) {
+    let (inputs, settings) = (context.inputs, &context.inputs.settings);
+    let own = settings.pages.translated(written);
+    let inherited = context.cascades.values_for(&settings.pages, &Name::of_input(inputs, input), is_section);
+    let near = inherited.iter().copied().chain(own.as_map());
+    let gives = |values: &Map, key| values.get_str(key).is_some_and(|path| !path.is_null());
+    let path_key = near.clone().rev().find_map(|values| PATH_KEYS.into_iter().find(|key| gives(values, key)));
+    let mut rules = settings.rules.matching(&inputs.files[input].name).peekable();
+    if rules.peek().is_none() && inherited.is_empty() {
+        return (own.clone(), path_key);
     }
-    let layers = rules.map(|rule| &rule.values).chain(meta.as_map());
-    layers.flat_map(Map::iter).map(|(key, value)| (key.clone(), value.clone())).collect::<Map>().into()
+    let entries = rules.map(|rule| &rule.values).chain(near).flat_map(Map::iter);
+    (entries.map(|(key, value)| (key.clone(), value.clone())).collect::<Map>().into(), path_key)
+}
+
+/// Hugo ignores the case of keys, and Jekyll has two ways of its own. None may publish a draft in silence.
+fn is_draft(reader: &Reader, written: &Value, warnings: &mut Vec<Diagnostic>) -> Result<bool> {
+    let is_draft = reader.flag("draft")?.or(reader.flag("Draft")?).unwrap_or_else(|| {
+        reader.get("published").and_then(Value::as_bool) == Some(false)
+            || is_in_drafts(&reader.inputs.files[reader.input].name)
+    });
+    if !is_draft && !reader.inputs.settings.pages.keys.is_empty() {
+        let is_unread = |key: &str, hiding| {
+            reader.get(key).is_none()
+                && written.get(key).filter(|value| !value.is_null()).as_ref().and_then(as_flag)
+                    == Some(hiding)
+        };
+        for (key, _) in [("draft", true), ("published", false)]
+            .into_iter()
+            .filter(|(key, hiding)| is_unread(key, *hiding))
+        {
+            let warning =
+                Diagnostic::warning("not-hidden", format!("`{key}` does not hide a page in this project"))
+                    .hint(format!("to hide such pages, remove `{key}` from [pages.keys] in gen.toml"));
+            warnings.push(reader.locate(key, warning));
+        }
+    }
+    Ok(is_draft)
+}
+
+fn date(
+    reader: &Reader,
+    from_name: Option<Date>,
+    is_draft: bool,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Option<Date>> {
+    let settings = &reader.inputs.settings;
+    let written = match (reader.date("date"), from_name) {
+        // A draft may say `date: TBD`.
+        (Err(_), _) if is_draft && !settings.drafts => None,
+        (Err(error), Some(_)) => {
+            warnings.push(error.into_warning("invalid-date").note("the date in the file's name is used"));
+            None
+        }
+        (date, _) => reader.tolerate(date, warnings)?,
+    };
+    let date =
+        written.or(from_name).or_else(|| reader.other_date(&["publishDate", "publish_date", "pubdate"]));
+    let Some(date) = date.map(|date| settings.render.localize(date)) else { return Ok(None) };
+    Ok(Some(match settings.pages.local_dates {
+        true => date.in_zone(settings.render.zone.as_ref().unwrap_or(&TimeZone::UTC)),
+        false => date,
+    }))
+}
+
+fn slug(reader: &Reader, own_name: &str, is_section: bool) -> Result<EcoString> {
+    let style = reader.inputs.settings.pages.slugs;
+    let written = reader.text("slug")?.filter(|slug| !slug.is_empty());
+    let slug = match &written {
+        Some(slug) => style.name(slug),
+        None if is_section => style.folder(own_name),
+        None => style.file(own_name),
+    };
+    // A name of nothing but punctuation must not put the page in its folder's place.
+    Ok(composed(if slug.is_empty() { own_name } else { &slug }).into())
+}
+
+/// Tells the themes, in gen's own keys, what to leave out of their lists.
+fn with_visibility(values: &Value, visibility: &Visibility, is_section: bool) -> Value {
+    let (key, flag) = match visibility.redirect {
+        // A section that leads elsewhere still heads its pages in the navigation.
+        Some(_) if is_section && !visibility.is_unlisted => ("sitemap", false),
+        None if !visibility.is_unlisted => return values.clone(),
+        _ => ("unlisted", true),
+    };
+    let mut values = values.as_map().cloned().unwrap_or_default();
+    values.insert(key, flag);
+    values.into()
 }
 
 /// A page's terms in the taxonomy `name`, as a list of text. Zola keeps them under `taxonomies`.
@@ -205,88 +256,4 @@ pub(crate) fn terms(values: &Value, name: &str) -> Result<Value> {
     });
     let texts: Vec<_> = texts.collect::<Result<_>>()?;
     Ok(texts.iter().map(|text| text.trim()).filter(|text| !text.is_empty()).map(Value::from).collect())
-}
-
-fn scalar_text(value: &Value) -> Option<EcoString> {
-    match &value.0 {
-        Repr::Text(text) => Some(text.clone()),
-        _ if matches!(value.kind(), Kind::List | Kind::Map) => None,
-        _ => Some(value.to_string().into()),
-    }
-}
-
-#[cold]
-fn locate(inputs: &Inputs, input: usize, key: &str, error: Diagnostic) -> Diagnostic {
-    let file = &inputs.files[input];
-    let Ok(source) = inputs.text(file, &mut Vec::new()) else { return error.in_file(&inputs.label(file)) };
-    match data::page_front_matter(&source, &inputs.settings.reading) {
-        Ok(Some(front)) if front.values.get(key).is_some() => {
-            error.at(&source, data::key_span(front.format, &source, front.range, &[key]))
-        }
-        _ => error.in_file(&source.name),
-    }
-}
-
-impl Reader<'_> {
-    fn locate(&self, key: &str, error: Diagnostic) -> Diagnostic {
-        locate(self.inputs, self.input, key, error)
-    }
-
-    fn get(&self, key: &str) -> Option<&Value> {
-        self.values.get_str(key).filter(|value| !value.is_null())
-    }
-
-    fn wrong_type(&self, key: &str, wanted: &str, value: &Value) -> Diagnostic {
-        self.locate(key, Diagnostic::error(format!("`{key}` must be {wanted}, not {}", value.kind().noun())))
-    }
-
-    fn text(&self, key: &str) -> Result<Option<EcoString>> {
-        let wrong = |value| self.wrong_type(key, "text", value).help("put it in quotes");
-        self.get(key).map(|value| scalar_text(value).ok_or_else(|| wrong(value))).transpose()
-    }
-
-    /// YAML 1.2 reads `yes` as text, but a draft must never be published for that.
-    fn flag(&self, key: &str) -> Result<Option<bool>> {
-        let Some(value) = self.get(key) else { return Ok(None) };
-        match value.to_string().to_ascii_lowercase().as_str() {
-            "true" | "yes" | "on" | "1" => Ok(Some(true)),
-            "false" | "no" | "off" | "0" | "" => Ok(Some(false)),
-            _ => {
-                Err(self
-                    .locate(key, Diagnostic::error(format!("`{key}` must be true or false, not {value:?}"))))
-            }
-        }
-    }
-
-    fn date(&self, key: &str) -> Result<Option<Date>> {
-        // Material for MkDocs writes `date: {created: …, updated: …}`.
-        let parts = self.get("date").and_then(Value::as_map);
-        let part = parts.and_then(|parts| parts.get_str(if key == "date" { "created" } else { key }));
-        match part.filter(|part| !part.is_null()).or(self.get(key)) {
-            None => Ok(None),
-            Some(Value(Repr::Date(date))) => Ok(Some(*date)),
-            Some(value) if value.as_str() == Some("") => Ok(None),
-            Some(value) => Date::parse(&value.to_text()?).map(Some).map_err(|error| self.locate(key, error)),
-        }
-    }
-
-    fn aliases(&self) -> Result<Vec<EcoString>> {
-        let written = self
-            .get("aliases")
-            .map_or(&[][..], |value| value.as_list().unwrap_or(std::slice::from_ref(value)));
-        let outputs = written.iter().filter(|alias| alias.is_true()).map(|alias| {
-            let path =
-                scalar_text(alias).ok_or_else(|| self.wrong_type("aliases", "a list of paths", alias))?;
-            let checked = if path.contains("://") {
-                Err(Diagnostic::error(format!("the alias `{path}` must be a path on this site")))
-            } else {
-                paths::page_output(&path)
-            };
-            checked.map_err(|error| self.locate("aliases", error))
-        });
-        let mut outputs: Vec<_> = outputs.collect::<Result<_>>()?;
-        outputs.sort();
-        outputs.dedup();
-        Ok(outputs)
-    }
 }

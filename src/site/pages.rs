@@ -4,21 +4,25 @@ use std::cmp::Reverse;
 use std::sync::{Arc, OnceLock};
 
 use ecow::EcoString;
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use rayon::prelude::*;
 
+use super::cascade::Cascades;
 use super::file::{PageFile, PageParser, ParsedPages};
-use super::name::{Name, is_in_drafts, is_page, split_last};
-use super::page::Page;
-use super::rule_paths;
+use super::hiding::{Clock, hide_below_drafts};
+use super::name::{Name, upward};
+use super::page::{Context, Page};
+use super::sources::Sources;
+use super::{attachments, rule_paths};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::inputs::{CachedInput, Inputs, Parser};
-use crate::paths::{self, INDEX, composed};
 
 pub(crate) struct Pages {
     /// Sections too, in the order of their inputs. Drafts are left out unless they are asked for.
     pub all: Vec<Page>,
-    drafts: Vec<Page>,
+    hidden: Vec<Page>,
+    /// The seconds since 1970 at which a date shows or hides a page: the last that has passed, and the next.
+    pub deadlines: Vec<i64>,
     /// All but sections: newest first, undated last, ties by source path.
     pub listed: Arc<[usize]>,
     pub sections: Vec<Section>,
@@ -40,37 +44,23 @@ impl Pages {
         cached: &[CachedInput],
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Pages {
-        let (sources, others): (Vec<_>, Vec<_>) =
-            inputs.under("content/").into_iter().partition(|&input| is_page(&inputs.files[input].name));
-        let sections = find_sections(inputs, &sources);
-        let is_section = |input| sections.binary_search(&input).is_ok();
-
-        let loaded = sources.par_iter().with_max_len(256).map(|&input| {
-            let mut found = Vec::new();
-            (
-                load_page(inputs, input, parsed, cached, is_section(input), &mut found)
-                    .map_err(|error| found.push(error))
-                    .ok(),
-                found,
-            )
-        });
-        let (loaded, found): (Vec<_>, Vec<_>) = loaded.unzip();
-        diagnostics.extend(found.into_iter().flatten());
-        #[expect(clippy::filter_map_identity, reason = "unlike `flatten`, this collects in place")]
-        let mut all: Vec<_> = loaded.into_iter().filter_map(|page| page).collect();
-        let drafts = all.extract_if(.., |page| page.is_draft && !inputs.settings.drafts).collect();
+        let sources = Sources::sort(inputs, diagnostics);
+        let is_section = |input| sources.is_section(input);
+        let (mut all, deadlines) = load_all(inputs, &sources, Files { parsed, cached }, diagnostics);
+        diagnostics.extend(hide_below_drafts(inputs, &sources, &mut all));
+        let hidden: Vec<_> = all.extract_if(.., |page| !page.is_published(inputs)).collect();
         diagnostics.extend(rule_paths::apply(inputs, &mut all, &is_section));
 
         let mut pages = Pages {
+            attachments: attachments::place(inputs, &sources, all.iter().chain(&hidden), diagnostics),
             all,
-            drafts,
+            hidden,
+            deadlines,
             listed: Arc::default(),
             sections: Vec::new(),
-            attachments: Vec::new(),
             attachment_at: OnceLock::new(),
         };
         pages.relate(inputs, &is_section);
-        pages.attachments = pages.place_attachments(inputs, &others, &is_section);
         pages
     }
 
@@ -104,7 +94,7 @@ impl Pages {
             .map(|&id| (id, None))
             .chain(sections.iter().enumerate().map(|(section, &id)| (id, Some(section))));
         let parents = self.all.par_iter().map(|page| {
-            let (folder, name) = Name::of(source(page)).location();
+            let (folder, name) = Name::of_input(inputs, page.input).location();
             upward(folder).filter(|_| !name.is_empty()).find_map(|folder| section_in.get(folder).copied())
         });
         let parents: Vec<_> = parents.collect();
@@ -127,46 +117,6 @@ impl Pages {
         self.listed = listed.into();
     }
 
-    /// A page that is a folder takes that folder's other files with it, wherever its URL is.
-    fn place_attachments(
-        &self,
-        inputs: &Inputs,
-        others: &[usize],
-        is_section: &impl Fn(usize) -> bool,
-    ) -> Vec<(usize, EcoString)> {
-        if others.is_empty() {
-            return Vec::new();
-        }
-        let published =
-            self.all.iter().map(|page| (page, true)).chain(self.drafts.iter().map(|page| (page, false)));
-        let bundles = published.filter_map(|(page, is_published)| {
-            let name = Name::of(&inputs.files[page.input].name);
-            (name.is_index() && !is_section(page.input)).then_some((name.folder, (page, is_published)))
-        });
-        let bundles: HashMap<_, _> = bundles.collect();
-        let placed = others.iter().filter_map(|&input| {
-            let name = &inputs.files[input].name["content/".len()..];
-            if is_in_drafts(name) && !inputs.settings.drafts {
-                return None;
-            }
-            let output =
-                match upward(split_last(name).0).find_map(|folder| Some((folder, *bundles.get(folder)?))) {
-                    Some((_, (_, false))) => return None,
-                    Some((folder, (page, true)))
-                        if let Some(target) = page
-                            .output
-                            .strip_suffix(INDEX)
-                            .filter(|target| target.is_empty() || target.ends_with('/')) =>
-                    {
-                        [target, name[folder.len()..].trim_start_matches('/')].concat()
-                    }
-                    _ => name.to_owned(),
-                };
-            Some((input, composed(&output).into()))
-        });
-        placed.collect()
-    }
-
     /// The position in `all` of the page made from this input.
     pub fn find(&self, input: usize) -> Option<usize> {
         // Pages are neighbours among the inputs, unless drafts or other files stand between them.
@@ -185,7 +135,7 @@ impl Pages {
     /// What the cache should keep about an input, where that is more than it has: notes and outline.
     pub(crate) fn new_notes(&self, inputs: &Inputs, input: usize) -> (Option<Vec<u8>>, Option<Vec<u8>>) {
         let draft =
-            || self.drafts.binary_search_by_key(&input, |page| page.input).ok().map(|at| &self.drafts[at]);
+            || self.hidden.binary_search_by_key(&input, |page| page.input).ok().map(|at| &self.hidden[at]);
         let Some(page) = self.find(input).map(|id| &self.all[id]).or_else(draft) else { return (None, None) };
         let outline = page
             .outline
@@ -199,44 +149,66 @@ impl Pages {
     }
 }
 
-/// Those of `sources` that are an `_index.md`, or an `index.md` with other pages below it.
-fn find_sections(inputs: &Inputs, sources: &[usize]) -> Vec<usize> {
-    let name = |input: usize| Name::of(&inputs.files[input].name);
-    let mut indexes: Vec<_> = sources.par_iter().copied().filter(|&input| name(input).is_index()).collect();
-    let mut folders_with_pages = HashSet::default();
-    if indexes.iter().any(|&input| !name(input).is_section_index()) {
-        for (folder, _) in
-            sources.iter().map(|&input| name(input).location()).filter(|(_, own)| !own.is_empty())
+/// What is known of the pages' files without reading them again.
+#[derive(Clone, Copy)]
+struct Files<'a> {
+    parsed: &'a ParsedPages,
+    cached: &'a [CachedInput<'a>],
+}
+
+impl Files<'_> {
+    fn get(&self, inputs: &Inputs, input: usize) -> Result<Arc<PageFile>> {
+        let source = &inputs.files[input];
+        match (&self.parsed[input], source.known.and_then(|row| PageFile::from_notes(self.cached[row].notes)))
         {
-            upward(folder).all(|folder| folders_with_pages.insert(folder));
+            (Some(parsed), _) => parsed.clone(),
+            (None, Some(cached)) => Ok(Arc::new(cached)),
+            (None, None) => PageParser::default().parse(inputs, source, inputs.read(source)?),
         }
     }
-    indexes
-        .retain(|&input| name(input).is_section_index() || folders_with_pages.contains(name(input).folder));
-    indexes
+
+    fn page(
+        &self,
+        context: &Context,
+        input: usize,
+        is_section: bool,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Page> {
+        let file = self.get(context.inputs, input)?;
+        warnings.extend_from_slice(&file.warnings);
+        let outline = context.inputs.files[input].known.map(|row| self.cached[row].outline.into());
+        Ok(Page {
+            stored_outline: outline.unwrap_or_default(),
+            ..Page::new(context, input, file, is_section, warnings)?
+        })
+    }
 }
 
-/// A folder and each one above it, up to the root, which is "".
-fn upward(folder: &str) -> impl Iterator<Item = &str> {
-    std::iter::once(folder).chain(paths::ancestors(folder)).chain([""])
-}
-
-fn load_page(
+/// Every page that has no error, hidden or not, and the deadlines among their dates.
+fn load_all(
     inputs: &Inputs,
-    input: usize,
-    parsed: &ParsedPages,
-    cached: &[CachedInput],
-    is_section: bool,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Page> {
-    let source = &inputs.files[input];
-    let row = source.known.map(|row| &cached[row]);
-    let file = match (&parsed[input], row.and_then(|row| PageFile::from_notes(row.notes))) {
-        (Some(parsed), _) => parsed.clone()?,
-        (None, Some(cached)) => Arc::new(cached),
-        (None, None) => PageParser::default().parse(inputs, source, inputs.read(source)?)?,
+    sources: &Sources,
+    files: Files,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Vec<Page>, Vec<i64>) {
+    // An error in a section's file is reported with its page.
+    let sections = sources
+        .sections
+        .iter()
+        .filter_map(|&input| Some((input, files.get(inputs, input).ok()?.meta.clone())));
+    let context = Context {
+        inputs,
+        cascades: Cascades::collect(inputs, sections, diagnostics),
+        section_folders: sources.sections.iter().map(|&input| Name::of_input(inputs, input).folder).collect(),
+        clock: Clock::new(),
     };
-    warnings.extend_from_slice(&file.warnings);
-    let page = Page::new(inputs, input, file, is_section, warnings)?;
-    Ok(Page { stored_outline: row.map(|row| row.outline.into()).unwrap_or_default(), ..page })
+    let loaded = sources.pages.par_iter().with_max_len(256).map(|&input| {
+        let mut found = Vec::new();
+        let page = files.page(&context, input, sources.is_section(input), &mut found);
+        (page.map_err(|error| found.push(error)).ok(), found)
+    });
+    let (loaded, found): (Vec<_>, Vec<_>) = loaded.unzip();
+    diagnostics.extend(found.into_iter().flatten());
+    #[expect(clippy::filter_map_identity, reason = "unlike `flatten`, this collects in place")]
+    (loaded.into_iter().filter_map(|page| page).collect(), context.clock.deadlines())
 }

@@ -36,7 +36,7 @@ pub(crate) fn apply(
                 .rfind(|rule| PATH_KEYS.iter().any(|key| rule.values.get_str(key).is_some()));
             // A pattern for posts, such as `{{ page.date }}/{{ page.slug }}`, is not meant for their section.
             if strongest.is_some_and(|strongest| std::ptr::eq(strongest, rule))
-                && !page.has_own_path()
+                && !page.has_own_path
                 && !is_section(page.input)
             {
                 let fields: Map = page

@@ -7,7 +7,7 @@ use super::pages::Pages;
 use crate::diagnostic::Result;
 use crate::inputs::Inputs;
 use crate::markdown::slugify;
-use crate::paths::folded;
+use crate::paths::{SlugStyle, folded};
 use crate::value::{Digest, Value};
 
 pub(crate) struct Taxonomy {
@@ -50,7 +50,16 @@ impl Taxonomy {
         let mut sorted: Vec<_> = by_key.into_iter().collect();
         sorted.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         let keys: Vec<_> = sorted.iter().map(|(key, _)| key.to_string()).collect();
-        let terms = sorted.into_iter().zip(slugs(&keys)).map(|((_, term), slug)| {
+        let wanted = sorted.iter().map(|(key, term)| match inputs.settings.pages.slugs {
+            SlugStyle::Keep => plain_slug(key),
+            // Dots alone would name another folder.
+            style => {
+                Vec::from_iter(style.name(term.name).split('/').filter(|part| part.contains(|c| c != '.')))
+                    .join("/")
+            }
+        });
+        let wanted = wanted.collect();
+        let terms = sorted.into_iter().zip(slugs(&keys, wanted)).map(|((_, term), slug)| {
             Value::record([
                 ("name", term.name.into()),
                 ("slug", slug.into()),
@@ -75,18 +84,15 @@ impl Taxonomy {
     }
 }
 
+fn plain_slug(key: &str) -> String {
+    slugify(&key.replace('+', " plus ").replace('#', if key.starts_with('#') { " " } else { " sharp " }))
+}
+
 /// A different, non-empty slug for each key. Of keys with one slug, the one that is spelled like it
 /// keeps it. The others get a hash of their own name, which does not move when terms are added.
-fn slugs(keys: &[String]) -> Vec<String> {
+fn slugs(keys: &[String], mut slugs: Vec<String>) -> Vec<String> {
     const LONGEST: usize = 200;
-    let wanted = keys.iter().map(|key| {
-        let mut slug = slugify(
-            &key.replace('+', " plus ").replace('#', if key.starts_with('#') { " " } else { " sharp " }),
-        );
-        slug.truncate(slug.floor_char_boundary(LONGEST));
-        slug
-    });
-    let mut slugs: Vec<_> = wanted.collect();
+    slugs.iter_mut().for_each(|slug| slug.truncate(slug.floor_char_boundary(LONGEST)));
     let mut order = Vec::from_iter(0..keys.len());
     order.sort_by_key(|&at| slugs[at] != keys[at]);
     let mut taken = HashSet::from_iter([String::new()]);

@@ -8,7 +8,7 @@ use jiff::tz::{Offset, TimeZone};
 
 use crate::diagnostic::{Diagnostic, Result};
 
-/// A day, perhaps with a time and an offset. It is never moved to another zone.
+/// A day, perhaps with a time and an offset. It keeps the zone that it was written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Date {
     wall: DateTime,
@@ -19,10 +19,14 @@ pub(crate) struct Date {
 }
 
 impl Date {
-    /// Reads `2020-02-19`, `2020/2/9`, `2020-02-19 19:27`, RFC 3339, RFC 2822 and `Feb 19, 2020`.
+    /// Reads `2020-02-19`, `2020/2/9`, `2020-02-19 19:27`, RFC 3339, RFC 2822, `Feb 19, 2020`, and
+    /// what the `date` command prints.
     pub fn parse(text: &str) -> Result<Date> {
         let text = text.trim();
-        if let Some(date) = Self::parse_year_first(text).or_else(|| Self::parse_with_month_name(text)) {
+        if let Some(date) = Self::parse_year_first(text)
+            .or_else(|| Self::parse_with_month_name(text))
+            .or_else(|| Self::parse_words(text))
+        {
             return Ok(date);
         }
         let numbers = text.split(|c: char| !c.is_ascii_digit()).take(3);
@@ -66,6 +70,43 @@ impl Date {
         (day.year() >= 1000).then(|| Date { wall: day.into(), offset: 0, has_time: false, has_offset: false })
     }
 
+    /// Reads a month's name, a day, a year, a time and a zone in any order, after a weekday or not.
+    fn parse_words(text: &str) -> Option<Date> {
+        const MONTHS: &str =
+            "january february march april may june july august september october november december";
+        const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+        let position = |names: &str, word: &str| {
+            names.split(' ').position(|name| word.len() >= 3 && name.starts_with(&word.to_ascii_lowercase()))
+        };
+        let (mut month, mut numbers, mut clock) = (None, Vec::new(), Vec::new());
+        for word in text.split([' ', ',']).filter(|word| !word.is_empty()) {
+            // `05-Mar-24` is one word, and so is the offset `-0700`.
+            let has_month = word.split('-').any(|part| position(MONTHS, part).is_some());
+            for part in word.split(|c| c == '-' && has_month).map(|part| part.trim_end_matches('.')) {
+                let digits =
+                    ["st", "nd", "rd", "th"].iter().find_map(|end| part.strip_suffix(end)).unwrap_or(part);
+                match position(MONTHS, part) {
+                    Some(found) if month.is_none() => month = Some(found + 1),
+                    None if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
+                        numbers.push(digits)
+                    }
+                    None if position(WEEKDAYS, part).is_some() => {}
+                    _ => clock.push(part),
+                }
+            }
+        }
+        let [day, year] = numbers[..] else { return None };
+        // A year of two digits is Go's, from a format that always has a time.
+        let century = if year.len() != 2 || clock.is_empty() {
+            ""
+        } else if year < "69" {
+            "20"
+        } else {
+            "19"
+        };
+        Self::parse_year_first(format!("{century}{year}-{}-{day} {}", month?, clock.join(" ")).trim_end())
+    }
+
     /// The moment `seconds` after the Unix epoch, as a clock in `zone` shows it.
     pub fn from_epoch(seconds: i64, zone: &TimeZone) -> Result<Date> {
         let moment = jiff::Timestamp::from_second(seconds).map_err(|_| {
@@ -83,10 +124,18 @@ impl Date {
     pub fn assume_zone(self, zone: &TimeZone) -> Date {
         match zone.to_zoned_datetime(self.wall) {
             Ok(zoned) if !self.has_offset => {
-                Date { offset: zoned.offset().seconds(), has_offset: true, ..self }
+                // RFC 3339 has no place for the seconds that zones had before 1920 or so.
+                Date { offset: zoned.offset().seconds() / 60 * 60, has_offset: true, ..self }
             }
             _ => self,
         }
+    }
+
+    /// The same moment as a clock in `zone` shows it. A date without a time or an offset stays as it is.
+    pub fn in_zone(self, zone: &TimeZone) -> Date {
+        let moved =
+            (self.has_time && self.has_offset).then(|| Date::from_epoch(self.instant().as_secs(), zone));
+        moved.and_then(Result::ok).unwrap_or(self)
     }
 
     /// The time since the Unix epoch. A date without an offset counts as UTC.
@@ -190,8 +239,31 @@ impl Digits<'_> {
     }
 
     fn offset(&mut self) -> Option<i32> {
-        if ["Z", "z", "UTC", "GMT"].contains(&self.0) {
-            return Some(0);
+        // The names that RFC 2822 fixes, and others that mean one offset only.
+        const ZONES: [(&str, i32); 20] = [
+            ("Z", 0),
+            ("z", 0),
+            ("UT", 0),
+            ("UTC", 0),
+            ("GMT", 0),
+            ("EST", -5),
+            ("EDT", -4),
+            ("CST", -6),
+            ("CDT", -5),
+            ("MST", -7),
+            ("MDT", -6),
+            ("PST", -8),
+            ("PDT", -7),
+            ("CET", 1),
+            ("CEST", 2),
+            ("EET", 2),
+            ("EEST", 3),
+            ("JST", 9),
+            ("AEST", 10),
+            ("AEDT", 11),
+        ];
+        if let Some((_, hours)) = ZONES.iter().find(|(name, _)| *name == self.0) {
+            return Some(hours * 3600);
         }
         let sign = if self.symbol("+-")? == '-' { -1 } else { 1 };
         let hours = self.number(1, 2)?;
@@ -224,6 +296,12 @@ mod tests {
             ("Wed, 19 Feb 2020 02:12:52 +0100", "2020-02-19T02:12:52+01:00"),
             ("February 9, 2020", "2020-02-09"),
             ("9 Feb 2020", "2020-02-09"),
+            ("February 9th, 2020", "2020-02-09"),
+            ("Tue Mar 5 10:00:00 UTC 2024", "2024-03-05T10:00:00Z"),
+            ("Tue Mar  5 10:00:00 -0700 2024", "2024-03-05T10:00:00-07:00"),
+            ("Tue Mar 5 10:00:00 2024", "2024-03-05T10:00:00"),
+            ("Tuesday, 05-Mar-24 10:00:00 CET", "2024-03-05T10:00:00+01:00"),
+            ("2024-03-05 10:00:00 EST", "2024-03-05T10:00:00-05:00"),
         ] {
             assert_eq!(Date::parse(written).unwrap().to_string(), shown);
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
@@ -12,13 +12,15 @@ use crate::inputs::Inputs;
 use crate::limits::exceeded;
 use crate::paths::{CACHE_FOLDER, STAGE, joined};
 use crate::template::{formatted, lookup};
-use crate::value::{Date, Digest, Value};
+use crate::value::{Digest, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum ExternalRead {
     Env(String),
     /// With its format, if any.
     Now(Option<String>),
+    /// Whether the build is at or after this second since 1970.
+    HasPassed(i64),
     /// By its name in the project laid over its theme.
     File(String),
     /// A formatter's command, answered by the content of the files that it is made of.
@@ -32,13 +34,12 @@ pub(super) type Answer = Result<Option<Arc<[u8]>>>;
 /// has nothing to do if these answers are too.
 pub(crate) struct External {
     inputs: Arc<Inputs>,
-    now: OnceLock<Result<Date>>,
     answers: Mutex<BTreeMap<ExternalRead, (Answer, Digest)>>,
 }
 
 impl External {
     pub fn new(inputs: Arc<Inputs>) -> Self {
-        Self { inputs, now: OnceLock::new(), answers: Mutex::default() }
+        Self { inputs, answers: Mutex::default() }
     }
 
     pub(super) fn ask(&self, question: ExternalRead) -> (Answer, Digest) {
@@ -66,11 +67,7 @@ impl External {
 
     pub(super) fn now(&self, format: Option<&str>) -> Result<Value> {
         self.ask(ExternalRead::Now(format.map(str::to_owned))).0?;
-        formatted(self.moment()?, format)
-    }
-
-    fn moment(&self) -> Result<Date> {
-        self.now.get_or_init(|| self.inputs.settings.render.now()).clone()
+        formatted(self.inputs.now()?, format)
     }
 
     fn find_out(&self, question: &ExternalRead) -> Answer {
@@ -83,11 +80,12 @@ impl External {
                 Ok(std::env::var_os(name).map(|value| value.to_string_lossy().as_bytes().into()))
             }
             ExternalRead::Now(format) => {
-                Ok(Some(formatted(self.moment()?, format.as_deref())?.to_string().as_bytes().into()))
+                Ok(Some(formatted(self.inputs.now()?, format.as_deref())?.to_string().as_bytes().into()))
             }
             ExternalRead::Formatter(command) => {
                 Ok(Some(formatter::digest(command, &self.inputs.settings.root).0.into()))
             }
+            ExternalRead::HasPassed(second) => Ok(Some([u8::from(self.inputs.has_passed(*second)?)].into())),
             ExternalRead::File(name) => Ok(self.read(name)?.map(Arc::from)),
         }
     }

@@ -13,9 +13,15 @@ use crate::world::World;
 /// Drops the theme's outputs that meet one of the project's, and reports every other collision.
 pub(super) fn resolve(world: &World, jobs: &mut Vec<Job>, diagnostics: &mut Vec<Diagnostic>) {
     let is_themed = |job: &Job| world.inputs.files[job.input].layer == Layer::Theme;
-    let pairs = colliding(jobs, is_themed);
+    let mut pairs = colliding(jobs, is_themed);
     if pairs.is_empty() {
         return;
+    }
+    let own_pairs = pairs.iter().copied().filter(|&(a, b)| !is_themed(&jobs[a]) && !is_themed(&jobs[b]));
+    let yielding = yielding_redirects(world, jobs, own_pairs, diagnostics);
+    if !yielding.is_empty() {
+        remove(jobs, &yielding);
+        pairs = colliding(jobs, is_themed);
     }
     let overridden = pairs.iter().filter(|&&(a, b)| is_themed(&jobs[a]) != is_themed(&jobs[b]));
     let mut dropped: HashSet<_> = overridden.map(|&(a, b)| if is_themed(&jobs[a]) { a } else { b }).collect();
@@ -31,10 +37,46 @@ pub(super) fn resolve(world: &World, jobs: &mut Vec<Job>, diagnostics: &mut Vec<
 
     for &(a, b) in &pairs {
         if !dropped.contains(&a) && !dropped.contains(&b) {
-            diagnostics.push(collision(world, &jobs[a], &jobs[b]));
+            let error = collision(world, &jobs[a], &jobs[b]);
+            diagnostics.push(match world.inputs.settings.pages.strict {
+                true => error,
+                false => error.into_warning("same-output").note("the first is kept"),
+            });
             dropped.insert(b);
         }
     }
+    remove(jobs, &dropped);
+}
+
+/// The positions of the redirects that meet another output. Each gets a warning, unless the two are the same.
+fn yielding_redirects(
+    world: &World,
+    jobs: &[Job],
+    pairs: impl Iterator<Item = (usize, usize)>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> HashSet<usize> {
+    let text = |at: usize| if let Task::Redirect(text) = &jobs[at].task { Some(text) } else { None };
+    let mut yielding = HashSet::default();
+    for (a, b) in pairs {
+        let Some(at) = [b, a].into_iter().find(|&at| text(at).is_some()) else { continue };
+        if !yielding.insert(at) || text(a) == text(b) {
+            continue;
+        }
+        let warning = Diagnostic::warning("alias-collision", clash(world, &jobs[a], &jobs[b]))
+            .note("the redirect is left out");
+        let entry = world.inputs.settings.redirects.iter().find(|redirect| redirect.output == jobs[at].path);
+        diagnostics.push(match (world.pages.find(jobs[at].input), entry) {
+            (Some(id), _) => {
+                world.pages.all[id].locate(&world.inputs, "aliases", warning).help("remove the alias")
+            }
+            (None, Some(entry)) => entry.place.locate(warning),
+            (None, None) => warning,
+        });
+    }
+    yielding
+}
+
+fn remove(jobs: &mut Vec<Job>, dropped: &HashSet<usize>) {
     let mut positions = 0..;
     jobs.retain(|_| positions.next().is_some_and(|at| !dropped.contains(&at)));
 }
@@ -66,9 +108,9 @@ fn list_of(job: &Job) -> (usize, &str) {
     (job.input, ancestors(&job.path).nth(levels_down).unwrap_or(""))
 }
 
-fn collision(world: &World, a: &Job, b: &Job) -> Diagnostic {
+fn clash(world: &World, a: &Job, b: &Job) -> String {
     let (first, second) = (a.source(world), b.source(world));
-    let message = if a.path == b.path && first == second {
+    if a.path == b.path && first == second {
         format!("{first} makes the output {} more than once", a.path)
     } else if a.path == b.path {
         format!("{first} and {second} both make the output {}", a.path)
@@ -79,17 +121,18 @@ fn collision(world: &World, a: &Job, b: &Job) -> Diagnostic {
         )
     } else {
         format!("{first} makes the file {}, where {second} needs a folder for {}", a.path, b.path)
-    };
-    let alias = [b, a].into_iter().find(|job| matches!(job.task, Task::Redirect(_)));
-    if let Some(page) = alias.and_then(|alias| world.pages.find(alias.input)).map(|id| &world.pages.all[id]) {
-        return page.locate(&world.inputs, "aliases", Diagnostic::error(message)).help("remove the alias");
     }
+}
+
+fn collision(world: &World, a: &Job, b: &Job) -> Diagnostic {
     let is_page = |job: &Job| world.inputs.files[job.input].name.starts_with("content/");
-    let hint = match first == second {
+    let hint = match a.input == b.input {
         true => Some("two of its items give the same path; put what tells them apart in its `path`"),
         false => (is_page(a) && is_page(b))
             .then_some("give one a `slug`, or give both a rule such as path = \":year/:month/:day/:slug\""),
     };
     let hint = hint.map(str::to_owned);
-    Diagnostic::error(message).in_file(&world.inputs.label(&world.inputs.files[b.input])).hint(hint)
+    Diagnostic::error(clash(world, a, b))
+        .in_file(&world.inputs.label(&world.inputs.files[b.input]))
+        .hint(hint)
 }

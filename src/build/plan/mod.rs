@@ -3,6 +3,7 @@
 mod collisions;
 mod pager;
 mod pages;
+mod redirects;
 mod templates;
 
 use std::sync::Arc;
@@ -15,7 +16,7 @@ use rayon::prelude::*;
 use super::Builder;
 use super::cache::CacheFile;
 use super::graph::Walker;
-use crate::config::Header;
+use crate::config::{Header, REDIRECTS};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::inputs::{CachedInput, Inputs};
 use crate::limits::exceeded;
@@ -147,7 +148,11 @@ impl Job {
     /// How messages name where the output comes from.
     pub fn source(&self, world: &World) -> String {
         let label = world.inputs.label(&world.inputs.files[self.input]);
-        if let Task::Redirect(_) = self.task { format!("an alias of {label}") } else { label }
+        match self.task {
+            Task::Redirect(_) if label == REDIRECTS => format!("an entry of {label}"),
+            Task::Redirect(_) => format!("an alias of {label}"),
+            _ => label,
+        }
     }
 }
 
@@ -177,6 +182,11 @@ fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     let attachments = world.pages.attachments.par_iter().map(|(input, path)| Job::copy(world, *input, path));
     for copy in statics.chain(attachments).collect::<Vec<_>>() {
         plan.jobs.extend(copy.map_err(|error| diagnostics.push(error)));
+    }
+    plan.jobs.extend(redirects::plan(world, diagnostics));
+    // Which pages there are depends on the clock, so a later build must look at it again.
+    for &second in &world.pages.deadlines {
+        world.external.digest(ExternalRead::HasPassed(second));
     }
     for (planned, warnings) in from_templates {
         diagnostics.extend(warnings);

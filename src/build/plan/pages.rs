@@ -6,14 +6,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::pager::paginate;
-use super::{Job, Plan, Recipe, Task};
+use super::{Job, Plan, Recipe, Task, redirects};
 use crate::config::{Compiled, Header};
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::inputs::stamp::DEFAULT_MODE;
 use crate::paths::folded;
 use crate::site::Page;
 use crate::template::Target;
-use crate::value::{Value, escape_html, reads};
+use crate::value::{Value, reads};
 use crate::world::{Templates, World};
 
 /// What decides a page's layout: the one that it names, and whether it is a section.
@@ -81,7 +81,17 @@ fn unknown_layout(world: &World, page: &Page, used: &Recipe) -> Diagnostic {
         .into_iter()
         .map(|input| &world.inputs.files[input].name["layouts/".len()..]);
     let hint =
-        did_you_mean(name.trim_end_matches(".html"), known.map(|known| known.trim_end_matches(".html")));
+        did_you_mean(name.trim_end_matches(".html"), known.map(|known| known.trim_end_matches(".html")))
+            .or_else(|| {
+                Some(format!(
+                    "create {}",
+                    world
+                        .inputs
+                        .settings
+                        .folders
+                        .real(&format!("layouts/{}.html", name.trim_end_matches(".html")))
+                ))
+            });
     let warning = Diagnostic::warning("unknown-layout", format!("there is no layout `{name}`"))
         .note(format!("{} is used", used.file.label()));
     page.locate(&world.inputs, "layout", warning.hint(hint))
@@ -96,30 +106,30 @@ fn add_jobs(
 ) -> Result<()> {
     let page = &world.pages.all[id];
     let job = |path, task| Job { path, input: page.input, mode: DEFAULT_MODE, once: false, task };
-    let (header, model): (&Header, _) =
-        (&recipe.file.header, Value::record([("page", world.page_value(id))]));
-    let outputs = paginate(world, list, header, page.output.clone(), model, 0)
-        .map_err(|error| error.note(format!("for the page {}", world.inputs.files[page.input].name)))?;
-    jobs.extend(
-        outputs.into_iter().map(|(path, model)| job(path, Task::Render { recipe: recipe.clone(), model })),
-    );
+    let url = match page.visibility.redirect.as_ref().map(|target| redirects::resolve(world, target)) {
+        Some(Err(warning)) => {
+            reads::warn(page.locate(&world.inputs, "redirect_to", warning));
+            return Ok(());
+        }
+        Some(Ok(url)) => {
+            jobs.push(job(page.output.clone(), redirects::task(world, &url)));
+            url.into()
+        }
+        None => {
+            let (header, model): (&Header, _) =
+                (&recipe.file.header, Value::record([("page", world.page_value(id))]));
+            let outputs = paginate(world, list, header, page.output.clone(), model, 0).map_err(|error| {
+                error.note(format!("for the page {}", world.inputs.label(&world.inputs.files[page.input])))
+            })?;
+            jobs.extend(
+                outputs
+                    .into_iter()
+                    .map(|(path, model)| job(path, Task::Render { recipe: recipe.clone(), model })),
+            );
+            page.url.clone()
+        }
+    };
     let aliases = page.aliases.iter().filter(|alias| folded(alias) != folded(&page.output));
-    jobs.extend(aliases.map(|alias| {
-        job(alias.clone(), Task::Redirect(redirect(&world.inputs.settings.base_url.origin, &page.url)))
-    }));
+    jobs.extend(aliases.map(|alias| job(alias.clone(), redirects::task(world, &url))));
     Ok(())
-}
-
-/// The script keeps the visitor's `#anchor`, which a refresh would drop.
-fn redirect(origin: &str, url: &str) -> String {
-    let (mut host, mut path) = (String::new(), String::new());
-    escape_html(&mut host, origin);
-    escape_html(&mut path, url);
-    format!(
-        "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Moved</title>\n\
-         <link rel=\"canonical\" href=\"{host}{path}\">\n\
-         <meta http-equiv=\"refresh\" content=\"0; url={path}\">\n\
-         <p>This page has moved to <a href=\"{path}\">{path}</a>.</p>\n\
-         <script>location.replace(document.links[0].href + location.hash)</script>\n"
-    )
 }

@@ -1,0 +1,305 @@
+//! Hugo's config: one file, or the folder `config/`.
+
+mod files;
+mod lists;
+
+use std::path::Path;
+
+use super::document::{Document, Node, Part};
+use super::translation::{Translation, list, with_placeholders};
+use super::{first_file, survey};
+use crate::data::Format;
+use crate::diagnostic::Result;
+use crate::template::lookup::join;
+use crate::value::Value;
+
+const CONFIG_FOLDER: &str = "config/_default";
+
+pub(super) fn find(root: &Path) -> Option<&'static str> {
+    // Any program may have a file of such a name.
+    let is_site = ["content", "archetypes", "layouts"].iter().any(|folder| root.join(folder).is_dir());
+    first_file(root, &["hugo.toml", "hugo.yaml", "hugo.yml", "hugo.json"])
+        .or_else(|| {
+            first_file(root, &["config.toml", "config.yaml", "config.yml", "config.json"]).filter(|_| is_site)
+        })
+        .or_else(|| (is_site && root.join(CONFIG_FOLDER).is_dir()).then_some(CONFIG_FOLDER))
+}
+
+/// A config, as its default language sees it.
+struct Site<'a> {
+    config: Node<'a>,
+    /// The default language first.
+    languages: Vec<Language<'a>>,
+}
+
+struct Language<'a> {
+    code: String,
+    /// The folder of its pages in the site; empty for the root.
+    folder: String,
+    config: Node<'a>,
+}
+
+pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
+    let document = Document::new(parts(out, file)?);
+    let site = Site::new(document.root());
+    let mut themes = site.get("theme").texts();
+    themes.extend(site.get("module.imports").items().iter().filter_map(|import| import.key("path").text()));
+    out.set("output", site.get("publishDir").text().unwrap_or("public".into()));
+    let content = site.select_files(out, &themes)?;
+    out.theme(survey::theme(&out.root.join(content), &themes));
+    site.describe(out)?;
+    site.pages(out);
+    site.permalinks(out);
+    site.lists(out);
+    site.markdown(out);
+
+    out.leave_out_named("theme", themes);
+    out.leave_out_folder("the templates", &site.get("layoutDir").text().unwrap_or("layouts".into()));
+    out.leave_out_named(
+        "output format",
+        site.get("outputFormats").entries().into_iter().map(|(name, _)| name),
+    );
+    document.check()
+}
+
+/// The files of the config for production, the weakest first.
+fn parts(out: &mut Translation, file: &str) -> Result<Vec<Part>> {
+    let mut parts = Vec::from_iter((file != CONFIG_FOLDER).then(|| out.parse(file, &[])).transpose()?);
+    for folder in [CONFIG_FOLDER, "config/production"] {
+        for name in survey::files(&out.root.join(folder), 0, &|_| true) {
+            let prefix = match Vec::from_iter(name.split('.'))[..] {
+                _ if Format::of_path(&name).is_none() => continue,
+                ["hugo" | "config", _] => vec![],
+                [key, _] => vec![key],
+                ["hugo" | "config" | "languages", language, _] => vec!["languages", language],
+                [key, language, _] => vec!["languages", language, key],
+                _ => continue,
+            };
+            let mut part = out.parse(&format!("{folder}/{name}"), &prefix)?;
+            // A file may repeat the key that its name gives.
+            if part.values.keys().len() == 1
+                && prefix.last().is_some_and(|key| part.values.get(key).is_some())
+            {
+                part.prefix.pop();
+            }
+            parts.push(part);
+        }
+    }
+    Ok(parts)
+}
+
+impl<'a> Site<'a> {
+    fn new(config: Node<'a>) -> Self {
+        let default = config.key("defaultContentLanguage").text().unwrap_or("en".into());
+        let is_in_folder = config.key("defaultContentLanguageInSubdir").is_on();
+        let disabled = config.key("disableLanguages").texts();
+        let others = config.key("languages").entries().into_iter().filter(|(code, own)| {
+            !code.eq_ignore_ascii_case(&default) && !disabled.contains(code) && !own.key("disabled").is_on()
+        });
+        let all = [(default.clone(), config.key("languages").key(&default))].into_iter().chain(others);
+        let languages = all.enumerate().map(|(position, (code, config))| {
+            let folder = if position > 0 || is_in_folder { code.to_lowercase() } else { String::new() };
+            Language { code, folder, config }
+        });
+        Site { languages: languages.collect(), config }
+    }
+
+    fn get(&self, path: &str) -> Node<'a> {
+        self.languages[0].config.at(path).or(self.config.at(path))
+    }
+
+    fn describe(&self, out: &mut Translation) -> Result<()> {
+        out.set("site.title", self.get("title").text());
+        out.set("site.description", self.get("params.description").text_if_any());
+        let author = self.get("params.author").or(self.get("author"));
+        out.set("site.author", author.key("name").or(author).text_if_any());
+        out.set(
+            "site.language",
+            self.get("locale").or(self.get("languageCode")).or(self.get("defaultContentLanguage")).text(),
+        );
+        out.set("site.footer", self.get("copyright").text());
+        for (own, key) in [("logo", "params.logo"), ("icon", "params.favicon")] {
+            let is_there = |path: &String| out.has(&join("static", path));
+            out.set_entry("site", own, self.get(key).text_if_any().filter(is_there));
+        }
+        out.base_url(self.get("baseURL").text(), &self.get("baseURL"))?;
+        out.time_zone(&self.get("timeZone"))
+    }
+
+    fn pages(&self, out: &mut Translation) {
+        out.set("pages.slugs", if self.get("disablePathToLower").is_on() { "hyphens" } else { "lower" });
+        out.set("pages.url_style", self.has_ugly_urls().then_some("html"));
+        out.set("pages.bundles", "closed");
+        for key in ["html", "ignore_case", "section_slugs", "relative_aliases"] {
+            out.set_entry("pages", key, true);
+        }
+        out.set("pages.top_sections", self.makes("section").then_some(true));
+        out.set("pages.copy_sources", false);
+        out.set("pages.drafts", self.get("buildDrafts").is_on().then_some(true));
+        let cascade = self.get("cascade").items().into_iter().map(|entry| entry.value);
+        let cascade: Vec<_> = cascade.chain(self.matched_permalinks()).collect();
+        out.set("pages.cascade", if cascade.is_empty() { true.into() } else { list(cascade) });
+
+        out.hide(&["build", "headless"]);
+        let [future, expired] = ["buildFuture", "buildExpired"].map(|key| !self.get(key).is_on());
+        for (key, hides) in
+            [("publishDate", future), ("date", future), ("expiryDate", expired), ("draft_section", false)]
+        {
+            out.set_entry("pages.hide", key, hides);
+        }
+        out.keys(&[
+            ("path", &["url"]),
+            ("permalink", &[]),
+            ("layout", &[]),
+            ("nav_title", &["linkTitle"]),
+            ("feed", &["outputs"]),
+        ]);
+        self.dates(out);
+    }
+
+    fn markdown(&self, out: &mut Translation) {
+        let goldmark = self.get("markup.goldmark");
+        let extensions = goldmark.key("extensions");
+        let typographer = extensions.key("typographer");
+        let is_plain =
+            if typographer.is_map() { typographer.key("disable").is_on() } else { typographer.is_off() };
+        let has_extra = |name: &str| extensions.key("extras").key(name).key("enable").is_on();
+        out.set("markdown.heading_ids", "hugo");
+        out.set("markdown.emoji", self.get("enableEmoji").is_on());
+        out.set("markdown.smart_punctuation", !is_plain);
+        out.set("markdown.hard_breaks", goldmark.at("renderer.hardWraps").flag());
+        out.set("markdown.math_brackets", extensions.at("passthrough.enable").flag());
+        out.set(
+            "markdown.superscripts",
+            (has_extra("superscript") || has_extra("subscript")).then_some(true),
+        );
+        out.set("markdown.marks", has_extra("mark"));
+        out.set("markdown.includes", false);
+        out.set("markdown.wikilinks", false);
+    }
+
+    /// Which keys of the front matter give each date.
+    fn dates(&self, out: &mut Translation) {
+        out.set(
+            "pages.dated_names",
+            self.get("frontmatter.date").texts().iter().any(|key| key == ":filename"),
+        );
+        let dates: [(_, _, &[&str]); 4] = [
+            ("date", "date", &["date", "publishDate", "pubdate", "published", "lastmod", "modified"]),
+            ("updated", "lastmod", &["lastmod", "modified"]),
+            ("publishDate", "publishDate", &["publishDate", "pubdate", "published"]),
+            ("expiryDate", "expiryDate", &["expiryDate", "unpublishdate"]),
+        ];
+        for (own, name, defaults) in dates {
+            let setting = self.get("frontmatter").key(name);
+            let written = if setting.exists() { setting.texts() } else { vec![":default".to_owned()] };
+            let keys = written.iter().flat_map(|key| match key.as_str() {
+                ":default" => defaults.to_vec(),
+                key => Vec::from_iter((!key.starts_with(':')).then_some(key)),
+            });
+            out.keys(&[(own, &keys.collect::<Vec<_>>())]);
+        }
+    }
+
+    fn has_ugly_urls(&self) -> bool {
+        !self.get("uglyURLs").is_map() && self.get("uglyURLs").is_on()
+    }
+
+    /// Whether pages of a kind, such as `section` or `rss`, are made.
+    fn makes(&self, kind: &str) -> bool {
+        !self.get("disableKinds").texts().iter().any(|disabled| disabled.eq_ignore_ascii_case(kind))
+    }
+
+    /// The patterns for pages of a kind, by top folder. One that names no kind is for pages and terms.
+    fn patterns(&self, permalinks: &Node, kind: &str) -> Vec<(String, String)> {
+        let general = permalinks.entries().into_iter().filter(|_| ["page", "term"].contains(&kind));
+        let all = general.chain(permalinks.key(kind).entries());
+        all.filter_map(|(folder, pattern)| Some((folder, permalink(&pattern.text_if_any()?)))).collect()
+    }
+
+    fn permalinks(&self, out: &mut Translation) {
+        let is_ugly = |folder: &str| self.has_ugly_urls() || self.get("uglyURLs").key(folder).is_on();
+        for language in &self.languages {
+            let permalinks = language.config.key("permalinks").or(self.config.key("permalinks"));
+            let content = join("content", &language.folder);
+            let ugly = self.get("uglyURLs").entries().into_iter().filter(|(folder, _)| is_ugly(folder));
+            let ugly = ugly.map(|(folder, _)| (folder, ":folder/:slug".to_owned()));
+            let patterns = self.patterns(&permalinks, "page").into_iter();
+            for (folder, path) in
+                ugly.chain(patterns.map(|(folder, path)| (folder, join(&language.folder, &path))))
+            {
+                let path =
+                    if is_ugly(&folder) && !path.ends_with(".html") { format!("{path}.html") } else { path };
+                let pattern = match folder.trim_matches('/') {
+                    "" => format!("{content}/{{*.*,*/index.*}}"),
+                    folder => format!("{content}/{}/**", any_case(folder)),
+                };
+                out.rule(&pattern, [("path", path.into())]);
+                out.rule(
+                    &format!(
+                        "{}/**/_index.*",
+                        pattern.trim_end_matches("/**").split("/{").next().unwrap_or(&content)
+                    ),
+                    [("path", "".into())],
+                );
+            }
+            for (folder, path) in self.patterns(&permalinks, "section") {
+                let pattern = format!("{content}/{}/**/_index.*", any_case(&folder));
+                out.rule(&pattern, [("path", join(&language.folder, &path).into())]);
+            }
+        }
+    }
+
+    /// Permalinks that are a list with targets. The first that matches wins, as in a cascade.
+    fn matched_permalinks(&self) -> Vec<Value> {
+        let entries =
+            Some(self.get("permalinks")).filter(Node::is_list).map(|all| all.items()).unwrap_or_default();
+        let as_cascade = |entry: &Node| {
+            let url = permalink(&entry.key("pattern").text()?);
+            Some(Value::record([("url", url.into()), ("target", entry.key("target").value)]))
+        };
+        entries.iter().filter_map(as_cascade).collect()
+    }
+}
+
+/// A glob for a top folder, whose name Hugo matches in any letter case.
+fn any_case(folder: &str) -> String {
+    let mut letters = globset::escape(folder).chars().collect::<Vec<_>>().into_iter();
+    match letters.next() {
+        Some(first) if first.is_ascii_alphabetic() => {
+            format!(
+                "[{}{}]{}",
+                first.to_ascii_lowercase(),
+                first.to_ascii_uppercase(),
+                String::from_iter(letters)
+            )
+        }
+        first => first.into_iter().chain(letters).collect(),
+    }
+}
+
+/// A permalink with gen's placeholders.
+fn permalink(pattern: &str) -> String {
+    with_placeholders(pattern, |name| {
+        Some(match name {
+            "title" => "slugified_title",
+            "slug" => "slug_or_title",
+            "filename" | "contentbasename" => "basename",
+            "slugorfilename" | "slugorcontentbasename" => "slug",
+            "2006" => "year",
+            "06" => "short_year",
+            "01" => "month",
+            "1" => "i_month",
+            "Jan" => "short_month",
+            "January" => "monthname",
+            "02" => "day",
+            "2" => "i_day",
+            "Mon" => "short_day",
+            "Monday" => "weekdayname",
+            "15" => "hour",
+            "04" => "minute",
+            "05" => "second",
+            _ => return None,
+        })
+    })
+}

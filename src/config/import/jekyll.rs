@@ -1,0 +1,348 @@
+//! Jekyll's _config.yml.
+
+use std::path::Path;
+
+use super::document::{Document, Node};
+use super::translation::{Translation, list, tidy, with_placeholders};
+use super::{first_file, survey};
+use crate::diagnostic::Result;
+use crate::template::lookup::join;
+use crate::value::{Map, Value};
+
+const ALWAYS_EXCLUDED: [&str; 4] =
+    ["Gemfile", "gemfiles", "node_modules", "vendor/{bundle,cache,gems,ruby}/"];
+/// The keys that are translated, and so are not copied to `[site]`.
+const BUILD_KEYS: &str = "source destination collections collections_dir defaults exclude include plugins gems \
+    whitelist permalink theme remote_theme kramdown markdown highlighter sass feed future timezone keep_files \
+    strict_front_matter jekyll-archives base_url";
+/// The plugins whose work gen does itself, without `jekyll-`.
+const KNOWN_PLUGINS: &str = "feed sitemap seo-tag redirect-from jemoji archives relative-links include-cache \
+    optional-front-matter readme-index titles-from-headings default-layout remote-theme";
+
+pub(super) fn find(root: &Path) -> Option<&'static str> {
+    first_file(root, &["_config.yml", "_config.yaml", "_config.toml"])
+}
+
+/// What several steps of the translation need.
+struct Site<'a> {
+    config: Node<'a>,
+    /// The input folder that holds the collections.
+    collections_folder: String,
+    /// Those that are published, but for the posts.
+    collections: Vec<(String, Node<'a>)>,
+    /// The files of the source folder.
+    files: Vec<String>,
+}
+
+pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
+    let document = Document::new(vec![out.parse(file, &[])?]);
+    let config = document.root();
+    let output = config.key("destination").text().unwrap_or("_site".into());
+    let source = out.content(&config.key("source"), ".")?;
+    let mut collections = config.key("collections").entries();
+    collections.retain(|(name, options)| name != "posts" && options.key("output").is_on());
+    let is_skipped = |name: &str| survey::is_tooling(name) || name == output || name == "_site";
+    let site = Site {
+        collections_folder: join("content", &config.key("collections_dir").text().unwrap_or_default()),
+        files: survey::files(&out.root.join(&source), usize::MAX, &is_skipped),
+        collections,
+        config,
+    };
+    out.set("output", output);
+    out.mount("data", &format!("{source}/{}", site.config.key("data_dir").text().unwrap_or("_data".into())));
+    site.describe(out)?;
+    site.select_files(out)?;
+    site.pages(out);
+    site.choose_theme(out);
+    site.permalinks(out);
+    site.defaults(out);
+    site.plugins(out);
+    site.markdown(out, &source);
+
+    out.leave_out_named("theme", site.old_theme());
+    for (what, folder) in [("the layouts", "_layouts"), ("the Sass", "_sass"), ("the plugins", "_plugins")] {
+        out.leave_out_folder(what, &format!("{source}/{folder}"));
+    }
+    document.check()
+}
+
+impl Site<'_> {
+    fn old_theme(&self) -> Option<String> {
+        self.config.key("remote_theme").or(self.config.key("theme")).text()
+    }
+
+    /// Fills `[site]`. Pages may print any key of the config.
+    fn describe(&self, out: &mut Translation) -> Result<()> {
+        let config = &self.config;
+        out.set("site.title", config.key("title").or(config.key("name")).text_if_any());
+        for (key, node) in config.entries() {
+            if !BUILD_KEYS.split(' ').any(|known| known == key) {
+                out.set_entry("site", &key, node.value);
+            }
+        }
+        out.set("site.language", config.key("lang").or(config.key("locale")).text_if_any());
+        let [host, path] = ["url", "baseurl"].map(|key| config.key(key).text().unwrap_or_default());
+        let url = if path.contains("://") {
+            path
+        } else {
+            format!("{}/{}", host.trim_end_matches('/'), path.trim_matches('/'))
+        };
+        out.base_url(Some(url), &config.key("url").or(config.key("baseurl")))?;
+        out.time_zone(&config.key("timezone"))
+    }
+
+    fn select_files(&self, out: &mut Translation) -> Result<()> {
+        out.push("ignore", "content/**/[._#~]*");
+        out.push("ignore", "!content/**/{_posts,_drafts}");
+        for (name, _) in &self.collections {
+            out.push("ignore", format!("!{}/_{}", self.collections_folder, globset::escape(name)));
+        }
+        // A file there is a post only if its name has a date.
+        out.push("ignore", "content/**/_posts/**/*.*");
+        out.push("ignore", "!content/**/_posts/**/[0-9]*-[0-9]*-[0-9]*-*.{md,markdown,html}");
+        let (excluded, included) = (self.config.key("exclude"), self.config.key("include"));
+        for pattern in ALWAYS_EXCLUDED.map(str::to_owned).into_iter().chain(excluded.texts()) {
+            // Any path that starts so is excluded, and `*` passes slashes.
+            let rest = if pattern.ends_with(['/', '*']) { "" } else { "*" };
+            let anywhere = if pattern.starts_with('*') { "**/" } else { "" };
+            out.ignore(
+                &format!("content/{anywhere}{}{rest}", tidy(&pattern).trim_start_matches('/')),
+                &excluded,
+            )?;
+        }
+        for pattern in if included.exists() { included.texts() } else { vec![".htaccess".to_owned()] } {
+            out.ignore(&format!("!content/**/{}", tidy(&pattern).trim_start_matches('/')), &included)?;
+        }
+        Ok(())
+    }
+
+    fn pages(&self, out: &mut Translation) {
+        let has_home = self.files.iter().any(|name| name.starts_with("index."));
+        let has_readme = self.files.iter().any(|name| name.eq_ignore_ascii_case("readme.md"));
+        out.set("pages.readme", (has_readme && !has_home && !self.has_posts()).then_some(true));
+        for key in ["html", "local_dates"] {
+            out.set_entry("pages", key, true);
+        }
+        out.set("pages.bare_paths", "html");
+        out.set("pages.bundles", "none");
+        out.set("pages.copy_sources", false);
+        out.set("pages.split", list(["tags", "categories"]));
+        out.hide(&["redirect_to", "hidden"]);
+        out.set("pages.hide.date", (!self.config.key("future").is_on()).then_some(true));
+        out.keys(&[
+            ("path", &["permalink"]),
+            ("tags", &["tags", "tag"]),
+            ("categories", &["categories", "category"]),
+            ("url", &[]),
+            ("layout", &[]),
+            ("draft", &[]),
+        ]);
+        if self.config.key("unpublished").is_on() {
+            out.keys(&[("published", &[])]);
+        }
+        out.set("pages.drafts", self.config.key("show_drafts").is_on().then_some(true));
+    }
+
+    fn markdown(&self, out: &mut Translation, source: &str) {
+        let kramdown = self.config.key("kramdown");
+        let is_gfm = kramdown.key("input").text().is_none_or(|input| input.eq_ignore_ascii_case("gfm"));
+        let includes = self.config.key("includes_dir").text().unwrap_or("_includes".into());
+        out.set("markdown.liquid", true);
+        out.set("markdown.include_paths", list([tidy(&format!("{source}/{includes}"))]));
+        out.set("markdown.heading_ids", (!is_gfm).then_some("kramdown"));
+        out.set("markdown.smart_punctuation", true);
+        out.set("markdown.hard_breaks", kramdown.key("hard_wrap").flag());
+        out.set("markdown.emoji", self.plugin_names().iter().any(|name| name == "jemoji"));
+        for key in ["includes", "wikilinks", "marks"] {
+            out.set_entry("markdown", key, false);
+        }
+    }
+
+    fn plugin_names(&self) -> Vec<String> {
+        self.config.key("plugins").or(self.config.key("gems")).texts()
+    }
+
+    fn has_posts(&self) -> bool {
+        self.files.iter().any(|name| posts_parent(name).is_some())
+    }
+
+    fn choose_theme(&self, out: &mut Translation) {
+        let pages =
+            self.files.iter().filter(|name| survey::is_markdown(name) || posts_parent(name).is_some());
+        let posts = pages.clone().filter(|name| posts_parent(name).is_some()).count();
+        let is_manual = self.old_theme().is_some_and(|name| survey::is_docs_theme(&name))
+            || self.collections.iter().any(|(name, _)| name == "docs");
+        // A young blog has a few pages beside its first post.
+        let is_blog = !is_manual && posts > 0 && (posts + 4) * 2 >= pages.count();
+        out.theme(if is_blog { "blog" } else { "docs" });
+        if !is_blog {
+            return;
+        }
+        let header = self.config.key("header_pages").texts();
+        let header = Vec::from_iter(header.iter().map(|name| globset::escape(name))).join(",");
+        let header = if header.is_empty() { "*.{md,markdown},_pages/*.{md,markdown}" } else { &header };
+        out.rule(&format!("content/{{{header}}}"), [("nav", true.into())]);
+        out.rule("content/{index,404,README}.*", [("nav", false.into())]);
+        if let Some(size) = self.config.key("paginate").value.as_i64().filter(|size| *size > 0) {
+            out.rule("{templates/index.html,layouts/section.html}", [("per_page", size.into())]);
+        }
+    }
+
+    fn permalinks(&self, out: &mut Translation) {
+        let style = permalink(&self.config.key("permalink").text().unwrap_or("date".into()));
+        let suffix = if style.ends_with('/') { "/" } else { ".html" };
+        let mut rule = |pattern: &str, path: String| out.rule(pattern, [("path", path.into())]);
+        rule("content/**", format!(":folder/:basename{suffix}"));
+        rule("content/**/{index,README}.*", String::new());
+        rule("content/404.*", "404.html".to_owned());
+        let posts = self.config.at("collections.posts.permalink").text().map_or(style, |own| permalink(&own));
+        rule("content/**/{_posts,_drafts}/**", posts.clone());
+        // The folders above `_posts` are categories.
+        let mut parents: Vec<_> = self.files.iter().filter_map(|name| posts_parent(name)).collect();
+        parents.dedup();
+        for parent in parents.into_iter().filter(|parent| join("content", parent) != self.collections_folder)
+        {
+            let path = posts.replace(":categories", &format!("{}/:categories", parent.to_lowercase()));
+            rule(&format!("content/{}/_posts/**", globset::escape(parent)), path);
+        }
+        for (name, options) in &self.collections {
+            let own = options.key("permalink").text().unwrap_or(format!("/:collection/:path{suffix}"));
+            let folder = format!("{}/_{name}", self.collections_folder);
+            out.rule(&format!("{}/**", globset::escape(&folder)), [("path", permalink(&own).into())]);
+            let url = own.split(":path").next().filter(|_| own.contains(":path")).unwrap_or(name);
+            let url = url.replace(":collection", name);
+            out.set_entry("pages.folder_urls", &folder["content/".len()..], url.trim_matches('/'));
+        }
+    }
+
+    /// Of the sets that match a page, the one with the longest path wins, and then one with a type.
+    fn defaults(&self, out: &mut Translation) {
+        let scope = |set: &Node, key| set.key("scope").key(key).text().unwrap_or_default();
+        let mut sets = self.config.key("defaults").items();
+        sets.sort_by_key(|set| (scope(set, "path").len(), !scope(set, "type").is_empty()));
+        for set in sets {
+            let Some(pattern) = self.scope_pattern(&scope(&set, "path"), &scope(&set, "type")) else {
+                continue;
+            };
+            let mut rule = Map::from_iter([("match", Value::from(pattern))]);
+            for (key, node) in set.key("values").entries() {
+                match key.as_str() {
+                    "layout" | "match" | "path" | "url" | "draft" => None,
+                    "permalink" => rule.insert("path", node.text().map(|pattern| permalink(&pattern))),
+                    "tags" | "categories" if !node.is_list() => {
+                        rule.insert(&*key, list(node.text().unwrap_or_default().split_whitespace()))
+                    }
+                    _ => rule.insert(&*key, node.value),
+                };
+            }
+            if rule.len() > 1 {
+                out.push("rules", rule);
+            }
+        }
+    }
+
+    /// The glob of the pages that are below `path` and of the type `kind`, if there can be any.
+    fn scope_pattern(&self, path: &str, kind: &str) -> Option<String> {
+        let is_in_collection = path.starts_with('_') && !self.files.iter().any(|name| name.starts_with(path));
+        let below = join(if is_in_collection { &self.collections_folder } else { "content" }, path);
+        let folder = format!("_{kind}");
+        Some(match kind {
+            "pages" | "page" if below == "content" => {
+                // A glob cannot leave out the collections, but it can name the other folders.
+                let collections = self.collections.iter().map(|(name, _)| format!("_{name}"));
+                let known: Vec<_> = collections.chain(["_posts".into(), "_drafts".into()]).collect();
+                let has_own = self.config.key("include").texts().into_iter();
+                let included = has_own.filter(|name| name.starts_with('_') && !known.contains(name));
+                format!(
+                    "content/{{*,[!_]*/**{}}}",
+                    String::from_iter(included.map(|name| format!(",{}/**", tidy(&name))))
+                )
+            }
+            _ if ["", "pages", "page"].contains(&kind) || path.split('/').any(|part| part == folder) => {
+                format!("{{{below},{below}/**}}")
+            }
+            _ if path.starts_with('_') => return None,
+            _ => format!("{below}/**/{folder}/**"),
+        })
+    }
+
+    fn plugins(&self, out: &mut Translation) {
+        let mut plugins = self.plugin_names();
+        let has = |name: &str| plugins.iter().any(|known| known == name);
+        if has("jekyll-feed") || self.files.iter().any(|name| name == "feed.xml") || self.has_posts() {
+            self.feeds(out);
+        }
+        if has("jekyll-archives") {
+            let archives = self.config.key("jekyll-archives");
+            let enabled = archives.key("enabled").texts();
+            for (name, one) in [("tags", "tag"), ("categories", "category")] {
+                let path = archives.key("permalinks").key(one).text().unwrap_or(format!("/{one}/:name/"));
+                let path = path.trim_start_matches('/').replace(":name", ":slug");
+                if enabled.iter().any(|kind| kind == name || kind == "all") {
+                    out.push(
+                        "vars.taxonomy_pages",
+                        Value::record([("name", name.into()), ("term_path", path.into())]),
+                    );
+                }
+            }
+            let by_date =
+                enabled.iter().filter(|kind| ["year", "month", "day", "all"].contains(&kind.as_str()));
+            by_date.take(1).for_each(|_| out.leave_out("archives by date"));
+        }
+        plugins.retain(|name| {
+            !KNOWN_PLUGINS.split(' ').any(|known| known == name.trim_start_matches("jekyll-"))
+        });
+        out.leave_out_named("plugin", plugins);
+    }
+
+    fn feeds(&self, out: &mut Translation) {
+        let options = self.config.key("feed");
+        let mut feed = |path: String, folder: &str, term: Option<(&str, &str)>| {
+            let (taxonomy, term) = term.unzip();
+            let path = path.trim_start_matches('/');
+            let fields = [
+                ("path", path.into()),
+                ("folder", folder.into()),
+                ("taxonomy", taxonomy.into()),
+                ("term", term.into()),
+            ];
+            out.push("vars.feed_files", Value::record(fields));
+        };
+        feed(options.key("path").text().unwrap_or("feed.xml".into()), "_posts", None);
+        // Sites that wrote their own feed keep its URL.
+        for own in ["rss.xml", "atom.xml"].into_iter().filter(|own| self.files.iter().any(|name| name == own))
+        {
+            feed(own.to_owned(), "_posts", None);
+        }
+        for category in options.key("categories").texts() {
+            feed(format!("feed/{category}.xml"), "_posts", Some(("categories", &category)));
+        }
+        for (name, own) in options.key("collections").named().into_iter().filter(|(name, _)| name != "posts")
+        {
+            feed(own.key("path").text().unwrap_or(format!("feed/{name}.xml")), &format!("_{name}"), None);
+        }
+        out.set("vars.feed_length", options.key("posts_limit").number());
+    }
+}
+
+/// The folder that holds the `_posts` in which a file is.
+fn posts_parent(file: &str) -> Option<&str> {
+    if file.starts_with("_posts/") { Some("") } else { file.split_once("/_posts/").map(|(parent, _)| parent) }
+}
+
+/// A permalink style or pattern, with gen's placeholders.
+fn permalink(written: &str) -> String {
+    let pattern = match written {
+        "date" => "/:categories/:year/:month/:day/:title.html",
+        "pretty" => "/:categories/:year/:month/:day/:title/",
+        "ordinal" => "/:categories/:year/:y_day/:title.html",
+        "weekdate" => "/:categories/:year/W:week/:short_day/:title.html",
+        "none" => "/:categories/:title.html",
+        pattern => pattern,
+    };
+    with_placeholders(&pattern.replace(":output_ext", ".html"), |name| match name {
+        "title" => Some("pretty_slug"),
+        "slug" => Some("plain_slug"),
+        _ => None,
+    })
+}

@@ -1,0 +1,249 @@
+//! The settings that an importer collects, and the steps that all of them share.
+
+use std::path::{Path, PathBuf};
+
+use super::document::{Node, Part};
+use super::{Import, write, yaml};
+use crate::config::rules::glob;
+use crate::config::vars::nested;
+use crate::data::{self, Format};
+use crate::diagnostic::{Diagnostic, Result, Source};
+use crate::paths::url::BaseUrl;
+use crate::value::{Map, Value};
+
+/// The order of the settings in the file.
+const ORDER: [&str; 10] =
+    ["output", "theme", "ignore", "nav", "folders", "site", "vars", "pages", "redirects", "rules"];
+
+pub(super) struct Translation<'a> {
+    pub root: &'a Path,
+    settings: Value,
+    sources: Vec<PathBuf>,
+    left_out: Vec<String>,
+}
+
+impl<'a> Translation<'a> {
+    pub fn new(root: &'a Path) -> Self {
+        let mut new = Self { root, settings: Value::NULL, sources: Vec::new(), left_out: Vec::new() };
+        // The project's own layouts/ and templates/ are the other generator's.
+        for (folder, source) in [("layouts", "_gen/layouts"), ("templates", "_gen/templates")] {
+            new.set(&format!("folders.{folder}"), source);
+        }
+        for folder in ["folders.data", "folders.static"] {
+            new.set(folder, list::<&str>([]));
+        }
+        new.set("pages.strict", false);
+        new
+    }
+
+    pub fn read(&mut self, file: &str) -> Result<Source> {
+        let path = self.root.join(file);
+        let bytes = std::fs::read(&path).map_err(|error| Diagnostic::io("read", file, &error))?;
+        self.sources.push(path);
+        data::decode(file, bytes, &data::Options::default(), &mut Vec::new())
+    }
+
+    /// Reads a file of the config. Only one that goes under a `prefix` may be other than a map.
+    pub fn parse(&mut self, file: &str, prefix: &[&str]) -> Result<Part> {
+        let (source, format) = (self.read(file)?, Format::of_path(file).unwrap_or(Format::Yaml));
+        let values = match format {
+            Format::Yaml => yaml::parse(&source)?,
+            _ => data::parse(format, &source, &data::Options::default(), &mut Vec::new())?,
+        };
+        let values = if values.is_null() { Map::default().into() } else { values };
+        if values.as_map().is_none() && prefix.is_empty() {
+            let message = format!("a config must be keys with values, but this is {}", values.kind().noun());
+            return Err(Diagnostic::error(message).at(&source, source.line_span(1)));
+        }
+        Ok(Part { source, format, values, prefix: prefix.iter().map(|key| (*key).to_owned()).collect() })
+    }
+
+    pub fn has(&self, path: &str) -> bool {
+        self.root.join(path).exists()
+    }
+
+    /// Sets the setting at a dotted path, unless `value` is null.
+    pub fn set(&mut self, path: &str, value: impl Into<Value>) {
+        self.set_at(&Vec::from_iter(path.split('.')), value.into());
+    }
+
+    /// Sets one entry of a table, whose key may hold dots.
+    pub fn set_entry(&mut self, table: &str, key: &str, value: impl Into<Value>) {
+        self.set_at(&Vec::from_iter(table.split('.').chain([key])), value.into());
+    }
+
+    fn set_at(&mut self, path: &[&str], value: Value) {
+        if !value.is_null() {
+            self.settings = nested(&self.settings, path, value);
+        }
+    }
+
+    fn list_at(&self, path: &[&str]) -> Vec<Value> {
+        let found = path.iter().try_fold(self.settings.clone(), |table, key| table.get(key));
+        found
+            .map(|value| value.as_list().map_or_else(|| vec![value.clone()], <[_]>::to_vec))
+            .unwrap_or_default()
+    }
+
+    /// Adds to the list at a dotted path.
+    pub fn push(&mut self, path: &str, item: impl Into<Value>) {
+        let path = Vec::from_iter(path.split('.'));
+        self.set_at(&path, [self.list_at(&path), vec![item.into()]].concat().into());
+    }
+
+    /// Makes the file or folder `source`, if it exists, the input `name`, behind those that are so already.
+    pub fn mount(&mut self, name: &str, source: &str) {
+        let (mut sources, source) = (self.list_at(&["folders", name]), Value::from(tidy(source)));
+        if self.has(&source.to_string()) && !sources.iter().any(|known| known.as_str() == source.as_str()) {
+            sources.push(source.clone());
+            self.set_entry("folders", name, if sources.len() == 1 { source } else { sources.into() });
+        }
+    }
+
+    /// Takes the content from the folder that `setting` names, which must exist. Returns its path.
+    pub fn content(&mut self, setting: &Node, default: &str) -> Result<String> {
+        let folder = tidy(&setting.text().unwrap_or(default.to_owned()));
+        if !self.root.join(&folder).is_dir() {
+            return Err(
+                setting.locate(Diagnostic::error(format!("there is no folder `{folder}` with the pages")))
+            );
+        }
+        self.mount("content", &folder);
+        Ok(folder)
+    }
+
+    /// Adds a pattern that comes from `setting` to `ignore`.
+    pub fn ignore(&mut self, pattern: &str, setting: &Node) -> Result<()> {
+        glob(pattern.trim_start_matches('!')).map_err(|error| setting.locate(error))?;
+        self.push("ignore", pattern);
+        Ok(())
+    }
+
+    pub fn rule<const N: usize>(&mut self, pattern: &str, values: [(&str, Value); N]) {
+        self.push("rules", Value::from_iter([("match", pattern.into())].into_iter().chain(values)));
+    }
+
+    /// Says which keys of the front matter give each of gen's.
+    pub fn keys(&mut self, keys: &[(&str, &[&str])]) {
+        keys.iter()
+            .for_each(|(key, written)| self.set_entry("pages.keys", key, list(written.iter().copied())));
+    }
+
+    /// Honours these ways to hide a page.
+    pub fn hide(&mut self, keys: &[&str]) {
+        keys.iter().for_each(|key| self.set_entry("pages.hide", key, true));
+    }
+
+    /// Sets `site.base_url`, adding the scheme that people leave out.
+    pub fn base_url(&mut self, url: Option<String>, setting: &Node) -> Result<()> {
+        let Some(url) = url else { return Ok(()) };
+        let url = match url.trim() {
+            "." | "./" | "" => "/".to_owned(),
+            url if url.starts_with('/') || url.contains("://") => url.to_owned(),
+            url => format!("https://{url}"),
+        };
+        BaseUrl::parse(&url).map_err(|error| setting.locate(error))?;
+        self.set("site.base_url", url);
+        Ok(())
+    }
+
+    pub fn time_zone(&mut self, setting: &Node) -> Result<()> {
+        let Some(name) = setting.text() else { return Ok(()) };
+        crate::config::settings::time_zone(&name).map_err(|error| setting.locate(error))?;
+        self.set("site.timezone", name);
+        Ok(())
+    }
+
+    /// Chooses a built-in theme. A folder of the same name in `themes/` is the other generator's.
+    pub fn theme(&mut self, name: &str) {
+        self.set(
+            "theme",
+            if self.has(&format!("themes/{name}")) { format!("built-in:{name}") } else { name.to_owned() },
+        );
+    }
+
+    /// Adds a link to the header.
+    pub fn link(&mut self, title: &str, url: &str) {
+        self.push("site.links", Value::record([("title", title.into()), ("url", url.into())]));
+    }
+
+    /// Notes something that gen does not carry over.
+    pub fn leave_out(&mut self, what: impl Into<String>) {
+        self.left_out.push(what.into());
+    }
+
+    /// Notes several of a kind, such as `plugin`.
+    pub fn leave_out_named(&mut self, kind: &str, names: impl IntoIterator<Item = String>) {
+        match &Vec::from_iter(names)[..] {
+            [] => {}
+            [name] => self.leave_out(format!("the {kind} {name}")),
+            names => self.leave_out(format!("the {kind}s {}", names.join(", "))),
+        }
+    }
+
+    /// Notes a folder of the other generator's, if the project has it.
+    pub fn leave_out_folder(&mut self, what: &str, folder: &str) {
+        if std::fs::read_dir(self.root.join(folder)).is_ok_and(|mut entries| entries.next().is_some()) {
+            self.leave_out(format!("{what} in {}/", tidy(folder)));
+        }
+    }
+
+    pub fn finish(self, tool: &'static str, file: &str) -> Result<Import> {
+        let settings: Map = ORDER.iter().filter_map(|key| Some((*key, self.settings.get(key)?))).collect();
+        let left_out: Vec<_> = self.left_out.iter().map(|what| what.replace(char::is_control, " ")).collect();
+        let mut text = String::new();
+        if !left_out.is_empty() {
+            text += &format!("# Not carried over from {tool}:\n");
+            text.extend(left_out.iter().map(|what| format!("# - {what}\n")));
+            text.push('\n');
+        }
+        text += &write::document(&settings).map_err(|error| error.in_file(file))?;
+        let warning = (!left_out.is_empty()).then(|| {
+            Diagnostic::warning(
+                "not-imported",
+                format!("not carried over from {tool}: {}", left_out.join("; ")),
+            )
+            .in_file(file)
+            .help("`gen init` writes what was carried over to gen.toml, and ends this warning")
+        });
+        Ok(Import { file: file.to_owned(), text, sources: self.sources, warning })
+    }
+}
+
+pub(super) fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value {
+    items.into_iter().map(Into::into).collect()
+}
+
+/// A relative path without `./`, doubled slashes or one at its end. The folder itself is `.`.
+pub(super) fn tidy(path: &str) -> String {
+    let parts: Vec<_> = path.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
+    match (path.starts_with('/'), parts.join("/")) {
+        (true, joined) => format!("/{joined}"),
+        (false, joined) if joined.is_empty() => ".".to_owned(),
+        (false, joined) => joined,
+    }
+}
+
+/// Replaces each `:name` of a permalink for which `replacement` has one.
+pub(super) fn with_placeholders(pattern: &str, replacement: impl Fn(&str) -> Option<&'static str>) -> String {
+    let mut parts = pattern.split(':');
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let length = part.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(part.len());
+        let name = part[..length].trim_end_matches('_');
+        text.extend([":", replacement(name).unwrap_or(name), &part[name.len()..]]);
+    }
+    text
+}
+
+/// What to call a link to a repository.
+pub(super) fn host_name(url: &str) -> String {
+    let host = url.split("://").last().and_then(|rest| rest.split('/').next()).unwrap_or(url);
+    let host = host.trim_start_matches("www.");
+    let known = ["GitHub", "GitLab", "Bitbucket", "Codeberg", "Discord", "PyPI", "LinkedIn", "YouTube"];
+    known
+        .into_iter()
+        .find(|name| host.starts_with(&format!("{}.", name.to_lowercase())))
+        .unwrap_or(host)
+        .to_owned()
+}

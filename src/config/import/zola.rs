@@ -1,0 +1,114 @@
+//! Zola's zola.toml or config.toml.
+
+use std::path::Path;
+
+use super::document::{Document, Node};
+use super::translation::{Translation, list};
+use super::{first_file, survey};
+use crate::diagnostic::Result;
+use crate::paths::SlugStyle;
+use crate::value::Value;
+
+/// Hugo may have a config.toml too, but spells `base_url` otherwise.
+pub(super) fn find(root: &Path) -> Option<&'static str> {
+    let is_own = |file: &&str| {
+        let text = String::from_utf8_lossy(&std::fs::read(root.join(file)).unwrap_or_default()).into_owned();
+        let mut top = text.lines().take_while(|line| !line.trim_start().starts_with('['));
+        *file == "zola.toml"
+            || top.any(|line| line.trim_start_matches([' ', '\t', '\u{feff}']).starts_with("base_url"))
+    };
+    first_file(root, &["zola.toml", "config.toml"]).filter(is_own)
+}
+
+pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
+    let document = Document::new(vec![out.parse(file, &[])?]);
+    let config = &document.root();
+    let theme = config.key("theme").texts();
+    out.set("output", config.key("output_dir").text().unwrap_or("public".into()));
+    out.theme(survey::theme(&out.root.join("content"), &theme));
+    out.mount("static", "static");
+    theme.iter().for_each(|theme| out.mount("static", &format!("themes/{theme}/static")));
+    out.push("ignore", "content/**/.*");
+    for (key, folder) in [("ignored_content", "content"), ("ignored_static", "static")] {
+        for pattern in config.key(key).texts() {
+            // These match the end of the whole path, and `*` passes slashes.
+            let pattern = pattern.trim_start_matches("**/").trim_start_matches("*/");
+            out.ignore(
+                &format!("{folder}/**/{}", pattern.trim_start_matches(&format!("{folder}/"))),
+                &config.key(key),
+            )?;
+        }
+    }
+    for key in ["title", "description", "author"] {
+        out.set_entry("site", key, config.key(key).text());
+    }
+    out.set("site.language", config.key("default_language").text());
+    out.base_url(config.key("base_url").text(), &config.key("base_url"))?;
+    out.set("site.extra", config.key("extra").value);
+    pages(out, config);
+    lists(out, config);
+    out.set("markdown.heading_ids", "zola");
+    out.set("markdown.shortcode_calls", true);
+    out.set("markdown.emoji", config.at("markdown.render_emoji").is_on());
+    out.set("markdown.smart_punctuation", config.at("markdown.smart_punctuation").flag());
+    for key in ["includes", "wikilinks", "marks"] {
+        out.set_entry("markdown", key, false);
+    }
+
+    out.leave_out_named("theme", theme);
+    out.leave_out_folder("the templates", "templates");
+    out.leave_out_folder("the Sass", "sass");
+    document.check()
+}
+
+fn slug_style(setting: &Node) -> &'static str {
+    match setting.text().as_deref() {
+        Some("safe") => "safe",
+        Some("off") => "keep",
+        _ => "ascii",
+    }
+}
+
+fn pages(out: &mut Translation, config: &Node) {
+    out.set("pages.slugs", slug_style(&config.at("slugify.paths")));
+    out.set("pages.dated_names", config.at("slugify.paths_keep_dates").is_on().then_some(false));
+    let default = config.key("default_language").text().unwrap_or("en".into());
+    let others =
+        config.key("languages").entries().into_iter().map(|(code, _)| code).filter(|code| *code != default);
+    for code in others.collect::<Vec<_>>() {
+        out.set_entry("pages.languages", &default, "");
+        out.set_entry("pages.languages", &code, code.as_str());
+    }
+    out.hide(&["draft_section", "render", "redirect_to"]);
+    out.keys(&[("layout", &[]), ("feed", &["generate_feeds", "generate_feed"])]);
+}
+
+/// Taxonomies and feeds.
+fn lists(out: &mut Translation, config: &Node) {
+    let root = config.key("taxonomy_root").text().map(|root| format!("{root}/")).unwrap_or_default();
+    let style = SlugStyle::named(slug_style(&config.at("slugify.taxonomies"))).unwrap_or_default();
+    for taxonomy in config.key("taxonomies").items().iter().filter(|one| !one.key("render").is_off()) {
+        let Some(name) = taxonomy.key("name").text() else { continue };
+        let path = format!("{root}{}/", style.name(&name));
+        let (term_path, feed) = (format!("{path}:slug/"), taxonomy.key("feed").is_on().then_some(true));
+        let fields = [
+            ("name", name.into()),
+            ("path", path.into()),
+            ("term_path", term_path.into()),
+            ("feed", feed.into()),
+        ];
+        out.push("vars.taxonomy_pages", Value::record(fields));
+    }
+    let names = config.key("feed_filenames").or(config.key("feed_filename")).texts();
+    let has_own = config.key("generate_feeds").or(config.key("generate_feed")).is_on();
+    let feeds = if names.is_empty() { vec!["atom.xml".to_owned()] } else { names }.into_iter().map(|name| {
+        let format = if name.contains("rss") { "rss" } else { "atom" };
+        Value::record([
+            ("path", name.into()),
+            ("format", format.into()),
+            ("home", (!has_own).then_some(false).into()),
+        ])
+    });
+    out.set("vars.feed_files", list(feeds));
+    out.set("vars.feed_length", config.key("feed_limit").number());
+}

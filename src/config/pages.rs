@@ -1,0 +1,239 @@
+//! The settings under `[pages]`: which files are pages, how their front matter is read, and their URLs.
+
+use super::table::Table;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::paths::{SlugStyle, check_tidy};
+use crate::value::{Map, Value};
+
+const KEYS: [&str; 22] = [
+    "url_style",
+    "bare_paths",
+    "slugs",
+    "dated_names",
+    "section_slugs",
+    "folder_urls",
+    "relative_aliases",
+    "readme",
+    "html",
+    "copy_sources",
+    "bundles",
+    "top_sections",
+    "languages",
+    "nav_only",
+    "keys",
+    "ignore_case",
+    "split",
+    "cascade",
+    "local_dates",
+    "hide",
+    "drafts",
+    "strict",
+];
+
+/// What the folder of an `index.md` means for the other files in it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Bundles {
+    /// They go where the page goes, unless there are pages among them.
+    Open,
+    /// They go where the page goes, and none of them is a page. A section takes its files along too.
+    Closed,
+    None,
+}
+
+/// A way in which other generators hide a page.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Hiding {
+    DraftSection,
+    PublishDate,
+    ExpiryDate,
+    Date,
+    Build,
+    Headless,
+    Render,
+    RedirectTo,
+    Hidden,
+    Publish,
+    Status,
+}
+
+impl Hiding {
+    /// In the order of the variants.
+    const NAMES: [&str; 11] = [
+        "draft_section",
+        "publishDate",
+        "expiryDate",
+        "date",
+        "build",
+        "headless",
+        "render",
+        "redirect_to",
+        "hidden",
+        "publish",
+        "status",
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct PageSettings {
+    /// Whether `a.md` becomes `a.html`, and not `a/index.html`.
+    pub has_html_urls: bool,
+    /// The same for a `path` or alias that ends in neither `/` nor `.html`.
+    pub has_html_paths: bool,
+    pub slugs: SlugStyle,
+    pub dated_names: bool,
+    pub section_slugs: bool,
+    /// Folders below `content/`, each with the URL path that it has.
+    pub folder_urls: Vec<(String, String)>,
+    pub relative_aliases: bool,
+    pub readme: bool,
+    pub html: bool,
+    pub copy_sources: bool,
+    pub bundles: Bundles,
+    pub top_sections: bool,
+    /// The suffix of each language, and the folder below `content/` that its pages are read as being in.
+    pub languages: Vec<(String, String)>,
+    /// With `nav_only`, the paths from `content/` that `nav` names, sorted.
+    pub only: Option<Vec<String>>,
+    /// Each of gen's keys, and the keys of the front matter that give it.
+    pub keys: Vec<(String, Vec<String>)>,
+    pub ignore_case: bool,
+    pub split: Vec<String>,
+    /// The cascade above the root, or `None` if no `cascade` is followed.
+    pub cascade: Option<Vec<Value>>,
+    pub local_dates: bool,
+    hide: [Option<bool>; Hiding::NAMES.len()],
+    pub drafts: bool,
+    pub strict: bool,
+}
+
+impl PageSettings {
+    /// Reads from the top of gen.toml. `found` takes the unknown keys.
+    pub(super) fn read(top: &Table, found: &mut Vec<Diagnostic>) -> Result<Self> {
+        let table = top.table("pages")?;
+        found.extend(table.unknown_keys(&KEYS));
+        let flag = |key, default| Ok(table.flag(key)?.unwrap_or(default));
+        let endings = [("folder", false), ("html", true)];
+        let bundles = [("open", Bundles::Open), ("closed", Bundles::Closed), ("none", Bundles::None)];
+        let keys = table.table("keys")?;
+        let keys = keys.entries().map(|(key, _)| Ok((key.to_string(), keys.texts(key)?.unwrap_or_default())));
+        let cascade =
+            table.typed("cascade", "true, false or a list of tables", |value| match value.as_list() {
+                Some(entries) => {
+                    entries.iter().all(|entry| entry.as_map().is_some()).then(|| Some(entries.to_vec()))
+                }
+                None => value.as_bool().map(|is_on| is_on.then(Vec::new)),
+            })?;
+        Ok(Self {
+            has_html_urls: choice(&table, "url_style", &endings)?,
+            has_html_paths: choice(&table, "bare_paths", &endings)?,
+            slugs: choice(&table, "slugs", &SlugStyle::NAMES)?,
+            dated_names: flag("dated_names", true)?,
+            section_slugs: flag("section_slugs", false)?,
+            folder_urls: folders(&table.table("folder_urls")?)?,
+            relative_aliases: flag("relative_aliases", false)?,
+            readme: flag("readme", false)?,
+            html: flag("html", false)?,
+            copy_sources: flag("copy_sources", true)?,
+            bundles: choice(&table, "bundles", &bundles)?,
+            top_sections: flag("top_sections", false)?,
+            languages: folders(&table.table("languages")?)?,
+            only: flag("nav_only", false)?.then(|| pages_in(top.get("nav"))),
+            keys: keys.collect::<Result<_>>()?,
+            ignore_case: flag("ignore_case", false)?,
+            split: table.texts("split")?.unwrap_or_default(),
+            cascade: cascade.flatten(),
+            local_dates: flag("local_dates", false)?,
+            hide: hide(&table, found)?,
+            drafts: flag("drafts", false)?,
+            strict: flag("strict", true)?,
+        })
+    }
+
+    /// Whether a way to hide a page is honoured. `None` if gen.toml does not say.
+    pub fn hides(&self, way: Hiding) -> Option<bool> {
+        self.hide[way as usize]
+    }
+
+    /// Splits a path below `content/` into the folder of its language and the rest.
+    pub fn split_language<'a>(&self, path: &'a str) -> (&'a str, &'a str) {
+        let (top, rest) = path.split_once('/').unwrap_or((path, ""));
+        let is_language = !top.is_empty() && self.languages.iter().any(|(_, folder)| folder == top);
+        if is_language { (top, rest) } else { ("", path) }
+    }
+
+    /// Front matter with gen's keys in place of those that it was written with.
+    pub fn translated(&self, written: &Value) -> Value {
+        let is_plain = self.keys.is_empty() && self.split.is_empty() && !self.ignore_case;
+        let Some(written) = written.as_map().filter(|_| !is_plain) else { return written.clone() };
+        let respelled = written.iter().map(|(key, value)| {
+            let words = value.as_str().filter(|_| self.split.iter().any(|split| split == key.as_str()));
+            let value =
+                words.map_or(value.clone(), |text| text.split_whitespace().map(Value::from).collect());
+            (key.clone(), value)
+        });
+        let mut all: Map = respelled.collect();
+        let shouted = written.iter().filter(|(key, _)| self.ignore_case && key.contains(char::is_uppercase));
+        all.extend(shouted.map(|(key, value)| (key.to_lowercase(), value.clone())));
+        let find = |key: &String| {
+            let value = if self.ignore_case { all.get_str(&key.to_lowercase()) } else { all.get_str(key) };
+            value.filter(|value| !value.is_null() && value.as_str() != Some(""))
+        };
+        let given =
+            self.keys.iter().filter_map(|(key, from)| Some((key.as_str(), from.iter().find_map(find)?)));
+        let others =
+            all.iter().filter(|(key, _)| !self.keys.iter().any(|(own, _)| own.eq_ignore_ascii_case(key)));
+        others
+            .map(|(key, value)| (key.as_str(), value))
+            .chain(given)
+            .map(|(key, value)| (key, value.clone()))
+            .collect()
+    }
+}
+
+/// One of `choices`, by its name. The first is the default.
+fn choice<T: Copy>(table: &Table, key: &str, choices: &[(&str, T)]) -> Result<T> {
+    let names = Vec::from_iter(choices.iter().map(|(name, _)| format!("\"{name}\""))).join(" or ");
+    let chosen =
+        table.typed(key, &names, |value| choices.iter().find(|(name, _)| value.as_str() == Some(name)))?;
+    Ok(chosen.unwrap_or(&choices[0]).1)
+}
+
+/// A table whose values are paths of folders, or empty.
+fn folders(table: &Table) -> Result<Vec<(String, String)>> {
+    let entries = table.entries().map(|(key, _)| {
+        let path = table.text(key)?.unwrap_or_default().trim_matches('/');
+        if !path.is_empty() {
+            check_tidy(path).map_err(|error| table.locate(key, error))?;
+        }
+        Ok((key.trim_matches('/').to_owned(), path.to_owned()))
+    });
+    entries.collect()
+}
+
+/// `hide = true` stands for every way but `date`, which most sites do not mean as one.
+fn hide(table: &Table, found: &mut Vec<Diagnostic>) -> Result<[Option<bool>; Hiding::NAMES.len()]> {
+    if let Some(all) = table.get("hide").and_then(Value::as_bool) {
+        return Ok(Hiding::NAMES.map(|name| Some(all && name != Hiding::Date.name())));
+    }
+    let (ways, mut hide) = (table.table("hide")?, [None; Hiding::NAMES.len()]);
+    found.extend(ways.unknown_keys(&Hiding::NAMES));
+    for (slot, name) in hide.iter_mut().zip(Hiding::NAMES) {
+        *slot = ways.flag(name)?;
+    }
+    Ok(hide)
+}
+
+fn pages_in(nav: Option<&Value>) -> Vec<String> {
+    let (mut pages, mut waiting) = (Vec::new(), Vec::from_iter(nav.cloned()));
+    while let Some(entry) = waiting.pop() {
+        pages.extend(entry.as_str().map(|path| crate::template::lookup::join("", path)));
+        waiting.extend(entry.as_list().unwrap_or_default().iter().cloned());
+        waiting.extend(["page", "children"].iter().filter_map(|key| entry.as_map()?.get_str(key).cloned()));
+    }
+    pages.sort();
+    pages
+}
