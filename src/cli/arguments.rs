@@ -38,7 +38,7 @@ pub(super) enum Command {
     Serve(super::watch::Serve),
     /// Make a new project from a starter
     New(super::new::New),
-    /// Write a gen.toml for a project of MkDocs, mdBook, Hugo, Jekyll or Zola, or for a folder of Markdown
+    /// Write a gen.toml for another generator's project, or for a folder of Markdown
     Init(super::init::Init),
     /// Render one template to standard output
     #[command(after_help = "Examples:

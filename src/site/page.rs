@@ -199,6 +199,9 @@ fn date(
         }
         (date, _) => reader.tolerate(date, warnings)?,
     };
+    let is_utc =
+        |date: &Date| settings.pages.local_dates && date.lacks_offset() && reader.is_yaml_timestamp("date");
+    let written = written.map(|date| if is_utc(&date) { date.assume_zone(&TimeZone::UTC) } else { date });
     let date =
         written.or(from_name).or_else(|| reader.other_date(&["publishDate", "publish_date", "pubdate"]));
     let Some(date) = date.map(|date| settings.render.localize(date)) else { return Ok(None) };

@@ -59,6 +59,16 @@ impl Reader<'_> {
         }
     }
 
+    /// Whether a date is written with seconds and without quotes. YAML 1.1 takes such a time for UTC.
+    pub fn is_yaml_timestamp(&self, key: &str) -> bool {
+        let Ok(source) = self.inputs.text(&self.inputs.files[self.input], &mut Vec::new()) else {
+            return false;
+        };
+        let written =
+            source.text.lines().find_map(|line| line.strip_prefix(key)?.trim_start().strip_prefix(':'));
+        written.is_some_and(|text| !text.contains(['"', '\'']) && text.matches(':').count() == 2)
+    }
+
     /// The first date under one of the names that other generators have for a key, in any letter case.
     pub fn other_date(&self, names: &[&str]) -> Option<Date> {
         let mut keys =

@@ -131,6 +131,11 @@ impl Date {
         }
     }
 
+    /// Whether it has a time of day, but no offset.
+    pub fn lacks_offset(self) -> bool {
+        self.has_time && !self.has_offset
+    }
+
     /// The same moment as a clock in `zone` shows it. A date without a time or an offset stays as it is.
     pub fn in_zone(self, zone: &TimeZone) -> Date {
         let moved =

@@ -27,7 +27,7 @@ fn what_would_be_ignored_gets_a_warning() {
     for (name, text, warning) in [
         ("gen.toml", "[site]\nbaseURL = '/a/'", ["gen.toml:2", "did you mean `base_url`?"]),
         ("gen.toml", "[[rules]]\nmatch = 'posts/**'", ["gen.toml:2", "can match no input"]),
-        ("content/a.md", "---\npermalink: /:name/\n---", ["content/a.md:2", "`:name`"]),
+        ("content/a.md", "---\npermalink: /:author/\n---", ["content/a.md:2", "`:author`"]),
         ("layouts/page.html", "{% extends 'base.html' %}", ["layouts/page.html:1", "`.j2`"]),
     ] {
         let project = Project::new(&[("content/a.md", ""), (name, text)]);

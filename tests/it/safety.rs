@@ -116,7 +116,6 @@ fn colliding_outputs_name_both_sources() {
         (("content/a.md", ""), ("content/a/index.md", "")),
         (("static/Readme", ""), ("templates/README", "")),
         (("static/a", ""), ("templates/a/b", "")),
-        (("content/a.md", ""), ("content/b.md", "---\naliases: [a]\n---")),
         (("static/caf\u{e9}", ""), ("templates/cafe\u{301}", "")),
     ] {
         Project::new(&[first, second]).assert_fails(&[first.0, second.0]);

@@ -15,6 +15,7 @@ mod jinja;
 mod mote;
 mod openapi;
 mod pages;
+mod placement;
 mod scenario;
 mod templates;
 
@@ -30,6 +31,7 @@ const FEATURES: &[fn(&mut Scenario)] = &[
     openapi::add,
     external::add,
     pages::add,
+    placement::add,
     templates::add,
     #[cfg(feature = "ejs")]
     ejs::add,

@@ -66,7 +66,9 @@ fn any_content_gives_a_whole_site_with_no_settings() {
             assert_has(&home, &["<h1", "og:title", "twitter:card"]);
             assert!(!home.to_lowercase().contains("index</"), "a file's name is the title:\n{home}");
             assert_has(&project.read("public/404.html"), &["noindex"]);
-            assert!(!project.read("public/sitemap.xml").contains("404"));
+            // A sitemap may hold only whole URLs.
+            assert_eq!(project.has("public/sitemap.xml"), settings == BASE_URL);
+            assert!(settings != BASE_URL || !project.read("public/sitemap.xml").contains("404"));
             assert!(search_index(&project).len() <= files.len());
         }
     }

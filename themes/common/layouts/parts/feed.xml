@@ -9,13 +9,11 @@
 {{ let mail_stamp = day => day | date("%a, %d %b %Y %H:%M:%S %z") }}
 {{ -- An id must be absolute, also on a site with no `base_url`. }}
 {{ let id = address => address if address | matches("^[a-zA-Z]+:") else "urn:sha256:" ~ hash(address) }}
-
 {{ -- Many readers ignore xml:base, so URLs from the host's root get the host. A pass mends one URL of each tag. }}
 {{ let origin = url("/", true) | remove_suffix(url("/")) }}
 {{ let rooted = "(<[a-z][^<>]* (?:(?:href|src|poster|data)=\"|srcset=\"(?:[^\"]*, *)?))(/[^/])" }}
 {{ let absolute = (html, again) => again(html | regex_replace(rooted, "${1}" ~ origin ~ "${2}"), again)
   if origin and html | matches(rooted) else html }}
-
 {{ let feed }}
 <?xml version="1.0" encoding="utf-8"?>
 {{ if format == "rss" }}

@@ -1,0 +1,111 @@
+//! Hugo. The URLs are those that Hugo 0.168 gives the same files.
+
+use super::{assert_builds, foreign};
+use crate::support::assert_has;
+
+const BARE: &str = "disableKinds = ['taxonomy', 'term', 'rss']\n";
+
+#[test]
+fn urls_follow_permalinks_and_slug_rules() {
+    let config = format!(
+        "{BARE}[permalinks]\nblog = '/:year/:month/:slug/'\nnotes = '/n/:sections[1:]/:contentbasename/'"
+    );
+    let project = foreign(&[
+        ("hugo.toml", &config),
+        ("layouts/_default/single.html", "{{ .Content }}"),
+        ("content/Top Dir/My File (x).md", "---\naliases: [old, ../up, /Abs]\n---\n"),
+        ("content/blog/2020-01-01-a.md", "---\nTitle: \"Hello, World: it's 1/2\"\nDate: 2020-03-04\n---\n"),
+        ("content/blog/b/index.md", "---\nslug: My Slug\npublishDate: 2021-05-06\n---\n"),
+        ("content/blog/b/part.md", "A resource, and no page."),
+        ("content/blog/b/Pic.PNG", ""),
+        ("content/notes/x/_index.md", "---\nslug: why\n---\n"),
+        ("content/notes/x/y/p.md", ""),
+        ("content/2020-01-01-dated.md", ""),
+        ("content/raw.html", "---\ntitle: Raw\nurl: /figures.html\n---\n<p>Numbers</p>"),
+    ]);
+    let warnings = assert_builds(
+        &project,
+        "public",
+        "2020-01-01-dated/index.html 2020/03/hello-world-its-1-2/index.html 2021/05/my-slug/Pic.PNG \
+         2021/05/my-slug/index.html Abs/index.html blog/index.html figures.html index.html n/x/p/index.html \
+         notes/index.html notes/why/index.html top-dir/index.html top-dir/my-file-x/index.html \
+         top-dir/old/index.html up/index.html",
+    );
+    assert_has(&warnings, &["not carried over from Hugo: the templates in layouts/"]);
+    assert!(!project.read("public/figures.html").contains("url:"));
+}
+
+#[test]
+fn what_hugo_hides_stays_out() {
+    let config =
+        format!("ignoreFiles = ['secret\\.md$']\n{BARE}[[cascade]]\ndraft = true\ntarget.path = '/plans/**'");
+    let project = foreign(&[
+        ("hugo.toml", &config),
+        ("content/future.md", "---\ndate: 2199-01-01\n---\n"),
+        ("content/expired.md", "---\nexpirydate: 2001-01-01\n---\n"),
+        ("content/secret.md", ""),
+        ("content/headless/index.md", "---\nheadless: true\n---\n"),
+        (
+            "content/parts/_index.md",
+            "---\ncascade:\n  build: {render: never, publishResources: false}\n---\n",
+        ),
+        ("content/parts/a.md", ""),
+        ("content/parts/a.txt", ""),
+        ("content/plans/a.md", ""),
+        ("content/plans/b.md", "---\ndraft: false\n---\n"),
+        ("content/draft/_index.md", "---\ndraft: true\n---\n"),
+        ("content/draft/shown.md", ""),
+    ]);
+    assert_builds(
+        &project,
+        "public",
+        "draft/shown/index.html index.html plans/b/index.html plans/index.html",
+    );
+}
+
+#[test]
+fn taxonomies_feeds_and_menus_keep_their_urls() {
+    let project = foreign(&[
+        ("config/_default/hugo.yaml", "baseURL: https://example.org/\ntaxonomies: {series: series}"),
+        (
+            "config/_default/menus.toml",
+            "[[main]]\nname = 'Second'\nurl = '/b/'\nweight = 2\n[[main]]\nname = 'First'\npageRef = '/Posts'\nweight = 1",
+        ),
+        ("content/posts/a.md", "---\ndate: 2020-01-02\nseries: [Node.js Tips]\n---\n"),
+        ("content/who.md", "---\ntitle: Who\nmenus: {main: {name: Third}}\n---\n"),
+        ("themes/blog/layouts/page.html", "{{ .Content }}"),
+    ]);
+    assert_builds(
+        &project,
+        "public",
+        "index.html index.xml posts/a/index.html posts/index.html posts/index.xml series/index.html \
+         series/index.xml series/node.js-tips/index.html series/node.js-tips/index.xml who/index.html",
+    );
+    assert_has(
+        &project.read("public/series/node.js-tips/index.xml"),
+        &["<rss", "<link>https://example.org/posts/a/</link>"],
+    );
+    assert_has(
+        &project.read("public/index.html"),
+        &["href=\"/posts/\">First</a>\n<a href=\"/b/\">Second</a>\n<a href=\"/who/\">Third"],
+    );
+}
+
+#[test]
+fn each_language_has_its_folder() {
+    let config = format!(
+        "uglyURLs = true\n{BARE}[languages.en]\n[languages.fr]\n[languages.de]\ncontentDir = 'deutsch'\n[languages.it]\ndisabled = true"
+    );
+    let project = foreign(&[
+        ("config.toml", &config),
+        ("content/soup/index.en.md", ""),
+        ("content/soup/index.fr.md", ""),
+        ("content/soup/index.it.md", ""),
+        ("deutsch/suppe.md", ""),
+    ]);
+    assert_builds(
+        &project,
+        "public",
+        "de/index.html de/suppe.html fr/index.html fr/soup.html index.html soup.html",
+    );
+}

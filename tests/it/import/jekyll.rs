@@ -1,0 +1,71 @@
+//! Jekyll. The URLs are those that Jekyll 4.3 gives the same files.
+
+use super::{assert_builds, foreign, outputs};
+use crate::support::assert_has;
+
+const PAGE: &str = "---\n---\n";
+
+#[test]
+fn posts_pages_and_collections_keep_their_urls() {
+    let config = "timezone: America/Los_Angeles\ncollections:\n  guides: {output: yes}\n  hidden: {}\n  \
+                  team: {output: true, permalink: '/who/:name/'}\ntitle: One\ntitle: Two";
+    let project = foreign(&[
+        ("_config.yml", config),
+        ("_posts/2020-01-02-My Post_a.b.md", "---\ncategories: A b\nredirect_from: [/r1, /r2/]\n---\n"),
+        ("_posts/2020-1-3-utc.md", "---\ndate: 2020-01-03 01:00:00\n---\n"),
+        ("_posts/2020-01-04-local.md", "---\ndate: '2020-01-04 01:00:00'\n---\n"),
+        ("Blog/_posts/2020-01-06-w.html", PAGE),
+        ("_guides/A/index.md", PAGE),
+        ("_guides/i.png", ""),
+        ("_team/Some_One.md", PAGE),
+        ("_hidden/a.md", PAGE),
+        ("about.md", "---\npermalink: /ab\nlayout: about\n---\n"),
+        ("d/2020-01-01-e.html", PAGE),
+        ("d/plain.html", "<p>As it is</p>"),
+        ("out.html", "---\nredirect_to: https://example.org/\n---\n"),
+    ]);
+    let warnings = assert_builds(
+        &project,
+        "_site",
+        "2020/01/02/utc.html 2020/01/04/local.html a/b/2020/01/02/My-Post_a.b.html ab.html blog/2020/01/06/w.html \
+         d/2020-01-01-e.html d/plain.html feed.xml guides/A/index.html guides/i.png index.html out.html r1.html \
+         r2/index.html who/some-one/index.html",
+    );
+    assert!(!warnings.contains("warning"), "{warnings}");
+    assert_has(&project.read("_site/out.html"), &["url=https://example.org/"]);
+    assert_eq!(project.read("_site/feed.xml").matches("<entry>").count(), 4);
+}
+
+#[test]
+fn what_jekyll_hides_stays_out() {
+    let config = "permalink: pretty\nexclude: [notes, '*.gemspec']\ninclude: [_pages]\ndefaults:\n\
+                  - {scope: {path: plans/open.md}, values: {published: true}}\n\
+                  - {scope: {path: plans}, values: {published: false}}";
+    let project = foreign(&[
+        ("_config.yml", config),
+        ("_posts/2199-01-01-future.md", PAGE),
+        ("_posts/undated.md", PAGE),
+        ("_drafts/a.md", PAGE),
+        ("_pages/a.md", "---\npermalink: /a/\n---\n"),
+        ("_layouts/default.html", "{{ content }}"),
+        (".env", "KEY=1"),
+        ("Gemfile.lock", ""),
+        ("notes/a.md", PAGE),
+        ("lib/a.gemspec", ""),
+        ("plans/closed.md", PAGE),
+        ("plans/open.md", PAGE),
+        ("main.scss", "---\n---\n@import 'a';"),
+    ]);
+    let warnings = assert_builds(&project, "_site", "a/index.html feed.xml index.html plans/open/index.html");
+    assert_has(&warnings, &["the layouts in _layouts/", "main.scss", "is left out"]);
+}
+
+#[test]
+fn no_output_folder_becomes_an_input() {
+    let project = foreign(&[("_config.yml", ""), ("a.txt", ""), ("_gen/templates/b.txt", "")]);
+    for folder in ["one", "two", "one"] {
+        project.build_with(&["-o", folder]);
+        assert_eq!(outputs(&project, folder), ["a.txt", "b.txt", "index.html"]);
+    }
+    project.run(&["build", "-o", "."]).assert_failed(&["no build may write to"]);
+}

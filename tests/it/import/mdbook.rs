@@ -1,0 +1,50 @@
+//! mdBook.
+
+use super::{assert_builds, foreign};
+use crate::support::assert_has;
+
+const SUMMARY: &str = "# Summary\n\n[Preface](preface.md)\n\n# Part One\n\n- [Start `now`](start/README.md)\n  \
+                       - [Deep](./start/deep.md)\n- [Later]()\n\n---\n\n# Part Two\n\n- [End](2020-01-01-end.md)\n\n[Thanks](thanks.md)\n";
+
+fn book(config: &str) -> crate::support::Project {
+    let project = foreign(&[
+        ("book.toml", config),
+        ("src/SUMMARY.md", SUMMARY),
+        ("theme/extra.css", ""),
+        ("src/a.png", ""),
+    ]);
+    for name in ["preface", "start/README", "start/deep", "2020-01-01-end", "thanks", "unnamed"] {
+        project.write(&format!("src/{name}.md"), format!("# Heading\n\nText of {name}"));
+    }
+    project
+}
+
+#[test]
+fn only_the_chapters_of_the_summary_are_published() {
+    let project = book(
+        "[output.html]\nadditional-css = ['theme/extra.css']\n[output.html.redirect]\n'/old/a.html' = '../thanks.html#x'",
+    );
+    assert_builds(
+        &project,
+        "book",
+        "2020-01-01-end.html a.png index.html old/a.html preface.html start/deep.html start/index.html thanks.html theme/extra.css",
+    );
+    assert_has(&project.read("book/old/a.html"), &["url=/thanks.html#x"]);
+    assert_has(&project.read("book/index.html"), &["url=/preface.html"]);
+    assert_has(&project.read("book/thanks.html"), &["href=\"/theme/extra.css\""]);
+}
+
+#[test]
+fn parts_drafts_and_numbers_become_the_navigation() {
+    let printed = book("").run(&["init", "--print"]).out;
+    let nav = r#"nav = [
+  { title = "Preface", page = "preface.md" },
+  { title = "Part One", children = [
+    { title = "1. Start now", page = "start/README.md", children = [{ title = "1.1. Deep", page = "start/deep.md" }] },
+    { title = "2. Later" },
+  ] },
+  { title = "Part Two", children = [{ title = "3. End", page = "2020-01-01-end.md" }] },
+  { title = "Thanks", page = "thanks.md" },
+]"#;
+    assert_has(&printed, &[nav]);
+}

@@ -1,0 +1,87 @@
+//! MkDocs.
+
+use super::{assert_builds, foreign};
+use crate::support::assert_has;
+
+#[test]
+fn pages_keep_their_urls_and_what_is_excluded_stays_out() {
+    let config = "site_name: Kitchen\ndocs_dir: manual\nsite_dir: out/site\nexclude_docs: |\n  *.py  # tools\n  /notes/\n  \
+                  !.well-known\ndraft_docs: wip/\nplugins:\n- search\n- macros\n- redirects:\n    \
+                  redirect_maps: {old.md: 'a/README.md#x', b/index.md: 'https://example.org/'}";
+    let project = foreign(&[
+        ("mkdocs.yml", config),
+        ("manual/README.md", ""),
+        ("manual/a/README.md", ""),
+        ("manual/2020-01-02-Notes.md", "---\nslug: other\nlayout: post\nurl: /elsewhere/\n---\n"),
+        ("manual/tool.py", ""),
+        ("manual/notes/a.md", ""),
+        ("manual/wip/a.md", ""),
+        ("manual/.hidden.md", ""),
+        ("manual/.well-known/a.txt", ""),
+        ("static/a.txt", ""),
+        ("templates/a.txt", "{{ broken"),
+    ]);
+    let expected =
+        ".well-known/a.txt 2020-01-02-Notes/index.html a/index.html b/index.html index.html old/index.html";
+    assert_has(
+        &assert_builds(&project, "out/site", expected),
+        &["not carried over from MkDocs: the plugin macros"],
+    );
+    assert_has(&project.read("out/site/old/index.html"), &["url=/a/#x"]);
+
+    project.write("mkdocs.yml", format!("use_directory_urls: no\n{config}"));
+    assert_builds(
+        &project,
+        "out/site",
+        ".well-known/a.txt 2020-01-02-Notes.html a/index.html b/index.html index.html old.html",
+    );
+}
+
+#[test]
+fn the_yaml_may_inherit_read_the_environment_and_name_python_objects() {
+    let project = foreign(&[
+        (
+            "base/common.yml",
+            "site_name: Base\nsite_author: &who Us\ncopyright: *who\nrepo_url: https://github.com/a/b\ntheme: {logo: logo.svg}",
+        ),
+        (
+            "mkdocs.yml",
+            "INHERIT: base/common.yml\nsite_name: !ENV [KITCHEN_UNSET, KITCHEN_NAME, Plain]\ntheme: {name: material}\n\
+             markdown_extensions:\n- pymdownx.emoji:\n    emoji_index: !!python/name:material.extensions.emoji.twemoji",
+        ),
+        ("docs/a b.md", ""),
+    ]);
+    let printed = project.run(&["init", "--print"]);
+    let edit_url = "edit_url = \"https://github.com/a/b/edit/master/docs/{path}\"";
+    assert_has(
+        printed.succeeded(),
+        &["title = \"Plain\"", "footer = \"Us\"", "logo = \"logo.svg\"", edit_url],
+    );
+    project.build();
+    assert!(project.command(&["build"]).env("KITCHEN_NAME", "Named").output().unwrap().status.success());
+    assert_has(&project.read("site/index.html"), &["<title>Named</title>"]);
+}
+
+#[test]
+fn errors_point_into_the_config() {
+    for (config, said) in [
+        ("site_name: a\n  b: c", ["mkdocs.yml:2", "YAML"]),
+        ("site_name: a\nsite_dir: [a]", ["mkdocs.yml:2", "`site_dir` must be text"]),
+        ("site_name: a\ndocs_dir: nowhere", ["mkdocs.yml:2", "no folder `nowhere`"]),
+        ("site_name: a\nINHERIT: mkdocs.yml", ["mkdocs.yml:2", "inherit from each other"]),
+        ("site_name: a\nsite_url: https://a.example/?b", ["mkdocs.yml:2", "no base URL"]),
+        ("- a", ["mkdocs.yml:1", "this is a list"]),
+    ] {
+        foreign(&[("mkdocs.yml", config), ("docs/a.md", "")]).assert_fails(&said);
+    }
+    foreign(&[("mkdocs.yml", ""), ("docs/a.md", "---\na: [\n---\n")]).assert_fails(&["docs/a.md:"]);
+}
+
+#[test]
+fn the_files_of_the_other_generator_are_overwritten_only_by_force() {
+    let project = foreign(&[("mkdocs.yml", ""), ("docs/index.md", "New"), ("site/index.html", "Old")]);
+    project.assert_fails(&["index.html", "--force"]);
+    assert_eq!(project.read("site/index.html"), "Old");
+    project.build_with(&["--force"]);
+    assert_has(&project.read("site/index.html"), &["New"]);
+}

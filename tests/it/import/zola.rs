@@ -1,0 +1,38 @@
+//! Zola.
+
+use super::{assert_builds, foreign};
+use crate::support::assert_has;
+
+#[test]
+fn sections_taxonomies_and_feeds_keep_their_urls() {
+    let config = "base_url = 'https://example.org'\noutput_dir = 'out'\nfeed_filenames = ['rss.xml']\n\
+                  ignored_content = ['*.xlsx']\ntaxonomies = [{name = 'Big Topics', feed = true}, {name = 'b', render = false}]";
+    let project = foreign(&[
+        ("config.toml", config),
+        ("templates/index.html", "{% extends 'base.html' %}"),
+        ("content/My Blog/_index.md", "+++\ngenerate_feeds = true\n+++\n"),
+        (
+            "content/My Blog/2020-01-02T10:00:00Z_Élan vital.md",
+            "+++\n[taxonomies]\n'Big Topics' = ['C’est ça']\n+++\n",
+        ),
+        ("content/My Blog/sums.xlsx", ""),
+        ("content/plans/_index.md", "+++\ndraft = true\n+++\n"),
+        ("content/plans/deep/a.md", ""),
+        ("content/plans/deep/a.png", ""),
+        ("content/group/_index.md", "+++\nrender = false\n+++\n"),
+        ("content/group/a.md", "+++\naliases = ['old']\n+++\n"),
+        ("content/start/_index.md", "+++\nredirect_to = 'group/a'\n+++\n"),
+    ]);
+    project.build();
+    assert!(project.has("out/My Blog/elan-vital/index.html") && project.has("out/My Blog/rss.xml"));
+    std::fs::rename(project.path("content/My Blog"), project.path("content/blog")).unwrap();
+    assert_builds(
+        &project,
+        "out",
+        "big-topics/c-est-ca/index.html big-topics/c-est-ca/rss.xml big-topics/index.html big-topics/rss.xml \
+         blog/elan-vital/index.html blog/index.html blog/rss.xml group/a/index.html index.html old/index.html \
+         start/index.html",
+    );
+    assert_has(&project.read("out/start/index.html"), &["url=/group/a"]);
+    assert!(!project.read("out/sitemap.xml").contains("/start/"));
+}
