@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::config::{DataSource, misspelled_variable, with_assignment};
+use crate::config::{DataSource, Header, Table, misspelled_variable, with_assignment};
 use crate::data::{self, file_value, with_warnings};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::languages::LANGUAGES;
@@ -68,7 +68,12 @@ pub(crate) fn render_file(file: &StandaloneFile) -> Result<String> {
         target: Target::of_path(LANGUAGES.split_suffix(&name).0),
     };
     let mut text = String::new();
-    host.compile(&name, read(file.path)?, file.syntax)?.render(&model, &host, host.target, &mut text)?;
+    host.compile(&name, read(file.path)?, file.syntax)?.render_output(
+        &model,
+        &host,
+        LANGUAGES.split_suffix(&name).0,
+        &mut text,
+    )?;
     Ok(text)
 }
 
@@ -99,7 +104,11 @@ impl StandaloneHost {
             with_warnings(|options, warnings| data::decode(name, bytes, options, warnings))?,
             &LANGUAGES,
         );
-        unparsed.read_front_matter(&data::Options::default())?;
+        if let Some(front) = unparsed.read_front_matter(&data::Options::default())? {
+            let table = Table::new(&unparsed.source, front.range, &front.values);
+            table.unknown_keys(&Header::keys()).into_iter().next().map_or(Ok(()), Err)?;
+            Header::read(&table, false)?;
+        }
         unparsed.compile(syntax, self.target, &self.settings.limits)
     }
 

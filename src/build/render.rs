@@ -77,8 +77,11 @@ impl<'a> Renderer<'a> {
         let target = Target::of_path(path);
         let template = self.world.templates.compile(&recipe.file, None, target)?;
         worker.text.clear();
-        let (result, reads) =
-            reads::record(model, |model| template.render(model, self.world, target, &mut worker.text));
+        let (result, reads) = reads::record(model, |model| match recipe.format.is_empty() {
+            true => template.render_output(model, self.world, path, &mut worker.text),
+            // A formatter may mend the text, and reports what it cannot parse.
+            false => template.render(model, self.world, target, &mut worker.text),
+        });
         result?;
         if !recipe.format.is_empty() {
             let formatted = formatter::format(

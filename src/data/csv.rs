@@ -109,11 +109,25 @@ fn detect_dialect(text: &str, is_tsv: bool) -> Dialect {
         let fitting = table.iter().filter(|row| header.fits(row)).count();
         let is_named = is_tsv && separator == b'\t';
         // One column of a TSV file may hold commas, so only a flawless table overrules the name.
-        (!is_tsv || is_named || fitting == rows.len()).then_some((is_named, fitting, header.width))
+        (!is_tsv || is_named || fitting == rows.len()).then_some((
+            is_named,
+            fitting,
+            header.cells.iter().all(|cell| is_whole_name(cell, separator)),
+            header.width,
+        ))
     };
     let scored = SEPARATORS.into_iter().filter_map(|separator| Some((separator, score(separator)?)));
     let best = scored.max_by_key(|(_, score)| *score);
     dialect(best.map_or(if is_tsv { b'\t' } else { b',' }, |(separator, _)| separator))
+}
+
+/// Whether a cell of a header reads as one name. It does not if the separator has cut through brackets,
+/// as in `colour (r;g;b)`, or has left a comma that is no punctuation, as in `id,r;g;b`.
+fn is_whole_name(cell: &str, separator: u8) -> bool {
+    let count = |marks: [char; 3]| cell.matches(marks).count();
+    let outside = cell.split(['(', '[', '{']).next().unwrap_or_default();
+    let joins_names = separator != b'\t' && outside.split(',').skip(1).any(|rest| !rest.starts_with(' '));
+    count(['(', '[', '{']) == count([')', ']', '}']) && (separator == b',' || !joins_names)
 }
 
 fn split(text: &str, dialect: Dialect) -> impl Iterator<Item = Row> {

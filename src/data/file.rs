@@ -19,7 +19,7 @@ pub(crate) fn file_value(
     if !is_data {
         return Ok(source.text.into());
     }
-    parse(Format::of_path(name).unwrap_or_else(|| Format::of_text(&source.text)), &source, options, warnings)
+    parse(Format::of_file(&source), &source, options, warnings)
 }
 
 /// Runs `work` with the default options. Its warnings go to the enclosing [`reads::collect_warnings`].

@@ -3,6 +3,7 @@
 use serde::de::IgnoredAny;
 
 use super::toml;
+use crate::diagnostic::Source;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Format {
@@ -10,6 +11,7 @@ pub(crate) enum Format {
     Json,
     Yaml,
     Csv,
+    Env,
 }
 
 impl Format {
@@ -22,7 +24,17 @@ impl Format {
             ("csv", Format::Csv),
             ("tsv", Format::Csv),
         ];
-        formats.into_iter().find(|(extension, _)| has_extension(path, extension)).map(|(_, format)| format)
+        let is_env = has_extension(path, "env") && !file_name(path).starts_with('.');
+        let found = formats.into_iter().find(|(extension, _)| has_extension(path, extension));
+        found.map(|(_, format)| format).or(is_env.then_some(Format::Env))
+    }
+
+    /// For a file that is known to be data, whatever its name.
+    pub fn of_file(source: &Source) -> Format {
+        let name = file_name(&source.name);
+        let is_env = name == ".env" || name.starts_with(".env.") || has_extension(name, "env");
+        Format::of_path(name)
+            .unwrap_or_else(|| if is_env { Format::Env } else { Format::of_text(&source.text) })
     }
 
     /// For text that has no file name.
@@ -38,6 +50,9 @@ impl Format {
         if has_bracket && serde_json::from_str::<IgnoredAny>(text).is_ok() {
             return Format::Json;
         }
+        if is_env(text) && !toml::is_valid(text) {
+            return Format::Env;
+        }
         let is_table_header = line.starts_with('[') && toml::is_valid(line);
         if is_table_header || line.split_once('=').is_some_and(|(key, _)| toml::is_valid(&format!("{key}=0")))
         {
@@ -51,6 +66,20 @@ impl Format {
         }
         if is_csv_header(line) && text.trim_end().contains(['\n', '\r']) { Format::Csv } else { Format::Yaml }
     }
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// Whether each line is `NAME=value` with a name in capitals, as the output of `env` is.
+fn is_env(text: &str) -> bool {
+    let is_name = |name: &str| {
+        !name.is_empty() && name.bytes().all(|byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_'))
+    };
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    lines
+        .all(|line| line.trim_start_matches("export ").split_once('=').is_some_and(|(name, _)| is_name(name)))
 }
 
 /// Whether `line` has separators, and starts no list or map of YAML.

@@ -29,6 +29,9 @@ pub(super) enum Doubt {
     Title,
     Quotes,
     RepeatedHeader,
+    UnsetVariable,
+    /// Whether the number has a point.
+    Spelling(bool),
 }
 
 impl<'a> Input<'a> {

@@ -18,6 +18,7 @@ pub(super) fn check(format: Format, input: &Input) -> Result<()> {
     }
     // Each item has a mark before it. Marks inside strings count too, but are few in any real text.
     let starts_item = |at: &usize| match (format, text[*at]) {
+        (Format::Env, byte) => byte == b'\n',
         (Format::Csv, byte) => matches!(byte, b',' | b';' | b'\t' | b'|' | b'\n'),
         (_, b',' | b'[' | b'{') | (Format::Yaml | Format::Toml, b'\n') | (Format::Toml, b'.') => true,
         // A list inside a list, on one line.

@@ -1,6 +1,7 @@
-//! Bytes to text, and text to values: encodings, TOML, JSON, YAML, CSV and front matter.
+//! Bytes to text, and text to values: encodings, TOML, JSON, YAML, CSV, `.env` and front matter.
 
 mod csv;
+mod dotenv;
 mod encoding;
 mod file;
 mod format;
@@ -8,14 +9,18 @@ mod front_matter;
 mod input;
 mod json;
 mod limits;
+mod merge;
 mod sniff;
 #[cfg(test)]
 mod tests;
 mod toml;
+pub(crate) mod validate;
 mod write_toml;
 mod write_yaml;
 mod yaml;
+mod yaml_keys;
 mod yaml_scalar;
+mod yaml_spelling;
 
 use std::ops::Range;
 
@@ -30,9 +35,10 @@ pub(crate) use encoding::{decode, encoding_named};
 pub(crate) use file::{file_value, with_warnings};
 pub(crate) use format::Format;
 pub(crate) use front_matter::{FrontMatter, page_front_matter, template_front_matter};
+pub(crate) use merge::{merge_deep, merge_layers};
 pub(crate) use sniff::is_binary;
 pub(crate) use write_toml::to_toml;
-pub(crate) use write_yaml::to_yaml;
+pub(crate) use write_yaml::{is_block_yaml, to_flow_yaml, to_yaml};
 
 /// The settings that decide how a file is read.
 #[derive(Clone, Copy, Default)]
@@ -66,6 +72,7 @@ fn read(format: Format, input: &Input) -> Result<Value> {
         Format::Json => json::read(input),
         Format::Yaml => yaml::read(input, yaml::Plain::Typed),
         Format::Csv => csv::read(input),
+        Format::Env => dotenv::read(input),
     }
 }
 
@@ -75,8 +82,8 @@ pub(crate) fn key_span(format: Format, source: &Source, range: Range<usize>, pat
     let input = Input::new(source, range, Limits::default());
     let found = match format {
         Format::Toml => toml::find_key(input.text(), path),
-        Format::Yaml | Format::Json => yaml::find_key(input.text(), path),
-        Format::Csv => None,
+        Format::Yaml | Format::Json => yaml_keys::find_key(input.text(), path),
+        Format::Csv | Format::Env => None,
     };
     input.span(found.unwrap_or_default())
 }

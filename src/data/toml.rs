@@ -44,7 +44,7 @@ pub(super) fn find_key(text: &str, path: &[&str]) -> Option<Range<usize>> {
 
 /// Dotted keys inside brackets multiply the parser's bound, and dropping its tree recurses,
 /// so the work gets a stack for the deepest tree that the text could make.
-fn with_parsed<T>(text: &str, work: impl FnOnce(Result<DeTable, Error>) -> T) -> T {
+pub(super) fn with_parsed<T>(text: &str, work: impl FnOnce(Result<DeTable, Error>) -> T) -> T {
     let deepest = PARSER_NESTING * (PARSER_NESTING + 3);
     let levels = memchr::memchr3_iter(b'.', b'[', b'{', text.as_bytes()).take(deepest).count();
     let stack = (256 << 10) + levels * (4 << 10);

@@ -2,9 +2,12 @@
 
 use std::fmt::Write;
 
+use granit_parser::Event;
+
 use super::input::is_odd_space;
+use super::yaml::parser;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::with_stack;
+use crate::limits::{Limits, with_stack};
 use crate::value::{Repr, Value, write_float};
 
 /// YAML allows a key 1024 characters unless it follows a `?`.
@@ -19,6 +22,51 @@ pub(crate) fn to_yaml(value: &Value) -> Result<String> {
         _ => write_node(&mut out, value, 0, true)?,
     }
     Ok(out)
+}
+
+/// Whether `yaml` is a list or a map in block style.
+pub(crate) fn is_block_yaml(yaml: &str, limits: Limits) -> bool {
+    let first = parser(yaml, limits).map_while(Result::ok).find(|(event, _)| event.is_node());
+    !yaml.starts_with(['[', '{'])
+        && matches!(first, Some((Event::SequenceStart { .. } | Event::MappingStart { .. }, _)))
+}
+
+/// A result of [`to_yaml`] on one line, in the form that may stand between brackets.
+pub(crate) fn to_flow_yaml(yaml: &str, limits: Limits) -> String {
+    // For each open collection: whether it is a map, and how many nodes it has had.
+    let (mut out, mut open) = (String::new(), Vec::<(bool, usize)>::new());
+    for next in parser(yaml, limits) {
+        let Ok((event, _)) = next else { return yaml.to_owned() };
+        let mut is_key = false;
+        if let (true, Some((is_map, count))) = (event.is_node(), open.last_mut()) {
+            is_key = *is_map && *count % 2 == 0;
+            out.push_str(if *count == 0 {
+                ""
+            } else if *is_map && !is_key {
+                ": "
+            } else {
+                ", "
+            });
+            *count += 1;
+        }
+        match event {
+            Event::Scalar { value, style, .. } => {
+                out.push_str(if is_key && value.len() > LONGEST_SIMPLE_KEY { "? " } else { "" });
+                let is_plain = style.is_plain() && !value.contains([',', '[', ']', '{', '}', '?']);
+                if is_plain { out.push_str(&value) } else { write_quoted(&mut out, &value) }
+            }
+            Event::SequenceStart { .. } | Event::MappingStart { .. } => {
+                let is_map = matches!(event, Event::MappingStart { .. });
+                out.push(if is_map { '{' } else { '[' });
+                open.push((is_map, 0));
+            }
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
+                out.extend(open.pop().map(|(is_map, _)| if is_map { '}' } else { ']' }));
+            }
+            _ => {}
+        }
+    }
+    out
 }
 
 /// Writes from the current column on, with later lines at `indent`.

@@ -7,6 +7,7 @@ use granit_parser::{ErrorKind, Event, Parser, ScanError, Span, StrInput, Tag};
 
 use super::input::{Doubt, Input, is_odd_space};
 use super::yaml_scalar;
+use super::yaml_spelling::Spellings;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limits, exceeded};
 use crate::value::{Key, List, Map, Value};
@@ -30,16 +31,18 @@ pub(super) fn read(input: &Input, plain: Plain) -> Result<Value> {
         count: 0,
         aliased_count: 0,
         aliased_size: 0,
+        spellings: Spellings::default(),
     };
     for next in parser(input.text(), input.limits) {
         let (event, span) = next.map_err(|error| explain(input, &error))?;
         builder.take(event, range_of(&span))?;
     }
+    builder.spellings.finish(input);
     let mut documents = builder.documents;
     Ok(if documents.len() > 1 { documents.into() } else { documents.pop().into() })
 }
 
-fn parser(text: &str, limits: Limits) -> Parser<'_, StrInput<'_>> {
+pub(super) fn parser(text: &str, limits: Limits) -> Parser<'_, StrInput<'_>> {
     let options = granit_parser::options! {
         emit_comments: false,
         flow_nesting_limit: limits.nesting.saturating_add(1),
@@ -48,7 +51,7 @@ fn parser(text: &str, limits: Limits) -> Parser<'_, StrInput<'_>> {
     Parser::new_from_str_with_options(text, options)
 }
 
-fn range_of(span: &Span) -> Range<usize> {
+pub(super) fn range_of(span: &Span) -> Range<usize> {
     span.byte_range().unwrap_or_default()
 }
 
@@ -62,6 +65,7 @@ struct Builder<'a> {
     count: usize,
     aliased_count: usize,
     aliased_size: usize,
+    spellings: Spellings,
 }
 
 /// A list or map whose end is still to come.
@@ -113,6 +117,9 @@ impl Builder<'_> {
                     }
                     if !is_key {
                         self.count += 1;
+                        if tag.is_none() {
+                            self.note_spelling(&text, &value, range);
+                        }
                         return self.add(value);
                     }
                 }
@@ -132,6 +139,18 @@ impl Builder<'_> {
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.end(),
             _ => Ok(()),
         }
+    }
+
+    fn note_spelling(&mut self, text: &str, value: &Value, range: Range<usize>) {
+        // Front matter has no warnings, and keeps the spelling of the fields that gen uses.
+        if self.input.keeps_large_integers || !text.starts_with(|c: char| c.is_ascii_digit() || c == '+') {
+            return;
+        }
+        let key = self.open.iter().rev().find_map(|open| match &open.items {
+            Items::Map(Entries { awaited: Some(Awaited::Key(key)), .. }) => Some(key),
+            _ => None,
+        });
+        self.spellings.note(self.input, key.unwrap_or(&Key::new("")), text, value, range);
     }
 
     fn check_spaces(&self, key: &str, range: &Range<usize>) -> Result<()> {
@@ -313,48 +332,4 @@ fn explain(input: &Input, error: &ScanError) -> Diagnostic {
         _ => None,
     };
     input.invalid("YAML", &error.info(), at..at).hint(hint.map(str::to_owned))
-}
-
-pub(super) fn find_key(text: &str, path: &[&str]) -> Option<Range<usize>> {
-    let mut events = parser(text, Limits::default()).map_while(Result::ok);
-    let (mut current, _) = events.find(|(event, _)| event.is_node())?;
-    let mut found = None;
-    for step in path {
-        let Some((span, value)) = find_child(&mut events, &current, step) else { break };
-        (current, found) = (value, Some(range_of(&span)));
-    }
-    found
-}
-
-/// Reads on, in the collection that `parent` opened, to the first event of the child `step`.
-fn find_child<'a>(
-    events: &mut impl Iterator<Item = (Event<'a>, Span)>,
-    parent: &Event,
-    step: &str,
-) -> Option<(Span, Event<'a>)> {
-    let is_map = matches!(parent, Event::MappingStart { .. });
-    let mut position = (depth_change(parent) > 0).then_some(0)?;
-    loop {
-        let (first, span) = events.next().filter(|(event, _)| event.is_node())?;
-        let (is_wanted, value) = match is_map {
-            true => (first.scalar().is_some_and(|(key, _)| key == step), events.next()?.0),
-            false => (step.parse::<usize>() == Ok(position), first),
-        };
-        if is_wanted {
-            return Some((span, value));
-        }
-        let mut depth = depth_change(&value);
-        while depth > 0 {
-            depth += depth_change(&events.next()?.0);
-        }
-        position += 1;
-    }
-}
-
-fn depth_change(event: &Event) -> isize {
-    match event {
-        Event::SequenceStart { .. } | Event::MappingStart { .. } => 1,
-        Event::SequenceEnd { .. } | Event::MappingEnd { .. } => -1,
-        _ => 0,
-    }
 }

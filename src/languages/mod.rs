@@ -44,7 +44,7 @@ impl Language for Jinja {
     }
 
     fn may_have_tags(&self, text: &str) -> bool {
-        text.contains("{%") || text.contains("{#")
+        text.contains("{%") || text.contains("{#") || text.starts_with("#jinja2:")
     }
 
     fn includes<'a>(&self, from: &'a str, path: &'a str) -> Vec<Include<'a>> {

@@ -3,12 +3,11 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
-
+use super::frame::{Frame, FrameKind};
 use super::functions;
 use super::tree::{
-    Application, Binding, Block, Body, Expr, ExprKind, Function, Home, Link, Loop, Node, Overwrite, Program,
-    Reference, Variable,
+    Application, Binding, Block, Body, Clause, Expr, ExprKind, Function, Home, Link, Loop, Node, Overwrite,
+    Program, Reference, Variable,
 };
 use crate::diagnostic::{Diagnostic, Result, Source, Span, did_you_mean};
 use crate::limits::with_stack;
@@ -35,72 +34,6 @@ struct Compiler<'a> {
     frame: Frame,
     /// The frames around the function being compiled, outermost first.
     enclosing: Vec<Frame>,
-}
-
-/// The variables of a template, an overwrite or a function. A variable's slot is its position.
-struct Frame {
-    kind: FrameKind,
-    names: Vec<Key>,
-    /// For each name, the slots that bear it, innermost last.
-    slots: HashMap<Key, Vec<usize>>,
-    size: usize,
-    /// Where each open body's variables start.
-    scopes: Vec<usize>,
-    captures: Vec<Home>,
-    in_loop: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum FrameKind {
-    Template,
-    Overwrite,
-    Function,
-}
-
-impl Frame {
-    fn new(kind: FrameKind) -> Self {
-        Self {
-            kind,
-            names: Vec::new(),
-            slots: HashMap::default(),
-            size: 0,
-            scopes: Vec::new(),
-            captures: Vec::new(),
-            in_loop: false,
-        }
-    }
-
-    fn declare(&mut self, name: &Key) -> usize {
-        self.slots.entry(name.clone()).or_default().push(self.names.len());
-        self.names.push(name.clone());
-        self.size = self.size.max(self.names.len());
-        self.names.len() - 1
-    }
-
-    fn find(&self, name: &Key) -> Option<usize> {
-        self.slots.get(name)?.last().copied()
-    }
-
-    fn leave_scope(&mut self) {
-        for name in self.names.drain(self.scopes.pop().unwrap_or_default()..) {
-            self.slots.get_mut(&name).and_then(Vec::pop);
-        }
-    }
-
-    /// The variables that are not shadowed, innermost first.
-    fn visible(&self) -> Vec<(Key, usize)> {
-        let all = self.names.iter().enumerate().rev();
-        all.filter(|(slot, name)| self.find(name) == Some(*slot))
-            .map(|(slot, name)| (name.clone(), slot))
-            .collect()
-    }
-
-    fn capture(&mut self, outer: Home) -> Home {
-        Home::Captured(self.captures.iter().position(|known| *known == outer).unwrap_or_else(|| {
-            self.captures.push(outer);
-            self.captures.len() - 1
-        }))
-    }
 }
 
 impl Compiler<'_> {
@@ -173,7 +106,7 @@ impl Compiler<'_> {
     fn node(&mut self, mut node: Node) -> Result<Option<Node>> {
         match node {
             Node::Text(_) => {}
-            Node::Print(ref mut value, _) => self.expr(value)?,
+            Node::Print(ref mut value, ..) => self.expr(value)?,
             Node::Call(ref mut call) => {
                 self.refer(Link::Call, &mut call.path)?;
                 call.model.iter_mut().try_for_each(|model| self.expr(model))?;
@@ -228,6 +161,17 @@ impl Compiler<'_> {
         self.frame.in_loop = in_loop;
         self.frame.leave_scope();
         self.body(otherwise)
+    }
+
+    /// Each list sees the variables of those before it.
+    fn product(&mut self, clauses: &mut [Clause]) -> Result<()> {
+        self.frame.scopes.push(self.frame.names.len());
+        for Clause { names, container } in clauses {
+            self.expr(container)?;
+            names.iter_mut().for_each(|binding| self.bind(binding));
+        }
+        self.frame.leave_scope();
+        Ok(())
     }
 
     fn block(&mut self, block: &mut Block) -> Result<()> {
@@ -293,6 +237,8 @@ impl Compiler<'_> {
             ExprKind::Choose(parts) => self.all(parts.iter_mut())?,
             ExprKind::List(items) | ExprKind::Concat(items) => self.all(items)?,
             ExprKind::Map(entries) => self.all(entries.iter_mut().map(|(_, value)| value))?,
+            ExprKind::ComputedMap(entries) => self.all(entries.iter_mut().flatten())?,
+            ExprKind::Product(clauses) => self.product(clauses)?,
             ExprKind::Custom(custom) => self.all(&mut custom.operands)?,
             ExprKind::Apply(application) => self.application(application)?,
             // The tree is not shared until it has been compiled.

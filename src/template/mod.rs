@@ -3,7 +3,10 @@
 //! Nothing here touches a file. Templates, globals and the rest come from a [`Host`], and other
 //! languages plug in as a [`Language`].
 
+mod check;
 mod compile;
+mod escape;
+mod frame;
 pub(crate) mod functions;
 mod host;
 mod language;
@@ -13,6 +16,7 @@ pub(crate) mod options;
 pub(crate) mod syntax;
 pub(crate) mod tree;
 pub(crate) mod vm;
+mod yaml_place;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -100,22 +104,24 @@ impl Unparsed {
             Syntax::Gen | Syntax::Alioth => (syntax::parse(&input)?, None),
             Syntax::Other(language) => language.compile(self, &input, limits)?,
         };
-        self.finish(syntax, program, executable)
+        self.finish(syntax, target, program, executable)
     }
 
     /// Compiles a source that is one expression, for [`Template::evaluate`].
     pub fn compile_expression(&self, limits: &Limits) -> Result<Arc<Template>> {
         self.finish(
             Syntax::Gen,
+            Target::Text,
             syntax::parse_expression(&self.input(Syntax::Gen, Target::Text, limits)?)?,
             None,
         )
     }
 
     /// Compiles `value, key, index in container` to the names and the container's expression.
+    /// With several lists there are no names, and each item is a map of the variables.
     pub fn compile_loop_head(&self, limits: &Limits) -> Result<(Vec<Key>, Arc<Template>)> {
         let (names, program) = syntax::parse_loop_head(&self.input(Syntax::Gen, Target::Text, limits)?)?;
-        Ok((names, self.finish(Syntax::Gen, program, None)?))
+        Ok((names, self.finish(Syntax::Gen, Target::Text, program, None)?))
     }
 
     fn input(&self, syntax: Syntax, target: Target, limits: &Limits) -> Result<syntax::Input<'_>> {
@@ -138,15 +144,22 @@ impl Unparsed {
     fn finish(
         &self,
         syntax: Syntax,
+        target: Target,
         parsed: Program,
         executable: Option<Box<dyn Executable>>,
     ) -> Result<Arc<Template>> {
+        let mut program = compile::compile(parsed, &self.source, syntax == Syntax::Alioth)?;
+        if syntax == Syntax::Gen {
+            let extension = self.name.rsplit('.').next().unwrap_or_default().to_ascii_lowercase();
+            let is_markdown = target == Target::Markup && matches!(&*extension, "md" | "markdown" | "mdx");
+            escape::analyze(&mut program, &self.source, target.context(self.options.escape), is_markdown);
+        }
         Ok(Arc::new(Template {
             name: self.name.clone(),
             source: self.source.clone(),
             syntax,
             escape: self.options.escape,
-            program: compile::compile(parsed, &self.source, syntax == Syntax::Alioth)?,
+            program,
             executable,
             memo: vm::Memo::default(),
         }))

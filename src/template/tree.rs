@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::escape::{Context, Hints};
 use super::functions::Builtin;
 use super::vm::Operation;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::value::{Key, Value};
 
 /// A compiled template.
@@ -25,6 +26,10 @@ pub(crate) struct Program {
     pub references: Vec<Reference>,
     /// The tags that follow a `$`, and so were perhaps meant for another tool.
     pub dollar_tags: Vec<Span>,
+    /// Where all tags stand.
+    pub tags: Vec<Span>,
+    /// Reported whenever the template is rendered between elements.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A use of another template.
@@ -76,8 +81,8 @@ pub(crate) struct Trim {
 }
 
 pub(crate) enum Node {
-    Text(Box<str>),
-    Print(Expr, Placement),
+    Text(Text),
+    Print(Expr, Placement, Hints),
     Call(Box<Call>),
     If(Vec<(Expr, Body)>, Body),
     For(Box<Loop>),
@@ -91,6 +96,27 @@ pub(crate) enum Node {
     Overwrite(Box<Overwrite>),
     Break(Span),
     Continue(Span),
+}
+
+/// Text that is copied to the output.
+pub(crate) struct Text {
+    pub text: Box<str>,
+    /// Where it stands in the source.
+    pub start: u32,
+    /// The contexts that the compiler expects before it, each with the one after it.
+    pub steps: [(Context, Context); 2],
+    /// What a browser will see of Markdown, where that differs.
+    pub as_markup: Option<Box<str>>,
+}
+
+impl Text {
+    pub fn new(text: &str, start: usize) -> Self {
+        Self { text: text.into(), start: start as u32, steps: Default::default(), as_markup: None }
+    }
+
+    pub fn markup(&self) -> &str {
+        self.as_markup.as_ref().unwrap_or(&self.text)
+    }
 }
 
 /// How a tag's output is fitted into its line.
@@ -190,6 +216,10 @@ pub(crate) enum ExprKind {
     Index(Box<[Expr; 2]>),
     List(Vec<Expr>),
     Map(Vec<(Key, Expr)>),
+    /// A map with a key in brackets: each key with its value.
+    ComputedMap(Vec<[Expr; 2]>),
+    /// The head of a loop over several lists. It gives a map of the variables for each combination.
+    Product(Vec<Clause>),
     Not(Box<Expr>),
     Negate(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
@@ -207,6 +237,12 @@ pub(crate) enum ExprKind {
     Import(Box<Expr>),
     Super,
     Custom(Box<Custom>),
+}
+
+/// `value, key, index in container`.
+pub(crate) struct Clause {
+    pub names: Vec<Binding>,
+    pub container: Expr,
 }
 
 /// An operation that a language defines for itself. It evaluates its operands as it sees fit.

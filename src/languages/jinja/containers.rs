@@ -15,8 +15,19 @@ use super::objects::Range;
 use super::{Outcome, meter, print, sequences};
 use crate::limits::with_stack;
 
-const CHANGING_METHODS: [&str; 10] =
-    ["append", "extend", "insert", "pop", "remove", "clear", "reverse", "sort", "update", "setdefault"];
+const CHANGING_METHODS: [&str; 11] = [
+    "append",
+    "extend",
+    "insert",
+    "pop",
+    "remove",
+    "clear",
+    "reverse",
+    "sort",
+    "update",
+    "setdefault",
+    "__setitem__",
+];
 
 #[derive(Debug)]
 pub(super) struct List(Mutex<Vec<Value>>);
@@ -34,6 +45,10 @@ pub(super) fn dict(pairs: impl IntoIterator<Item = (Value, Value)>) -> Value {
 
 pub(super) fn tuple(items: impl IntoIterator<Item = impl Into<Value>>) -> Value {
     Tuple::new(items.into_iter().map(Into::into).collect()).into()
+}
+
+pub(super) fn calls_changing_method(source: &str) -> bool {
+    CHANGING_METHODS.iter().any(|name| source.contains(&format!(".{name}(")))
 }
 
 /// A literal as a value of the template's own.
@@ -233,6 +248,9 @@ impl Dict {
         let length = lock(&self.0).len();
         match (name, arguments) {
             ("update", _) => self.insert(state, owner, pairs_given(state, arguments)?)?,
+            ("__setitem__", [key, value]) => {
+                check_key(key).and_then(|()| self.insert(state, owner, vec![(key.clone(), value.clone())]))?
+            }
             ("clear", []) => lock(&self.0).clear(),
             ("setdefault", [key, default @ ..]) => {
                 check_key(key)?;

@@ -8,7 +8,7 @@ use minijinja::value::{DynObject, Enumerator, Object, ObjectRepr, ValueKind};
 use minijinja::{ErrorKind, State, Value};
 
 use super::errors::invalid;
-use super::{Outcome, arguments, meter, print, session};
+use super::{Outcome, arguments, containers, meter, print, session};
 use crate::diagnostic::Result;
 use crate::limits::with_stack;
 use crate::template::functions::Builtin;
@@ -101,7 +101,10 @@ impl Object for Context {
     }
 
     fn get_value_by_str(self: &Arc<Self>, name: &str) -> Option<Value> {
-        found(session::with_vm(|vm, session| {
+        if let Some(copy) = session::with(|session| session.copies.borrow().get(name).cloned()) {
+            return Some(copy);
+        }
+        let value = session::with_vm(|vm, session| {
             let key = Key::new(name);
             match session.model.field(&key)? {
                 value if value.is_defined() => Ok(value),
@@ -110,8 +113,33 @@ impl Object for Context {
                     .function(&key)
                     .map_or_else(|| vm.host.global(&key), |function| Ok(function.clone())),
             }
-        }))
+        });
+        let changes_data =
+            session::with(|session| session::jinja(&session.entry).is_some_and(|jinja| jinja.changes_data));
+        match value {
+            // Pages lead to each other, and so have no copy.
+            Ok(value)
+                if changes_data
+                    && value.len().is_some()
+                    && !matches!(name, "page" | "pages" | "sections" | "pager") =>
+            {
+                let copy = with_stack(|| value.to_plain())
+                    .map_or_else(|error| session::fail(error).into(), |plain| copied(&plain));
+                session::with(|session| session.copies.borrow_mut().insert(name.to_owned(), copy.clone()));
+                Some(copy)
+            }
+            value => found(value),
+        }
     }
+}
+
+/// Plain data as lists and dicts of the template's own.
+fn copied(value: &own::Value) -> Value {
+    with_stack(|| match &value.0 {
+        Repr::List(items) => containers::list(items.iter().map(copied)),
+        Repr::Map(map) => containers::dict(map.iter().map(|(key, item)| (key.as_str().into(), copied(item)))),
+        _ => wrap(value.clone()),
+    })
 }
 
 impl Data {

@@ -85,6 +85,7 @@ fn create(settings: &Settings, bytes: Arc<AtomicUsize>) -> Environment<'static> 
     operators::register(&mut environment);
     filters::register(&mut environment);
     globals::register(&mut environment);
+    super::ansible::register(&mut environment);
     environment
 }
 
@@ -113,6 +114,12 @@ fn template(state: &mut State, path: &Value, link: Link, is_optional: bool) -> O
 }
 
 fn write(out: &mut Output, state: &mut State, value: &Value) -> Outcome<()> {
+    let is_ansible = |session: &session::Session| {
+        session::jinja(&session.entry).is_some_and(|jinja| jinja.options.dialect.is_ansible)
+    };
+    if value.is_none() && session::with(is_ansible) {
+        return Ok(());
+    }
     let text = print::text(value)?;
     let text = if value.is_safe() || !print::escapes(state) { text } else { markup::escaped(&text).into() };
     meter::wrote(text.len())?;

@@ -8,7 +8,7 @@ use super::containers::{dict, tuple};
 use super::data::{self, Function};
 use super::errors::invalid;
 use super::operators::{as_float, fitting};
-use super::{Outcome, format, markup, meter, print, prose, sequences, session};
+use super::{Outcome, ansible, format, markup, meter, print, prose, sequences, session};
 use crate::diagnostic::{Diagnostic, did_you_mean};
 use crate::limits::with_stack;
 use crate::template::functions;
@@ -42,13 +42,13 @@ const SCALAR: &[(&str, Filter)] = &[
 ];
 
 fn all() -> impl Iterator<Item = &'static (&'static str, Filter)> {
-    [SCALAR, sequences::ALL, prose::ALL, markup::ALL].into_iter().flatten()
+    [SCALAR, sequences::ALL, prose::ALL, markup::ALL].into_iter().flatten().chain(ansible::filters())
 }
 
 fn find(name: &str) -> Option<Filter> {
     static BY_NAME: std::sync::LazyLock<foldhash::HashMap<&str, Filter>> =
         std::sync::LazyLock::new(|| all().copied().collect());
-    BY_NAME.get(name).copied()
+    BY_NAME.get(ansible::short_name(name)).copied()
 }
 
 pub(super) fn register(environment: &mut Environment) {
@@ -72,10 +72,11 @@ pub(super) fn apply(state: &mut State, name: &str, value: &Value, arguments: &[V
     if let Some(function) = data::given_function(name)? {
         return function.apply(state, &with_value());
     }
-    if let Some(filter) = find(name) {
-        if !matches!(name, "default" | "d" | "items") {
+    if let Some(filter) = find(name).filter(|_| !ansible::means_own_function(state, name, value, arguments)) {
+        let name = ansible::short_name(name);
+        if !matches!(name, "default" | "d" | "items" | "mandatory") {
             std::iter::once(value)
-                .chain(arguments)
+                .chain(arguments.iter().filter(|_| name != "ternary"))
                 .try_for_each(|value| print::require_defined(state, value))?;
         }
         let result = with_stack(|| filter(state, value, arguments))?;

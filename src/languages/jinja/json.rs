@@ -1,4 +1,4 @@
-//! JSON as Python's `json.dumps` writes it, with sorted keys.
+//! JSON as Python's `json.dumps` writes it.
 
 use std::fmt::Write;
 
@@ -17,12 +17,38 @@ pub(crate) fn python_json(value: &crate::value::Value, indent: Option<usize>) ->
     text.map_err(|error| Diagnostic::error(error.detail().unwrap_or_default()))
 }
 
+/// With sorted keys, as Jinja's `tojson` has them.
 pub(super) fn dumps(value: &Value, indent: Option<&str>) -> Outcome<String> {
-    let mut out = String::new();
-    write_value(&mut out, value, indent, 0).map(|()| out)
+    Style::new(indent).write(value)
 }
 
-fn write_value(out: &mut String, value: &Value, indent: Option<&str>, depth: usize) -> Outcome<()> {
+pub(super) struct Style<'a> {
+    indent: Option<&'a str>,
+    pub comma: &'a str,
+    pub colon: &'a str,
+    pub sorts: bool,
+    /// Whether all other characters are escaped.
+    pub is_ascii: bool,
+}
+
+impl<'a> Style<'a> {
+    pub fn new(indent: Option<&'a str>) -> Self {
+        Self {
+            indent,
+            comma: if indent.is_some() { "," } else { ", " },
+            colon: ": ",
+            sorts: true,
+            is_ascii: true,
+        }
+    }
+
+    pub fn write(&self, value: &Value) -> Outcome<String> {
+        let mut out = String::new();
+        write_value(&mut out, value, self, 0).map(|()| out)
+    }
+}
+
+fn write_value(out: &mut String, value: &Value, style: &Style, depth: usize) -> Outcome<()> {
     meter::check_nesting(depth)?;
     meter::check_size(out.len())?;
     match value.kind() {
@@ -38,36 +64,40 @@ fn write_value(out: &mut String, value: &Value, indent: Option<&str>, depth: usi
             let (is_map, mut is_empty) = (value.kind() == ValueKind::Map, true);
             let new_line = |out: &mut String, depth| {
                 out.extend(
-                    indent.into_iter().flat_map(|indent| ["\n"].into_iter().chain([indent].repeat(depth))),
+                    style
+                        .indent
+                        .into_iter()
+                        .flat_map(|indent| ["\n"].into_iter().chain([indent].repeat(depth))),
                 );
             };
             out.push(if is_map { '{' } else { '[' });
-            for entry in print::entries(value, true)? {
+            for entry in print::entries(value, style.sorts)? {
                 let (key, item) = entry?;
                 if !std::mem::take(&mut is_empty) {
-                    out.push_str(if indent.is_some() { "," } else { ", " });
+                    out.push_str(style.comma);
                 }
                 new_line(out, depth + 1);
                 if let Some(key) = key {
                     write_string(
                         out,
                         &key.as_str().map_or_else(|| dumps(&key, None), |key| Ok(key.to_owned()))?,
+                        style.is_ascii,
                     );
-                    out.push_str(": ");
+                    out.push_str(style.colon);
                 }
-                with_stack(|| write_value(out, &item, indent, depth + 1))?;
+                with_stack(|| write_value(out, &item, style, depth + 1))?;
             }
             if !is_empty {
                 new_line(out, depth);
             }
             out.push(if is_map { '}' } else { ']' });
         }
-        _ => write_string(out, &print::text(value)?),
+        _ => write_string(out, &print::text(value)?, style.is_ascii),
     }
     Ok(())
 }
 
-fn write_string(out: &mut String, text: &str) {
+fn write_string(out: &mut String, text: &str, is_ascii: bool) {
     out.push('"');
     for c in text.chars() {
         match c {
@@ -75,6 +105,7 @@ fn write_string(out: &mut String, text: &str) {
             '\u{8}' => out.push_str("\\b"),
             '\u{c}' => out.push_str("\\f"),
             ' '..='~' => out.push(c),
+            '\u{7f}'.. if !is_ascii => out.push(c),
             _ => c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| _ = write!(out, "\\u{unit:04x}")),
         }
     }

@@ -4,6 +4,7 @@
 //! parsed, and written out again with each operator, literal, filter and path that would behave
 //! otherwise routed through a filter of ours. minijinja compiles and runs that text.
 
+mod ansible;
 mod arguments;
 mod containers;
 mod data;
@@ -12,6 +13,7 @@ mod errors;
 mod filters;
 mod format;
 mod globals;
+mod header;
 mod json;
 mod lower;
 mod markup;
@@ -54,20 +56,26 @@ struct Jinja {
     digest: Digest,
     /// The bytes of stack that compiling it may take.
     stack: usize,
+    /// The settings, with those of its header.
+    options: Options,
+    /// Whether it is for Ansible and calls a method such as `update`, and so works on copies of the data.
+    changes_data: bool,
 }
 
 pub(super) fn compile(unparsed: &Unparsed, limits: &Limits) -> Result<Parsed> {
-    let (source, syntax) = (&unparsed.source, syntax(&unparsed.options)?);
-    let prepared = prepare::prepare(source, unparsed.start, &syntax, limits)?;
+    let (source, (options, start)) = (&unparsed.source, header::read(unparsed)?);
+    let syntax = syntax(&options).map_err(|error| error.in_file(&source.name))?;
+    let prepared = prepare::prepare(source, start, &syntax, limits)?;
     let (lowered, references) = with_room(prepared.stack, || {
         let tree = minijinja::machinery::parse(&prepared.text, "", syntax);
         let tree = tree.map_err(|error| errors::syntax(&error, source, &prepared))?;
         lower::lower(&tree, &prepared, source)
     })?;
+    let changes_data = options.dialect.is_for_ansible() && containers::calls_changing_method(&source.text);
     let digest = Digest::of([&unparsed.name, "\0", &source.name, "\0", &lowered.text].concat().as_bytes());
     Ok((
         Program { references, ..Program::default() },
-        Some(Box::new(Jinja { lowered, digest, stack: prepared.stack })),
+        Some(Box::new(Jinja { lowered, digest, stack: prepared.stack, options, changes_data })),
     ))
 }
 
@@ -83,7 +91,11 @@ fn with_room<T>(stack: usize, work: impl FnOnce() -> T) -> T {
 
 fn syntax(options: &Options) -> Result<SyntaxConfig> {
     let (dialect, mut builder) = (&options.dialect, SyntaxConfig::builder());
-    builder.keep_trailing_newline(true).trim_blocks(dialect.trim_blocks).lstrip_blocks(dialect.lstrip_blocks);
+    let trims = dialect.trim_blocks || dialect.is_ansible && !dialect.sets_trim_blocks;
+    builder
+        .keep_trailing_newline(!dialect.is_ansible || dialect.keeps_final_break)
+        .trim_blocks(trims)
+        .lstrip_blocks(dialect.lstrip_blocks);
     builder.variable_delimiters(options.delimiters.open.clone(), options.delimiters.close.clone());
     if let Some((open, close)) = &dialect.statement {
         builder.block_delimiters(open.clone(), close.clone());
@@ -104,7 +116,26 @@ impl Executable for Jinja {
             Ok((out.0, ended.state().fuel_levels().map_or(0, |(consumed, _)| consumed)))
         })?;
         vm.charge(usize::try_from(steps).unwrap_or(usize::MAX))?;
-        String::from_utf8(text).map_err(|error| Diagnostic::error(error.to_string()))
+        let text = String::from_utf8(text).map_err(|error| Diagnostic::error(error.to_string()))?;
+        Ok(if self.options.dialect.is_ansible {
+            self.with_line_breaks(text, &template.source.text)
+        } else {
+            text
+        })
+    }
+}
+
+impl Jinja {
+    /// Ansible drops a template's final line break, and then adds as many as the output has fewer than it.
+    fn with_line_breaks(&self, mut text: String, source: &str) -> String {
+        let final_breaks =
+            |text: &str| text[text.trim_end_matches(['\r', '\n']).len()..].matches('\n').count();
+        let line_break = if source.ends_with("\r\n") { "\r\n" } else { "\n" };
+        text += &line_break.repeat(final_breaks(source).saturating_sub(final_breaks(&text)));
+        match &self.options.dialect.line_break {
+            Some(wanted) => text.replace("\r\n", "\n").replace('\n', wanted),
+            None => text,
+        }
     }
 }
 

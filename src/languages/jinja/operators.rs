@@ -38,6 +38,10 @@ pub(super) fn register(environment: &mut Environment) {
     environment.add_filter("__order", order);
     environment.add_filter("__slice", slices::slice);
     environment.add_filter("__own", containers::own);
+    environment.add_filter(
+        "__or_empty",
+        |value: Value| if value.is_undefined() { containers::dict([]) } else { value },
+    );
 }
 
 pub(super) fn as_float(value: &Value) -> Option<f64> {

@@ -32,6 +32,8 @@ pub(super) struct Session {
     pub failure: RefCell<Option<Diagnostic>>,
     /// The last field that was looked for in vain, and where, for suggestions.
     pub missed: RefCell<Option<(Value, Key)>>,
+    /// The variables that have been copied for the template to change.
+    pub copies: RefCell<HashMap<String, minijinja::Value>>,
 }
 
 scoped_thread_local!(static SESSION: Session);
@@ -51,6 +53,7 @@ pub(super) fn run<T>(
         found: RefCell::default(),
         failure: RefCell::default(),
         missed: RefCell::default(),
+        copies: RefCell::default(),
     };
     let (name, host) = (session.enter(template, vm), vm.host);
     match SESSION.set(&session, || current_vm::enter(vm, || render(&name))) {
@@ -120,7 +123,10 @@ pub(super) fn find(
 impl Session {
     fn enter(&self, template: &Arc<Template>, vm: &Vm) -> String {
         let digest = jinja(template).map(|jinja| jinja.digest.to_string()).unwrap_or_default();
-        let name = format!("{digest}{}", if vm.escapes_in(template) { ESCAPING } else { "-" });
+        let is_unescaped = |jinja: &Jinja| jinja.options.dialect.is_ansible && jinja.options.escape.is_none();
+        let escapes = vm.escapes_in(template)
+            && ![template, &self.entry].iter().any(|template| jinja(template).is_some_and(is_unescaped));
+        let name = format!("{digest}{}", if escapes { ESCAPING } else { "-" });
         self.templates.borrow_mut().insert(name.clone(), template.clone());
         name
     }

@@ -131,7 +131,8 @@ fn own_line_end(text: &str) -> &'static str {
 impl Cookiecutter<'_> {
     fn jinja(&self, name: &str, text: &str) -> Unparsed {
         let source = Source::new(self.files.label(name), text.replace("\r\n", "\n").replace('\r', "\n"));
-        let options = Options { syntax: Some(JINJA), escape: Some(false), ..self.options.clone() };
+        let mut options = Options { syntax: Some(JINJA), escape: Some(false), ..self.options.clone() };
+        options.dialect.ignores_header = true;
         Unparsed { options, ..Unparsed::new(name, source, &LANGUAGES) }
     }
 

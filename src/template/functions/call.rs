@@ -48,7 +48,8 @@ impl<'a> Call<'a, '_> {
     #[cold]
     pub(super) fn bad_argument(&self, position: usize, wanted: &str) -> Diagnostic {
         let parameters = self.builtin.parameter_names();
-        let parameter = parameters.get(position).or(parameters.last()).unwrap_or(&"");
+        let parameter =
+            parameters.iter().take(position + 1).rfind(|name| !name.ends_with('?')).unwrap_or(&"");
         let value = self.value(position);
         let found = if value.as_f64().is_some() { value.to_string() } else { value.kind().noun().to_owned() };
         Diagnostic::error(format!("`{}` needs {wanted} for `{parameter}`, not {found}", self.builtin.name))

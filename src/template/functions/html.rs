@@ -31,7 +31,7 @@ fn render_markdown(call: &mut Call) -> Result<Value> {
 }
 
 /// The text of `html`: no tags, comments, scripts or styles, and entities decoded.
-fn strip_html(html: &str) -> String {
+pub(crate) fn strip_html(html: &str) -> String {
     let (mut text, mut rest, mut parts_words) = (String::new(), html, false);
     while let Some(start) = rest.find('<') {
         let length = markup_length(&rest[start..]);

@@ -1,6 +1,7 @@
 //! Functions on lists and maps. One that keeps some of a map's entries gives a map.
 
 use super::{Builtin, Call, builtin};
+use crate::data;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::template::tree::Operator;
 use crate::template::vm::arithmetic;
@@ -28,7 +29,7 @@ pub(super) const ALL: &[Builtin] = &[
     builtin("range", &["start", "end?", "step?"], range),
     builtin("keys", &["map"], keys),
     builtin("values", &["map"], |call| Ok(call.entries(0)?.values.to_vec().into())),
-    builtin("merge", &["map", "others..."], merge),
+    builtin("merge", &["map", "others...", "deep?"], merge),
 ];
 
 fn is_text(call: &Call) -> bool {
@@ -195,15 +196,24 @@ fn keys(call: &mut Call) -> Result<Value> {
 
 /// A later map wins. Maps inside are replaced, not merged.
 fn merge(call: &mut Call) -> Result<Value> {
+    let (maps, is_deep) = match call.arguments {
+        [maps @ .., last] if !maps.is_empty() && last.kind() == Kind::Bool => (maps, last.is_true()),
+        maps => (maps, false),
+    };
     let mut merged = Map::default();
-    for (position, argument) in call.arguments.iter().enumerate().filter(|(_, argument)| !argument.is_null())
-    {
+    for (position, argument) in maps.iter().enumerate().filter(|(_, argument)| !argument.is_null()) {
         if argument.kind() != Kind::Map {
             return Err(call.bad_argument(position, "a map").help("join lists with `+`"));
         }
         let map = argument.to_map()?;
         call.vm.charge(map.len())?;
-        merged.extend(map.iter().map(|(key, value)| (key.clone(), value.clone())));
+        for (key, value) in map.iter() {
+            let value = match merged.get(key).filter(|_| is_deep) {
+                Some(earlier) => data::merge_deep(earlier, value, &mut |count| call.vm.charge(count))?,
+                None => value.clone(),
+            };
+            merged.insert(key.clone(), value);
+        }
     }
     // Collected anew, so that the values that were replaced no longer count toward its size.
     Ok(merged.iter().map(|(key, value)| (key.clone(), value.clone())).collect::<Map>().into())

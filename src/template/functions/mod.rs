@@ -11,6 +11,8 @@ mod text;
 mod values;
 
 pub(crate) use call::Call;
+pub(super) use html::strip_html;
+pub(super) use text::URL_COMPONENT;
 
 use crate::diagnostic::Result;
 use crate::value::Value;
@@ -34,7 +36,7 @@ const fn builtin(
         required += 1;
     }
     let most = match parameters {
-        [.., last] if matches!(last.as_bytes(), [.., b'.']) => usize::MAX,
+        [.., many] | [.., many, _] if matches!(many.as_bytes(), [.., b'.']) => usize::MAX,
         _ => parameters.len(),
     };
     Builtin { name, parameters, counts: (required, most), function }
@@ -72,7 +74,8 @@ impl Builtin {
     }
 
     pub fn parameter_names(&self) -> Vec<&'static str> {
-        self.parameters.iter().map(|name| name.trim_end_matches(['?', '.'])).collect()
+        let marks: &[char] = if self.counts.1 == usize::MAX { &['.'] } else { &['?'] };
+        self.parameters.iter().map(|name| name.trim_end_matches(marks)).collect()
     }
 
     fn signature(&self) -> String {

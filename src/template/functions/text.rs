@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use data_encoding::{BASE64, BASE64_NOPAD};
 use foldhash::HashMap;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use regex::Regex;
@@ -11,6 +12,10 @@ use super::{Builtin, Call, builtin};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::template::vm::indent_later_lines;
 use crate::value::{Kind, List, Value};
+
+/// The characters that a part of a URL cannot hold as they are.
+pub(crate) const URL_COMPONENT: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 pub(super) const ALL: &[Builtin] = &[
     builtin("lowercase", &["text"], |call| {
@@ -52,6 +57,13 @@ pub(super) const ALL: &[Builtin] = &[
     builtin("matches", &["text", "pattern"], |call| Ok(regex(call, 1)?.is_match(&call.text(0)?).into())),
     builtin("regex_replace", &["text", "pattern", "new"], regex_replace),
     builtin("url_encode", &["value"], url_encode),
+    builtin("base64", &["text"], |call| Ok(BASE64.encode(call.text(0)?.as_bytes()).into())),
+    builtin("base64_decode", &["text"], |call| {
+        let digits = call.text(0)?.replace(|c: char| c.is_ascii_whitespace() || c == '=', "");
+        let text =
+            BASE64_NOPAD.decode(digits.as_bytes()).ok().and_then(|bytes| String::from_utf8(bytes).ok());
+        text.map(Value::from).ok_or_else(|| Diagnostic::error("this is not text in Base64"))
+    }),
 ];
 
 /// ASCII keeps its length, and so is changed in the value's own storage.
@@ -192,6 +204,7 @@ fn regex(call: &mut Call, position: usize) -> Result<Rc<Regex>> {
 
 fn regex_replace(call: &mut Call) -> Result<Value> {
     let (text, regex, new) = (call.text(0)?, regex(call, 1)?, call.text(2)?);
+    let new = with_braced_groups(&new, &regex)?;
     let (mut out, mut copied, groups) = (String::new(), 0, new.matches('$').count());
     for captures in regex.captures_iter(&text) {
         let found = captures.get_match();
@@ -203,10 +216,39 @@ fn regex_replace(call: &mut Call) -> Result<Value> {
     Ok((out + &text[copied..]).into())
 }
 
+/// `replacement` with each group written as `${name}`. The `regex` crate would take `$1_test` for a group
+/// named `1_test`, and gives nothing for a group that does not exist.
+fn with_braced_groups(replacement: &str, regex: &Regex) -> Result<String> {
+    let (mut out, mut rest) = (String::new(), replacement);
+    while let Some((before, after)) = rest.split_once('$') {
+        let run =
+            |is_part: fn(char) -> bool| after.split_at(after.find(|c| !is_part(c)).unwrap_or(after.len()));
+        let (name, later) = match after.strip_prefix('{').and_then(|braced| braced.split_once('}')) {
+            Some(braced) => braced,
+            None if after.starts_with(|c: char| c.is_ascii_digit()) => run(|c| c.is_ascii_digit()),
+            None => run(|c| c.is_ascii_alphanumeric() || c == '_'),
+        };
+        let exists = name.parse().map_or_else(
+            |_| regex.capture_names().any(|known| known == Some(name)),
+            |number: usize| number < regex.captures_len(),
+        );
+        out.push_str(before);
+        rest = if name.is_empty() { after.strip_prefix('$').unwrap_or(after) } else { later };
+        match name {
+            "" => out.push_str("$$"),
+            _ if exists => out.extend(["${", name, "}"]),
+            _ => {
+                let error = Diagnostic::error(format!("the pattern has no group `{name}`"));
+                return Err(error.help("write `$$` for a dollar sign, and `${name}` before more letters"));
+            }
+        }
+    }
+    Ok(out + rest)
+}
+
 /// A map becomes a query string.
 fn url_encode(call: &mut Call) -> Result<Value> {
-    const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-    let encode = |text: &str| utf8_percent_encode(text, RESERVED).to_string();
+    let encode = |text: &str| utf8_percent_encode(text, URL_COMPONENT).to_string();
     if call.value(0).kind() != Kind::Map {
         return Ok(encode(&call.text(0)?).into());
     }

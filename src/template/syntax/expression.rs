@@ -136,12 +136,12 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    fn since(&self, start: Span, kind: ExprKind) -> Expr {
+    pub fn since(&self, start: Span, kind: ExprKind) -> Expr {
         Expr { kind, span: start.to(self.tokens[self.at.saturating_sub(1)].1) }
     }
 
     /// Moves all that has been read of an expression one level down: `a + b + c` is as deep as it is long.
-    fn deepen(&mut self) -> Result<()> {
+    pub fn deepen(&mut self) -> Result<()> {
         self.reach += 1;
         if self.reach > self.input.nesting_limit {
             let error = exceeded("nesting", self.input.nesting_limit, "this expression is nested too deeply");
@@ -408,20 +408,41 @@ impl<'a> Parser<'a> {
     fn map(&mut self) -> Result<ExprKind> {
         let mut seen = foldhash::HashSet::default();
         let entries = self.separated("}", |parser| {
-            let key = match parser.peek(0) {
-                Token::Name(word) => Key::new(word),
-                Token::Text(text) => Key::new(text),
-                Token::Int(number) => number.to_string().into(),
-                _ => return Err(parser.expected("a key")),
-            };
-            if !seen.insert(key.clone()) {
-                return Err(parser.error(parser.span(), format!("the key `{key}` is given twice")));
+            let key = parser.map_key()?;
+            if let Some(name) = constant_key(&key).filter(|name| !seen.insert(name.clone())) {
+                return Err(parser.error(key.span, format!("the key `{name}` is given twice")));
             }
-            parser.advance();
             parser.expect(":")?;
-            Ok((key, parser.expression()?))
-        });
-        entries.map(ExprKind::Map)
+            Ok([key, parser.expression()?])
+        })?;
+        Ok(match entries.iter().map(|[key, _]| constant_key(key)).collect::<Option<Vec<_>>>() {
+            Some(keys) => {
+                ExprKind::Map(keys.into_iter().zip(entries).map(|(key, [_, value])| (key, value)).collect())
+            }
+            None => ExprKind::ComputedMap(entries),
+        })
+    }
+
+    fn map_key(&mut self) -> Result<Expr> {
+        if self.eat("[") {
+            let key = self.expression()?;
+            return self.expect("]").map(|()| key);
+        }
+        let (span, name) = (
+            self.span(),
+            match self.peek(0) {
+                Token::Name(word) => Value::from(*word),
+                Token::Text(text) => text.as_str().into(),
+                Token::Int(number) => number.to_string().into(),
+                _ => {
+                    return Err(self
+                        .expected("a key")
+                        .help("a computed key goes in brackets: `{[name]: 1}`"));
+                }
+            },
+        );
+        self.advance();
+        Ok(Expr { kind: ExprKind::Constant(name), span })
     }
 
     fn label(&mut self) -> Result<ExprKind> {
@@ -433,4 +454,8 @@ impl<'a> Parser<'a> {
         self.advance();
         Ok(ExprKind::Label(fact, Box::new(label_variables(self.word("a loop label")?).map(Variable::from))))
     }
+}
+
+fn constant_key(key: &Expr) -> Option<Key> {
+    if let ExprKind::Constant(value) = &key.kind { value.as_str().map(Key::new) } else { None }
 }

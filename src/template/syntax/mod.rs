@@ -35,7 +35,8 @@ pub(crate) fn parse(input: &Input) -> Result<Program> {
     let mut pieces = scanner::scan(input)?;
     whitespace::apply(&mut pieces, input);
     let dollar_tags = pieces.tags.iter().filter(|tag| tag.follows_dollar).map(|tag| tag.span).collect();
-    Ok(Program { body: nesting::fold(pieces, input)?, dollar_tags, ..Program::default() })
+    let tags = pieces.tags.iter().map(|tag| tag.span).collect();
+    Ok(Program { body: nesting::fold(pieces, input)?, dollar_tags, tags, ..Program::default() })
 }
 
 /// Parses a whole source as one expression, into a program that prints it.
@@ -57,7 +58,8 @@ pub(crate) fn parse_loop_head(input: &Input) -> Result<(Vec<Key>, Program)> {
 }
 
 fn printing(value: Expr) -> Program {
-    let body = Body { nodes: vec![Node::Print(value, Placement::Inline)], ..Body::default() };
+    let body =
+        Body { nodes: vec![Node::Print(value, Placement::Inline, Default::default())], ..Body::default() };
     Program { body, ..Program::default() }
 }
 

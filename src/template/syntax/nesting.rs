@@ -8,9 +8,13 @@ use super::tag::{Opening, Tag, foreign_word_hint};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::exceeded;
 use crate::template::tree::{
-    Binding, Block, Body, Call, Expr, ExprKind, Function, Loop, Node, Overwrite, Placement, Trim,
-    label_variables,
+    Binding, Block, Body, Call, Clause, Expr, ExprKind, Function, Loop, Node, Overwrite, Placement, Text,
+    Trim, label_variables,
 };
+use crate::value::Key;
+
+/// The hidden variable of a loop over several lists. No template can spell it.
+const COMBINATION: &str = "*";
 
 /// A statement whose `end` has not come yet.
 struct Open {
@@ -47,7 +51,7 @@ pub(super) fn fold(pieces: Pieces, input: &Input) -> Result<Body> {
             folder.note_stray((range.end - text.trim_ascii_start().len()..range.end).into());
         }
         if !text.is_empty() {
-            folder.body.nodes.push(Node::Text(text.into()));
+            folder.body.nodes.push(Node::Text(Text::new(text, range.start)));
         }
         tags.next()
             .map(|tag| folder.add(tag))
@@ -74,7 +78,7 @@ impl Folder<'_> {
         self.check_position(&tag, span)?;
         let node = match tag {
             Tag::Comment => return Ok(()),
-            Tag::Print(value) => Node::Print(value, placement),
+            Tag::Print(value) => Node::Print(value, placement, Default::default()),
             Tag::Call { path, model } => Node::Call(Box::new(Call { path, model, placement, span })),
             Tag::Let(name, value) => Node::Let(name.into(), value),
             Tag::Set(name, value) => Node::Set(name.into(), span, value),
@@ -199,11 +203,15 @@ fn close(open: Open, last: Body) -> Node {
             let branches = std::iter::once(first).chain(later_conditions).zip(&mut bodies).collect();
             Node::If(branches, bodies.next().unwrap_or_default())
         }
-        Opening::For { label, names, container } => {
-            let (body, otherwise) = match finished.pop() {
+        Opening::For { label, mut names, container } => {
+            let (mut body, otherwise) = match finished.pop() {
                 Some(body) => (body, last),
                 None => (last, Body::default()),
             };
+            if let ExprKind::Product(clauses) = &container.kind {
+                names.push(COMBINATION.into());
+                body.nodes.splice(0..0, unpacking(clauses, span));
+            }
             let name = |position: usize| names.get(position).cloned().map(Binding::from);
             let label = label.map(|label| label_variables(&label).map(Binding::from).into());
             Node::For(Box::new(Loop {
@@ -241,4 +249,15 @@ fn close(open: Open, last: Body) -> Node {
         // An `if` with no branches: only its text, trimmed as the dashes say.
         Opening::Raw => Node::If(Vec::new(), last),
     }
+}
+
+/// The statements that give a loop over several lists its variables.
+fn unpacking(clauses: &[Clause], span: Span) -> impl Iterator<Item = Node> {
+    clauses.iter().flat_map(|clause| &clause.names).map(move |Binding { name, .. }| {
+        let combination = Expr { kind: ExprKind::Variable(Key::new(COMBINATION).into()), span };
+        Node::Let(
+            name.clone().into(),
+            Expr { kind: ExprKind::Field(Box::new(combination), name.clone()), span },
+        )
+    })
 }

@@ -3,7 +3,7 @@
 use super::expression::Parser;
 use super::lexer::Token;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
-use crate::template::tree::{Expr, ExprKind};
+use crate::template::tree::{Clause, Expr, ExprKind};
 use crate::value::Key;
 
 pub(super) enum Tag {
@@ -159,7 +159,30 @@ impl Parser<'_> {
         })
     }
 
+    /// With several lists there are no names, since each item is then a map of the variables.
     pub fn loop_head(&mut self) -> Result<(Vec<Key>, Expr)> {
+        let (start, mut clauses) = (self.span(), vec![self.loop_clause()?]);
+        if !self.sees(0, ",") {
+            return Ok(clauses.remove(0));
+        }
+        while self.eat(",") {
+            let (span, clause) = (self.span(), self.loop_clause()?);
+            if let Some(name) =
+                clause.0.iter().find(|name| clauses.iter().any(|(names, _)| names.contains(name)))
+            {
+                return Err(self.error(span, format!("the loop has two variables named `{name}`")));
+            }
+            self.deepen()?;
+            clauses.push(clause);
+        }
+        let clause = |(names, container): (Vec<Key>, _)| Clause {
+            names: names.into_iter().map(Into::into).collect(),
+            container,
+        };
+        Ok((Vec::new(), self.since(start, ExprKind::Product(clauses.into_iter().map(clause).collect()))))
+    }
+
+    fn loop_clause(&mut self) -> Result<(Vec<Key>, Expr)> {
         let mut names = vec![self.variable_name()?];
         while names.len() < 3 && self.eat(",") {
             names.push(self.variable_name()?);

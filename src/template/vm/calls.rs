@@ -38,12 +38,32 @@ impl Vm<'_> {
         let template = self.resolve(Link::Call, &call.path, scope)?;
         let own_model = call.model.as_ref().map(|model| self.eval(model, scope)).transpose()?;
         let start = self.out.len();
-        self.deeper(|vm| vm.run_once(&template, own_model.as_ref().unwrap_or(scope.model)))
+        self.deeper(|vm| vm.run_called(&template, own_model.as_ref().unwrap_or(scope.model)))
             .and_then(|()| self.place(start, &call.placement))
             .map_err(|error| scope.trace(Link::Call.step(), call.span, error))?;
         if let Some(Value(Repr::Map(mut map))) = own_model {
             self.spare_map = Arc::get_mut(&mut map).map(Map::clear).map(|()| map);
         }
+        Ok(())
+    }
+
+    #[inline]
+    fn run_called(&mut self, template: &Arc<Template>, model: &Value) -> Result<()> {
+        let (floor, context) = (std::mem::replace(&mut self.floor, self.out.len()), self.escaping.context);
+        let starts_markup = template.escape == Some(true) && !context.is_markup();
+        if starts_markup {
+            self.escaping.context = self.escaping.target.context(template.escape);
+        }
+        // The text of a shared call has no marks.
+        if self.marks.is_some() {
+            self.run_template(template, model)?
+        } else {
+            self.run_once(template, model)?
+        }
+        if starts_markup {
+            self.escaping.context = context;
+        }
+        self.floor = floor;
         Ok(())
     }
 
@@ -61,6 +81,7 @@ impl Vm<'_> {
             {
                 vm.run_statement(node, &inner)?;
             }
+            vm.report_warnings(&template);
             let functions = vm.exported_functions(&inner);
             vm.stack.close(inner.base);
             Ok(functions)

@@ -10,7 +10,7 @@ use super::{Scope, Vm, operators};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::with_stack;
 use crate::template::tree::{Expr, ExprKind, LoopFact, Operator, Variable};
-use crate::value::{Key, Kind, Map, Repr, Value};
+use crate::value::{Key, Kind, List, Map, Repr, Value};
 
 impl Vm<'_> {
     #[inline]
@@ -103,16 +103,35 @@ impl Vm<'_> {
             ExprKind::Function(function) => {
                 self.charge(super::STEPS_PER_FUNCTION).map(|()| self.close_over(function, scope))
             }
-            ExprKind::Capture(body) => {
-                let start = self.out.len();
-                self.run(body, scope)?;
-                self.cut(start)
+            ExprKind::ComputedMap(entries) => self.computed_map(entries, scope),
+            ExprKind::Product(clauses) => {
+                let mut rows = List::default();
+                self.combine(clauses, &Map::default(), &mut rows, scope).map(|()| rows.into())
             }
+            ExprKind::Capture(body) => self.capture(|vm| vm.run(body, scope).map(drop)),
             ExprKind::Import(path) => self.import(path, scope),
             ExprKind::Custom(custom) => custom.operation.run(&custom.operands, self, scope),
-            ExprKind::Super => self.run_super(scope),
+            ExprKind::Super => self.capture(|vm| vm.write_super(scope)),
             _ => self.eval_as(expr, scope, is_test),
         }
+    }
+
+    fn computed_map(&mut self, entries: &[[Expr; 2]], scope: &Scope) -> Result<Value> {
+        let mut map = Map::with_capacity(entries.len());
+        for [key, value] in entries {
+            let name = self.eval(key, scope)?;
+            let problem = match name.kind() {
+                Kind::Text | Kind::Int | Kind::Bool | Kind::Date => {
+                    let earlier = map.insert(Key::new(&name.to_text()?), self.eval(value, scope)?);
+                    earlier.map(|_| format!("the key `{name}` is given twice"))
+                }
+                other => Some(format!("a key must be a string or an integer, not {}", other.noun())),
+            };
+            if let Some(message) = problem {
+                return Err(scope.fail(key.span, Diagnostic::error(message)));
+            }
+        }
+        self.admit(map.into())
     }
 
     /// The value of a name, or undefined.

@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Result, Span, did_you_mean};
 use crate::limits::with_stack;
 use crate::template::Template;
 use crate::template::functions::{Builtin, Call};
-use crate::template::tree::{Application, ExprKind, Function, Home, Variable};
+use crate::template::tree::{Application, Body, ExprKind, Function, Home, Variable};
 use crate::value::{Key, Kind, Repr, Value};
 
 pub(crate) type Arguments = SmallVec<[Value; 4]>;
@@ -86,12 +86,52 @@ impl Vm<'_> {
             }
             _ => self.eval(callee, scope)?,
         };
+        let arguments = self.arguments_for(&function, application, scope)?;
+        self.call(&function, arguments, is_test).map_err(|error| scope.trace("called from", span, error))
+    }
+
+    #[inline(always)]
+    fn arguments_for(
+        &mut self,
+        function: &Value,
+        application: &Application,
+        scope: &Scope,
+    ) -> Result<Arguments> {
         let mut arguments = self.eval_all(&application.arguments, scope)?;
         if !application.named.is_empty() {
-            let names: Vec<_> = parameter_names(&function).unwrap_or_default();
+            let names: Vec<_> = parameter_names(function).unwrap_or_default();
             self.add_named(&mut arguments, &names, application, scope)?;
         }
-        self.call(&function, arguments, is_test).map_err(|error| scope.trace("called from", span, error))
+        Ok(arguments)
+    }
+
+    /// Has a `define` that makes no markup write straight into the output. False for any other function.
+    pub(super) fn apply_in_place(
+        &mut self,
+        application: &Application,
+        span: Span,
+        scope: &Scope,
+    ) -> Result<bool> {
+        let Some(function) = self.stack.peek(&application.callee, scope).cloned() else { return Ok(false) };
+        let Some(closure) = closure(&function) else { return Ok(false) };
+        let ExprKind::Capture(body) = &closure.function.result.kind else { return Ok(false) };
+        if super::printing::is_markup(body) || closure.template.escape == Some(false) {
+            return Ok(false);
+        }
+        let arguments = self.arguments_for(&function, application, scope)?;
+        let written =
+            self.deeper(|vm| vm.run_closure(closure, arguments, |vm, scope| vm.write_result(body, scope)));
+        written.map(|()| true).map_err(|error| scope.trace("called from", span, error))
+    }
+
+    /// Writes the body of a `define`, less one final line break.
+    fn write_result(&mut self, body: &Body, scope: &Scope) -> Result<()> {
+        let start = self.out.len();
+        self.run(body, scope)?;
+        let text = &self.out[start..];
+        let kept = text.strip_suffix('\n').map_or(text, |line| line.strip_suffix('\r').unwrap_or(line)).len();
+        self.out.truncate(start + kept);
+        Ok(())
     }
 
     /// The user's own function of this name. A value that is no function hides nothing.
@@ -204,7 +244,12 @@ impl Vm<'_> {
 
     pub(super) fn call(&mut self, function: &Value, arguments: Arguments, is_test: bool) -> Result<Value> {
         if let Some(closure) = closure(function) {
-            return self.deeper(|vm| vm.run_closure(closure, arguments, is_test));
+            let result = &closure.function.result;
+            let run = |vm: &mut Self, scope: &Scope| match &result.kind {
+                ExprKind::Capture(body) => vm.capture(|vm| vm.write_result(body, scope)),
+                _ => vm.eval_as(result, scope, is_test),
+            };
+            return self.deeper(|vm| vm.run_closure(closure, arguments, run));
         }
         match &function.0 {
             Repr::Function(any) if let Some(Native(native)) = any.downcast_ref() => {
@@ -214,7 +259,13 @@ impl Vm<'_> {
         }
     }
 
-    fn run_closure(&mut self, closure: &Closure, arguments: Arguments, is_test: bool) -> Result<Value> {
+    /// Runs `run` in the scope of a function, with its parameters bound.
+    fn run_closure<T>(
+        &mut self,
+        closure: &Closure,
+        arguments: Arguments,
+        run: impl FnOnce(&mut Self, &Scope) -> Result<T>,
+    ) -> Result<T> {
         let function = &*closure.function;
         let described =
             || function.name.as_ref().map_or("this function".to_owned(), |name| format!("`{name}`"));
@@ -248,20 +299,7 @@ impl Vm<'_> {
             };
             self.stack.bind(scope.base + slot, value);
         }
-        let result = match &function.result.kind {
-            ExprKind::Capture(body) => {
-                let start = self.out.len();
-                self.run(body, &scope)?;
-                let text = &self.out[start..];
-                let kept = text
-                    .strip_suffix('\n')
-                    .map_or(text, |line| line.strip_suffix('\r').unwrap_or(line))
-                    .len();
-                self.out.truncate(start + kept);
-                self.cut(start)
-            }
-            _ => self.eval_as(&function.result, &scope, is_test),
-        };
+        let result = run(self, &scope);
         self.stack.close(scope.base);
         result
     }
@@ -283,12 +321,17 @@ pub(super) fn parameter_names(function: &Value) -> Option<Vec<&str>> {
 }
 
 /// Puts a named argument at its parameter's position. Gaps stay undefined.
+/// One whose name ends in `?` follows any number of others, and so goes last.
 pub(super) fn place_named(
     arguments: &mut Arguments,
     parameters: &[&str],
     name: &str,
     value: Value,
 ) -> Result<()> {
+    if parameters.last().is_some_and(|last| last.strip_suffix('?') == Some(name)) {
+        arguments.push(value);
+        return Ok(());
+    }
     let position = parameters.iter().position(|parameter| *parameter == name).ok_or_else(|| {
         Diagnostic::error(format!("this function has no parameter `{name}`"))
             .hint(did_you_mean(name, parameters))

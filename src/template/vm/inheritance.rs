@@ -31,8 +31,10 @@ pub(super) struct ActiveBlock<'a> {
 impl Vm<'_> {
     pub(super) fn run_template(&mut self, template: &Arc<Template>, model: &Value) -> Result<()> {
         if let Some(executable) = &template.executable {
+            let count = self.mark_count();
             let text = executable.render(template, model, self)?;
             self.out.push_str(&text);
+            self.mark(self.out.len() - text.len(), count, template, None, |_, _| {});
             return self.check_size(self.out.len());
         }
         if !template.program.extends {
@@ -102,6 +104,8 @@ impl Vm<'_> {
 
     fn run_root(&mut self, root: &Arc<Template>, model: &Value, chain: &[Level]) -> Result<()> {
         let mut inherited = None;
+        self.report_warnings(root);
+        chain.iter().for_each(|level| self.report_warnings(&level.template));
         if !chain.is_empty() || !root.program.overwrites.is_empty() {
             check_overwrites(root, chain)?;
             inherited = variables_of(chain);
@@ -119,12 +123,8 @@ impl Vm<'_> {
         self.place(start, &block.placement).map_err(|error| site.fail(block.span, error))
     }
 
-    pub(super) fn run_super(&mut self, scope: &Scope) -> Result<Value> {
-        let start = self.out.len();
-        if let Some(active) = scope.block {
-            self.run_block_from(active.level + 1, active.block, active.site)?;
-        }
-        self.cut(start)
+    pub(super) fn write_super(&mut self, scope: &Scope) -> Result<()> {
+        scope.block.map_or(Ok(()), |active| self.run_block_from(active.level + 1, active.block, active.site))
     }
 
     /// Runs the first overwrite of `block` from this level of the chain on, or else its own body.

@@ -64,9 +64,7 @@ impl Vm<'_> {
 
     /// The text of another template.
     pub(crate) fn text_of(&mut self, template: &Arc<Template>, model: &Value) -> Result<Value> {
-        let start = self.out.len();
-        self.deeper(|vm| vm.run_template(template, model))?;
-        self.cut(start)
+        self.capture(|vm| vm.deeper(|vm| vm.run_template(template, model)))
     }
 
     /// The function of this name in the model, or the one that a library user registered.

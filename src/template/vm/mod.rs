@@ -8,9 +8,11 @@ mod expressions;
 mod functions;
 mod inheritance;
 mod interop;
+mod marks;
 mod memo;
 mod operators;
 mod output;
+mod printing;
 mod stack;
 mod statements;
 mod undefined;
@@ -22,11 +24,13 @@ use serde::{Deserialize, Serialize};
 pub(crate) use functions::Native;
 pub(crate) use inheritance::cycle_error;
 pub(crate) use interop::Operation;
+pub(super) use marks::{Mark, ink};
 pub(crate) use memo::Memo;
 pub(crate) use operators::{arithmetic, negate};
 pub(crate) use output::indent_later_lines;
 pub(crate) use statements::Entries;
 
+use super::escape::Context;
 use super::tree::Node;
 use super::{Host, Settings, Syntax, Target, Template};
 use crate::diagnostic::{Diagnostic, Result, Span};
@@ -45,6 +49,10 @@ pub(crate) struct Vm<'h> {
     pub settings: &'h Settings,
     escaping: Escaping,
     out: String,
+    /// Where the output of the innermost call or capture starts. It must not depend on what is before.
+    floor: usize,
+    /// Kept only for the check of an output.
+    marks: Option<Box<marks::Marks>>,
     stack: Stack,
     steps_left: usize,
     depth: usize,
@@ -62,6 +70,7 @@ pub(crate) struct Escaping {
     pub target: Target,
     /// Whether values are escaped, unless a template says otherwise for itself.
     pub escapes: bool,
+    pub context: Context,
 }
 
 /// Variables that a template sees besides its own, such as those around the block of an overwrite.
@@ -91,11 +100,21 @@ pub(crate) fn render(
     target: Target,
     out: &mut String,
 ) -> Result<()> {
+    Vm::new(host, target, template.escape).render(template, model, out)
+}
+
+/// Renders into the empty `out`, and returns what wrote each part of it.
+pub(super) fn render_marked(
+    template: &Arc<Template>,
+    model: &Value,
+    host: &dyn Host,
+    target: Target,
+    out: &mut String,
+) -> Result<Vec<Mark>> {
     let mut vm = Vm::new(host, target, template.escape);
-    vm.out = std::mem::take(out);
-    let result = with_size_in_force(vm.settings.limits.size, || vm.run_template(template, model));
-    *out = vm.out;
-    result.map_err(|error| error.in_file(&template.source.name))
+    vm.marks = Some(Box::default());
+    vm.render(template, model, out)?;
+    Ok(vm.marks.take().unwrap_or_default().all)
 }
 
 pub(crate) fn evaluate(
@@ -104,9 +123,9 @@ pub(crate) fn evaluate(
     host: &dyn Host,
     is_test: bool,
 ) -> Result<Value> {
-    let Some(Node::Print(expr, _)) = template.program.body.nodes.first() else { return Ok(Value::NULL) };
+    let Some(Node::Print(expr, ..)) = template.program.body.nodes.first() else { return Ok(Value::NULL) };
     let mut vm = Vm::new(host, Target::Text, None);
-    let scope = vm.scope(template, model, 0);
+    let scope = vm.scope(template, model, template.program.frame_size);
     with_size_in_force(vm.settings.limits.size, || vm.eval_as(expr, &scope, is_test))
 }
 
@@ -116,8 +135,14 @@ impl<'h> Vm<'h> {
         Self {
             host,
             settings,
-            escaping: Escaping { target, escapes: escape.unwrap_or(target == Target::Markup) },
+            escaping: Escaping {
+                target,
+                escapes: escape.unwrap_or(target.is_markup()),
+                context: target.context(escape),
+            },
             out: String::new(),
+            floor: 0,
+            marks: None,
             stack: Stack::default(),
             steps_left: settings.limits.steps,
             depth: 0,
@@ -127,13 +152,21 @@ impl<'h> Vm<'h> {
         }
     }
 
+    fn render(&mut self, template: &Arc<Template>, model: &Value, out: &mut String) -> Result<()> {
+        (self.floor, self.out) = (out.len(), std::mem::take(out));
+        let result = with_size_in_force(self.settings.limits.size, || self.run_template(template, model));
+        *out = std::mem::take(&mut self.out);
+        result.map_err(|error| error.in_file(&template.source.name))
+    }
+
     /// Opens a frame of `size` slots. The caller closes it with `stack.close(scope.base)`.
     fn scope<'a>(&mut self, template: &'a Arc<Template>, model: &'a Value, size: usize) -> Scope<'a> {
         let is_gen = template.syntax == Syntax::Gen;
         Scope {
             template,
             model,
-            escapes: is_gen && template.escape.unwrap_or(self.escaping.escapes),
+            escapes: is_gen
+                && template.escape.unwrap_or(self.escaping.escapes || self.escaping.context.is_config_xml()),
             strict: is_gen && self.settings.strict,
             base: self.stack.open(size),
             captured: &[],

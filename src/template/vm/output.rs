@@ -2,7 +2,6 @@
 
 use super::Vm;
 use crate::diagnostic::Result;
-use crate::template::Target;
 use crate::template::tree::{Placement, Trim};
 use crate::value::{Repr, Value};
 
@@ -22,6 +21,7 @@ impl Vm<'_> {
                 }
                 if !self.out.ends_with('\n') {
                     self.out.push_str(line_break);
+                    self.escaping.context = self.escaping.context.after(line_break);
                 }
             }
         }
@@ -30,7 +30,7 @@ impl Vm<'_> {
 
     fn indent(&mut self, start: usize, indent: &str) -> Result<()> {
         // In markup, indenting would change a `<pre>`.
-        if indent.is_empty() || self.escaping.escapes || self.escaping.target == Target::Markup {
+        if indent.is_empty() || self.escaping.escapes || self.escaping.target.is_markup() {
             return Ok(());
         }
         let line_breaks = memchr::memchr_iter(b'\n', &self.out.as_bytes()[start..]).count();

@@ -6,8 +6,8 @@ use super::{Scope, Vm, output};
 use crate::diagnostic::{Diagnostic, Result, Span, did_you_mean};
 use crate::limits::with_stack;
 use crate::template::Syntax;
-use crate::template::tree::{Body, Expr, ExprKind, Loop, Node, Operator, Placement, Trim, Variable};
-use crate::value::{Key, Kind, List, Repr, Value};
+use crate::template::tree::{Body, Clause, Expr, ExprKind, Loop, Node, Operator, Placement, Trim, Variable};
+use crate::value::{Key, Kind, List, Map, Repr, Value};
 
 /// How a body ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,7 +70,10 @@ impl Vm<'_> {
     #[inline(always)]
     fn run_in_place(&mut self, body: &Body, scope: &Scope) -> Result<Flow> {
         let start = self.out.len();
-        let flow = self.run_nodes(&body.nodes, scope)?;
+        let flow = match self.marks {
+            None => self.run_nodes(&body.nodes, scope)?,
+            Some(_) => self.run_marked(&body.nodes, scope)?,
+        };
         if body.trim != Trim::default() {
             output::trim(&mut self.out, start, body.trim);
         }
@@ -82,8 +85,10 @@ impl Vm<'_> {
     fn run_nodes(&mut self, nodes: &[Node], scope: &Scope) -> Result<Flow> {
         for node in nodes {
             match node {
-                Node::Text(text) => self.out.push_str(text),
-                Node::Print(value, Placement::Inline) => self.print(value, scope)?,
+                Node::Text(text) => self.write_text(text),
+                Node::Print(value, placement @ Placement::Inline, hints) => {
+                    self.print(value, placement, *hints, scope)?
+                }
                 _ => match self.run_statement(node, scope)? {
                     Flow::Done => {}
                     flow => return Ok(flow),
@@ -107,9 +112,9 @@ impl Vm<'_> {
                 return if chosen.nodes.is_empty() { Ok(Flow::Done) } else { self.run(chosen, scope) };
             }
             Node::For(repetition) => return with_stack(|| self.run_loop(repetition, scope)),
-            Node::Print(value, placement) => {
+            Node::Print(value, placement, hints) => {
                 let start = self.out.len();
-                self.print(value, scope)?;
+                self.print(value, placement, *hints, scope)?;
                 self.place(start, placement).map_err(|error| scope.fail(value.span, error))?;
             }
             Node::Call(call) => self.run_call(call, scope)?,
@@ -121,23 +126,11 @@ impl Vm<'_> {
             Node::Set(variable, span, value) => self.assign(variable, *span, value, scope)?,
             Node::Break(_) => return Ok(Flow::Break),
             Node::Continue(_) => return Ok(Flow::Continue),
-            Node::Text(text) => self.out.push_str(text),
+            Node::Text(text) => self.write_text(text),
             // The compiler and `run_template` have dealt with these.
             Node::Define(..) | Node::Extends(_) | Node::Overwrite(_) => {}
         }
         Ok(Flow::Done)
-    }
-
-    #[inline(always)]
-    fn print(&mut self, expr: &Expr, scope: &Scope) -> Result<()> {
-        let written = match self.stack.peek(expr, scope) {
-            Some(value) => write(&mut self.out, value, scope.escapes),
-            None => {
-                let value = self.compute(expr, scope, false)?;
-                write(&mut self.out, &value, scope.escapes)
-            }
-        };
-        written.and_then(|()| self.check_size(self.out.len())).map_err(|error| scope.fail(expr.span, error))
     }
 
     fn run_loop(&mut self, repetition: &Loop, scope: &Scope) -> Result<Flow> {
@@ -163,6 +156,34 @@ impl Vm<'_> {
             }
         }
         Ok(Flow::Done)
+    }
+
+    /// Adds to `rows` a map of the variables for each way to go on from `chosen` through `clauses`.
+    pub(super) fn combine(
+        &mut self,
+        clauses: &[Clause],
+        chosen: &Map,
+        rows: &mut List,
+        scope: &Scope,
+    ) -> Result<()> {
+        let [Clause { names, container }, later @ ..] = clauses else {
+            rows.push(chosen.clone().into());
+            return self.check_size(rows.extent().size);
+        };
+        let entries =
+            Entries::of(&self.eval(container, scope)?).map_err(|error| scope.fail(container.span, error))?;
+        self.charge(entries.values.len())?;
+        for (position, value) in entries.values.iter().enumerate() {
+            let mut row = chosen.clone();
+            for (binding, value) in
+                names.iter().zip([value.clone(), entries.key(position), Value::count(position)])
+            {
+                self.stack.bind(scope.base + binding.slot, value.clone());
+                row.insert(binding.name.clone(), value);
+            }
+            with_stack(|| self.combine(later, &row, rows, scope))?;
+        }
+        Ok(())
     }
 
     fn bind_loop_extras(&mut self, repetition: &Loop, entries: &Entries, position: usize, base: usize) {
@@ -214,9 +235,4 @@ impl Vm<'_> {
             *place = Value(Repr::Null);
         }
     }
-}
-
-#[inline(always)]
-fn write(out: &mut String, value: &Value, escapes: bool) -> Result<()> {
-    if escapes { value.write_html(out) } else { value.write(out) }
 }

@@ -114,19 +114,31 @@ impl Writer<'_> {
             }
             Expr::Call(call) => self.call(call),
             Expr::Filter(filter) => {
-                if let Some(input) = &filter.expr {
-                    self.operand(input).put("|");
-                }
                 let name: String = filter.name.split_whitespace().collect();
-                self.mark(filter.span())
-                    .put("__filter(")
-                    .string(&name)
-                    .put(",")
-                    .arguments(&filter.args)
-                    .put(")")
+                match &filter.expr {
+                    Some(input) if matches!(&*name, "default" | "d") => self.tested(input).put("|"),
+                    Some(input) => self.operand(input).put("|"),
+                    None => self,
+                };
+                self.mark(filter.span()).put("__filter(").string(&name).put(",");
+                match &*name {
+                    "default" | "d" | "ternary" => {
+                        self.each(&filter.args, |writer, argument| match argument {
+                            CallArg::Pos(value) => writer.tested(value),
+                            other => writer.argument(other),
+                        })
+                    }
+                    _ => self.arguments(&filter.args),
+                }
+                .put(")")
             }
             Expr::Test(test) => {
-                self.operand(&test.expr).put(" is ").mark(test.span()).put(test.name);
+                if matches!(test.name, "defined" | "undefined") {
+                    self.tested(&test.expr)
+                } else {
+                    self.operand(&test.expr)
+                };
+                self.put(" is ").mark(test.span()).put(test.name);
                 self.put("(").arguments(&test.args).put(")")
             }
             Expr::UnaryOp(unary) => match unary.op {
@@ -173,6 +185,31 @@ impl Writer<'_> {
         }
     }
 
+    /// Writes an operand that may be undefined at any step, as `a.b.c` may in Ansible.
+    fn tested(&mut self, expr: &Expr) -> &mut Self {
+        /// Each step takes a level of brackets, of which minijinja's parser allows few.
+        const LONGEST_CHAIN: usize = 12;
+        let (mut steps, mut root) = (Vec::new(), expr);
+        while steps.len() < LONGEST_CHAIN {
+            let owner = match root {
+                Expr::GetAttr(field) if !BARE_METHODS.contains(&field.name) => &field.expr,
+                Expr::GetItem(item) => &item.expr,
+                _ => break,
+            };
+            steps.push(std::mem::replace(&mut root, owner));
+        }
+        self.put(&"(".repeat(steps.len())).operand(root);
+        for step in steps.into_iter().rev() {
+            self.put("|__or_empty)").mark(extent(step));
+            match step {
+                Expr::GetAttr(field) => self.put(".").put(field.name),
+                Expr::GetItem(item) => self.put("[").expression(&item.subscript_expr).put("]"),
+                _ => self,
+            };
+        }
+        self
+    }
+
     /// Writes an expression so that `.`, `[` or `(` may follow it.
     fn owner(&mut self, expr: &Expr) -> &mut Self {
         match expr {
@@ -207,12 +244,16 @@ impl Writer<'_> {
     }
 
     pub(super) fn arguments(&mut self, arguments: &[CallArg]) -> &mut Self {
-        self.each(arguments, |writer, argument| match argument {
-            CallArg::Pos(value) => writer.expression(value),
-            CallArg::Kwarg(name, value) => writer.put(name).put("=").expression(value),
-            CallArg::PosSplat(values) => writer.put("*").operand(values),
-            CallArg::KwargSplat(values) => writer.put("**").operand(values),
-        })
+        self.each(arguments, Self::argument)
+    }
+
+    fn argument(&mut self, argument: &CallArg) -> &mut Self {
+        match argument {
+            CallArg::Pos(value) => self.expression(value),
+            CallArg::Kwarg(name, value) => self.put(name).put("=").expression(value),
+            CallArg::PosSplat(values) => self.put("*").operand(values),
+            CallArg::KwargSplat(values) => self.put("**").operand(values),
+        }
     }
 
     fn constant(&mut self, value: &minijinja::Value) -> &mut Self {

@@ -59,7 +59,7 @@ pub(super) fn parse(input: &Input, pieces: &[Piece]) -> Result<Program> {
     let body = parser.body()?;
     parser.finish_piece()?;
     let mut nodes = parser.variables.declarations();
-    nodes.push(Node::Print(node(Op::Template, body.span, vec![body]), Placement::Inline));
+    nodes.push(Node::Print(node(Op::Template, body.span, vec![body]), Placement::Inline, Default::default()));
     Ok(Program {
         body: Body { nodes, ..Body::default() },
         references: parser.references,

@@ -26,7 +26,7 @@ pub(super) fn doc(text: &str, language: Language) -> String {
 }
 
 /// Splits at all that any compiler takes for a line break, and defuses what acts inside a comment.
-fn lines(text: &str, language: Language) -> Vec<String> {
+pub(super) fn lines(text: &str, language: Language) -> Vec<String> {
     let text = text.trim_end().trim_start_matches(['\r', '\n']).replace("\r\n", "\n");
     let lines = text.split_terminator(['\n', '\r', '\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}']);
     let defused = lines.map(|line| {

@@ -1,6 +1,7 @@
 //! Names, literals and comments in other programming languages.
 
 mod comment;
+mod config;
 mod identifier;
 mod literal;
 
@@ -13,9 +14,15 @@ pub(super) const ALL: &[Builtin] = &[
         Ok(identifier::identifier(&call.text(0)?, language(call)?).into())
     }),
     builtin("literal", &["value", "language"], |call| {
+        if config::is_hcl(&call.text(1)?) {
+            return config::hcl(&call.plain(0)?).map(Value::from);
+        }
         literal::literal(&call.plain(0)?, language(call)?).map(Value::from)
     }),
     builtin("comment", &["text", "language", "style?"], |call| {
+        if let Some(comment) = config::comment(&call.text(0)?, &call.text(1)?) {
+            return Ok(comment);
+        }
         let (text, language) = (call.text(0)?, language(call)?);
         match &*call.text_or(2, "line")? {
             "line" => Ok(comment::line(&text, language).into()),
@@ -51,8 +58,9 @@ fn language(call: &mut Call) -> Result<Language> {
     let name = call.text(1)?.to_lowercase();
     let found = LANGUAGES.iter().find(|(_, names)| names.contains(&name.as_str()));
     found.map(|(language, _)| *language).ok_or_else(|| {
-        let known = LANGUAGES.map(|(_, names)| names[0]);
-        let hint = did_you_mean(&name, known).unwrap_or_else(|| format!("it knows {}", known.join(", ")));
+        let mut known = LANGUAGES.map(|(_, names)| names[0]).to_vec();
+        known.extend(config::languages_of(call.builtin.name));
+        let hint = did_you_mean(&name, &known).unwrap_or_else(|| format!("it knows {}", known.join(", ")));
         Diagnostic::error(format!("`{}` does not know the language `{name}`", call.builtin.name)).hint(hint)
     })
 }
