@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ecow::eco_format;
+use ecow::{EcoString, eco_format};
 
 use super::{Input, Layer, Place};
 use crate::config::{PageSettings, REDIRECTS, Settings};
@@ -29,20 +29,33 @@ fn split_page(name: &str) -> Option<(&str, &str)> {
 }
 
 /// `content/a.fr.md` becomes `content/fr/a.md`.
+fn translation_name(pages: &PageSettings, name: &str) -> Option<EcoString> {
+    let (path, extension) = split_page(name)?;
+    let (path, suffix) = path.rsplit_once('.')?;
+    let (_, folder) = pages.languages.iter().find(|(code, _)| code.eq_ignore_ascii_case(suffix))?;
+    let slash = if folder.is_empty() { "" } else { "/" };
+    Some(eco_format!("content/{folder}{slash}{}.{extension}", pages.split_language(path).1))
+}
+
 fn move_translation(pages: &PageSettings, file: &mut Input) {
-    let moved = || {
-        let (path, extension) = split_page(&file.name)?;
-        let (path, suffix) = path.rsplit_once('.')?;
-        let (_, folder) = pages.languages.iter().find(|(code, _)| code.eq_ignore_ascii_case(suffix))?;
-        let slash = if folder.is_empty() { "" } else { "/" };
-        Some(eco_format!("content/{folder}{slash}{}.{extension}", pages.split_language(path).1))
-    };
-    if let Some(name) = moved() {
+    if let Some(name) = translation_name(pages, &file.name) {
         let old = std::mem::replace(&mut file.name, name);
         if matches!(file.place, Place::Folder) {
             file.place = Place::Mounted(old);
         }
     }
+}
+
+/// What a link means by a name that no input has: a translation by the name of its file, or a file that
+/// lay beside a translation.
+pub(super) fn meant_by(pages: &PageSettings, name: &str) -> Option<EcoString> {
+    let (_, default) = pages.languages.first()?;
+    let shared = || {
+        let (language, path) = pages.split_language(name.strip_prefix("content/")?);
+        let slash = if default.is_empty() { "" } else { "/" };
+        (!language.is_empty()).then(|| eco_format!("content/{default}{slash}{path}"))
+    };
+    translation_name(pages, name).or_else(shared)
 }
 
 /// An `_index.md` for each top folder, of each language, that has pages below it but none of its own.
@@ -54,7 +67,7 @@ fn missing_sections(pages: &PageSettings, files: &[Input]) -> Vec<String> {
         let folder = &path[..path.len() - below.len() + top.len()];
         if matches!(rest, "index" | "_index") {
             has_page.insert(folder, true);
-        } else if extension != "html" {
+        } else if pages.html || extension != "html" {
             has_page.entry(folder).or_default();
         }
         if !language.is_empty() {

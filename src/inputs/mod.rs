@@ -269,7 +269,10 @@ impl Inputs {
     pub fn find(&self, name: &str) -> Option<usize> {
         match name.strip_prefix(THEME_PREFIX) {
             Some(name) => self.find_in(Layer::Theme, name),
-            None => self.find_in(Layer::Project, name).or_else(|| self.find_in(Layer::Theme, name)),
+            None => self
+                .find_in(Layer::Project, name)
+                .or_else(|| self.find_in(Layer::Theme, name))
+                .or_else(|| self.find_in(Layer::Project, &implied::meant_by(&self.settings.pages, name)?)),
         }
     }
 

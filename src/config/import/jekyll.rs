@@ -88,7 +88,21 @@ impl Site<'_> {
             format!("{}/{}", host.trim_end_matches('/'), path.trim_matches('/'))
         };
         out.base_url(Some(url), &config.key("url").or(config.key("baseurl")))?;
+        self.theme_settings(out);
         out.time_zone(&config.key("timezone"))
+    }
+
+    /// The links and the footer of the theme Just the Docs.
+    fn theme_settings(&self, out: &mut Translation) {
+        let text = |key: &str| self.config.key(key).text_if_any();
+        for (title, urls) in self.config.key("aux_links").entries() {
+            urls.items().iter().filter_map(Node::text_if_any).for_each(|url| out.link(&title, &url));
+        }
+        if let (Some(repository), Some(branch)) = (text("gh_edit_repository"), text("gh_edit_branch")) {
+            let path = join(&format!("{branch}/{}", text("gh_edit_source").unwrap_or_default()), "{path}");
+            out.set("site.edit_url", format!("{}/edit/{path}", repository.trim_end_matches('/')));
+        }
+        out.set("site.footer", text("footer_content"));
     }
 
     fn select_files(&self, out: &mut Translation) -> Result<()> {
@@ -148,6 +162,7 @@ impl Site<'_> {
         let is_gfm = kramdown.key("input").text().is_none_or(|input| input.eq_ignore_ascii_case("gfm"));
         let includes = self.config.key("includes_dir").text().unwrap_or("_includes".into());
         out.set("markdown.liquid", true);
+        out.set("markdown.indented_html", true);
         out.set("markdown.include_paths", list([tidy(&format!("{source}/{includes}"))]));
         out.set("markdown.heading_ids", (!is_gfm).then_some("kramdown"));
         out.set("markdown.smart_punctuation", true);

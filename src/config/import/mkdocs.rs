@@ -242,6 +242,14 @@ fn markdown(out: &mut Translation, config: &Node) {
         out.set_entry("markdown", own, has(name));
     }
     out.set("markdown.shortcodes", false);
+    out.set("markdown.indented_html", true);
+    out.set("markdown.toc_marker", true);
+    let fences =
+        extension("superfences").map(|options| options.key("custom_fences").items()).unwrap_or_default();
+    if fences.iter().any(|fence| fence.key("name").text().as_deref() == Some("mermaid")) {
+        // Material loads it from there too.
+        out.set("markdown.mermaid_script", "https://unpkg.com/mermaid@11/dist/mermaid.min.js");
+    }
     let optional = [
         ("keys", has("keys")),
         ("icons", has("emoji")),

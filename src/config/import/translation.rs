@@ -9,6 +9,7 @@ use crate::config::vars::nested;
 use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::paths::url::BaseUrl;
+use crate::template::lookup::join;
 use crate::value::{Map, Value};
 
 /// The order of the settings in the file.
@@ -160,6 +161,22 @@ impl<'a> Translation<'a> {
             "theme",
             if self.has(&format!("themes/{name}")) { format!("built-in:{name}") } else { name.to_owned() },
         );
+    }
+
+    /// Gives the pages of each language, the default one first, a folder and a `locale`.
+    pub fn languages(&mut self, languages: &[(&str, &str)]) {
+        for (code, folder) in languages {
+            self.set_entry("pages.languages", code, *folder);
+            if languages.len() > 1 {
+                self.rule(
+                    &format!("{}/**", globset::escape(&join("content", folder))),
+                    [("locale", (*code).into())],
+                );
+            }
+        }
+        if languages.len() > 1 {
+            self.leave_out("a home page, navigation and search for each language alone");
+        }
     }
 
     /// Adds a link to the header.

@@ -46,7 +46,7 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     out.base_url(config.key("base_url").text(), &config.key("base_url"))?;
     out.set("site.extra", config.key("extra").value);
     pages(out, config);
-    lists(out, config);
+    languages(out, config);
     out.set("markdown.heading_ids", "zola");
     out.set("markdown.shortcode_calls", true);
     out.set("markdown.emoji", config.at("markdown.render_emoji").is_on());
@@ -72,43 +72,52 @@ fn slug_style(setting: &Node) -> &'static str {
 fn pages(out: &mut Translation, config: &Node) {
     out.set("pages.slugs", slug_style(&config.at("slugify.paths")));
     out.set("pages.dated_names", config.at("slugify.paths_keep_dates").is_on().then_some(false));
-    let default = config.key("default_language").text().unwrap_or("en".into());
-    let others =
-        config.key("languages").entries().into_iter().map(|(code, _)| code).filter(|code| *code != default);
-    for code in others.collect::<Vec<_>>() {
-        out.set_entry("pages.languages", &default, "");
-        out.set_entry("pages.languages", &code, code.as_str());
-    }
     out.hide(&["draft_section", "render", "redirect_to"]);
     out.keys(&[("layout", &[]), ("feed", &["generate_feeds", "generate_feed"])]);
 }
 
-/// Taxonomies and feeds.
-fn lists(out: &mut Translation, config: &Node) {
+/// The languages, each with its taxonomies and feeds.
+fn languages(out: &mut Translation, config: &Node) {
+    let default = config.key("default_language").text().unwrap_or("en".into());
+    let mut others = config.key("languages").entries();
+    others.retain(|(code, _)| *code != default);
+    let locale = (!others.is_empty()).then_some(default.as_str());
+    if locale.is_some() {
+        let folders = others.iter().map(|(code, _)| (code.as_str(), code.as_str()));
+        out.languages(&Vec::from_iter([(default.as_str(), "")].into_iter().chain(folders)));
+    }
+    lists(out, config, config, "", locale);
+    others.iter().for_each(|(code, own)| lists(out, config, own, &format!("{code}/"), Some(code)));
+    out.set("vars.feed_length", config.key("feed_limit").number());
+}
+
+/// The taxonomies and feeds of a language, whose own settings are `own` and whose URLs start with `prefix`.
+fn lists(out: &mut Translation, config: &Node, own: &Node, prefix: &str, locale: Option<&str>) {
     let root = config.key("taxonomy_root").text().map(|root| format!("{root}/")).unwrap_or_default();
     let style = SlugStyle::named(slug_style(&config.at("slugify.taxonomies"))).unwrap_or_default();
-    for taxonomy in config.key("taxonomies").items().iter().filter(|one| !one.key("render").is_off()) {
+    for taxonomy in own.key("taxonomies").items().iter().filter(|one| !one.key("render").is_off()) {
         let Some(name) = taxonomy.key("name").text() else { continue };
-        let path = format!("{root}{}/", style.name(&name));
-        let (term_path, feed) = (format!("{path}:slug/"), taxonomy.key("feed").is_on().then_some(true));
-        let fields = [
+        let path = format!("{prefix}{root}{}/", style.name(&name));
+        let taxonomy = Value::record([
             ("name", name.into()),
-            ("path", path.into()),
-            ("term_path", term_path.into()),
-            ("feed", feed.into()),
-        ];
-        out.push("vars.taxonomy_pages", Value::record(fields));
+            ("path", path.as_str().into()),
+            ("term_path", format!("{path}:slug/").into()),
+            ("feed", taxonomy.key("feed").is_on().then_some(true).into()),
+            ("locale", locale.into()),
+        ]);
+        out.push("vars.taxonomy_pages", taxonomy);
     }
-    let names = config.key("feed_filenames").or(config.key("feed_filename")).texts();
-    let has_own = config.key("generate_feeds").or(config.key("generate_feed")).is_on();
-    let feeds = if names.is_empty() { vec!["atom.xml".to_owned()] } else { names }.into_iter().map(|name| {
-        let format = if name.contains("rss") { "rss" } else { "atom" };
-        Value::record([
-            ("path", name.into()),
-            ("format", format.into()),
+    let names =
+        own.key("feed_filenames").or(config.key("feed_filenames")).or(config.key("feed_filename")).texts();
+    let has_own = own.key("generate_feeds").or(own.key("generate_feed")).is_on();
+    for name in if names.is_empty() { vec!["atom.xml".to_owned()] } else { names } {
+        let feed = Value::record([
+            ("path", format!("{prefix}{name}").into()),
+            ("format", if name.contains("rss") { "rss" } else { "atom" }.into()),
             ("home", (!has_own).then_some(false).into()),
-        ])
-    });
-    out.set("vars.feed_files", list(feeds));
-    out.set("vars.feed_length", config.key("feed_limit").number());
+            ("locale", locale.into()),
+            ("shared", prefix.is_empty().then_some(true).into()),
+        ]);
+        out.push("vars.feed_files", feed);
+    }
 }

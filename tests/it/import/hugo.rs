@@ -106,6 +106,6 @@ fn each_language_has_its_folder() {
     assert_builds(
         &project,
         "public",
-        "de/index.html de/suppe.html fr/index.html fr/soup.html index.html soup.html",
+        "de/index.html de/suppe.html en/index.html fr/index.html fr/soup.html index.html soup.html",
     );
 }

@@ -107,11 +107,14 @@ impl Site<'_> {
                 out.push("ignore", format!("content/**/*.{}.{{md,markdown,html}}", globset::escape(&code)));
             }
         }
-        for language in &self.languages {
-            out.set_entry("pages.languages", &language.code, language.folder.as_str());
-        }
-        if let Some(folder) = Some(&self.languages[0].folder).filter(|folder| !folder.is_empty()) {
-            out.set_entry("redirects", "/", format!("/{folder}/"));
+        out.languages(&Vec::from_iter(
+            self.languages.iter().map(|one| (one.code.as_str(), one.folder.as_str())),
+        ));
+        let default = &self.languages[0];
+        if !default.folder.is_empty() {
+            out.set_entry("redirects", "/", format!("/{}/", default.folder));
+        } else if self.languages.len() > 1 {
+            out.set_entry("redirects", &format!("/{}/", default.code.to_lowercase()), "/");
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Hugo's taxonomies, feeds and menus.
 
-use super::Site;
+use super::{Language, Site};
 use crate::config::import::document::Node;
 use crate::config::import::translation::Translation;
 use crate::paths::SlugStyle;
@@ -9,8 +9,8 @@ use crate::value::Value;
 
 impl Site<'_> {
     pub(super) fn lists(&self, out: &mut Translation) {
-        self.taxonomies(out);
         self.feeds(out);
+        self.languages.iter().for_each(|language| self.taxonomies(out, language));
         self.menu(out);
         let size =
             self.get("pagination.pagerSize").or(self.get("paginate")).number().filter(|size| *size > 0);
@@ -28,22 +28,23 @@ impl Site<'_> {
             && (!outputs.exists() || outputs.texts().iter().any(|name| name.eq_ignore_ascii_case("rss")))
     }
 
-    fn taxonomies(&self, out: &mut Translation) {
+    fn locale(&self, language: &Language) -> Value {
+        (self.languages.len() > 1).then_some(language.code.as_str()).into()
+    }
+
+    fn taxonomies(&self, out: &mut Translation, language: &Language) {
         let setting = self.get("taxonomies");
         let named = setting.entries().into_iter().filter_map(|(_, plural)| plural.text_if_any());
         let names =
             if setting.exists() { named.collect() } else { vec!["categories".to_owned(), "tags".to_owned()] };
-        let permalinks = self.get("permalinks");
+        let permalinks = language.config.key("permalinks").or(self.config.key("permalinks"));
         for name in names.into_iter().filter(|_| self.makes("term")) {
             let pattern = |kind, default: String| {
                 let own = self.patterns(&permalinks, kind).into_iter().rfind(|(folder, _)| *folder == name);
                 let path = own
                     .map_or(default, |(_, path)| path.replace(":sections", &name).replace(":section", &name));
                 let slugs = [":slug_or_title", ":slugified_title", ":basename"];
-                join(
-                    &self.languages[0].folder,
-                    &slugs.iter().fold(path, |path, slug| path.replace(slug, ":slug")),
-                )
+                join(&language.folder, &slugs.iter().fold(path, |path, slug| path.replace(slug, ":slug")))
             };
             let folder = SlugStyle::Lower.name(&name);
             let suffix = if self.has_ugly_urls() { ".html" } else { "/" };
@@ -55,8 +56,12 @@ impl Site<'_> {
                 ),
                 ("term_path", (pattern("term", format!("{folder}/:slug")) + suffix).into()),
                 ("feed", self.has_feed("term").then_some(true).into()),
+                ("locale", self.locale(language)),
             ]);
             out.push("vars.taxonomy_pages", taxonomy);
+            // The pages that describe its terms have the terms' feeds.
+            let folder = join(&join("content", &language.folder), &name);
+            out.rule(&format!("{}/**", globset::escape(&folder)), [("feed", false.into())]);
         }
     }
 
@@ -65,16 +70,29 @@ impl Site<'_> {
             return;
         }
         let name = self.get("outputFormats.rss.baseName").text().unwrap_or("index".into());
-        let home = (!self.has_feed("home")).then_some(false);
-        let fields =
-            [("path", format!("{name}.xml").into()), ("format", "rss".into()), ("home", home.into())];
-        out.push("vars.feed_files", Value::record(fields));
+        for (position, language) in self.languages.iter().enumerate() {
+            let file = format!("{name}.xml");
+            let feed = Value::record([
+                ("path", join(&language.folder, &file).into()),
+                ("format", "rss".into()),
+                ("home", (!self.has_feed("home")).then_some(false).into()),
+                ("locale", self.locale(language)),
+                ("shared", (position == 0).then_some(true).into()),
+            ]);
+            out.push("vars.feed_files", feed);
+        }
         out.set(
             "vars.feed_length",
             self.get("services.rss.limit").or(self.get("rssLimit")).number().filter(|limit| *limit > 0),
         );
         if self.has_feed("section") {
             out.rule("content/*/**/_index.*", [("feed", true.into())]);
+            for language in self.languages.iter().filter(|language| !language.folder.is_empty()) {
+                out.rule(
+                    &format!("content/{}/_index.*", globset::escape(&language.folder)),
+                    [("feed", false.into())],
+                );
+            }
         }
     }
 

@@ -1,12 +1,15 @@
 +++
 # A feed for each term, and one at the list of terms.
-for = '''one in (vars.feed_files ?? []) | filter(feed => not (feed.folder or feed.term)) | map(feed =>
-  (vars.taxonomy_pages ?? []) | filter("feed") | map(kind =>
-    ([{feed: feed, title: kind.name, folder: kind.path, terms: taxonomy(kind.name)}] if kind.path else [])
-    + (taxonomy(kind.name) | filter(term => term.pages | any(page => not page.unlisted)) | map(term =>
-      {feed: feed, title: term.name, terms: [term], folder: kind.term_path | replace(":slug", term.slug) | regex_replace("[.]html$", "/")}))
+for = '''one in (vars.feed_files ?? []) | filter("shared") | map(feed => (vars.taxonomy_pages ?? []) | filter("feed") | map(kind =>
+    ([{feed: feed, kind: kind, term: null, folder: kind.path}] if kind.path else []) + (taxonomy(kind.name) | map(term =>
+      {feed: feed, kind: kind, term: term, folder: kind.term_path | replace(":slug", term.slug) | regex_replace("[.]html$", "/")}))
   ) | flatten) | flatten'''
-path = "{{ one.folder }}{{ one.feed.path }}"
+when = 'not one.term or one.term.pages | any(page => not page.unlisted and (not one.kind.locale or page.locale == one.kind.locale))'
+path = '{{ one.folder }}{{ one.feed.path | split("/") | last }}'
 +++
-{{ let posts = one.terms | map("pages") | flatten | filter(page => not page.unlisted) | unique("source") | sort("date", true) }}
-{{ call "parts/feed.xml" with {path: one.folder ~ one.feed.path, home: one.folder, title: one.title, format: one.feed.format ?? "atom", posts: posts} }}
+{{ import "taxonomy/terms.html" as terms }}
+{{ let members = ([one.term] if one.term else terms.of(one.kind)) | map(term => terms.listed(one.kind, term)) | flatten }}
+{{ call "parts/feed.xml" with {
+  path: one.folder ~ (one.feed.path | split("/") | last), home: one.folder, title: one.term.name ?? one.kind.name,
+  format: one.feed.format ?? "atom", posts: members | unique("source") | sort("date", true)
+} }}
