@@ -54,11 +54,12 @@ pub(crate) enum Hiding {
     Hidden,
     Publish,
     Status,
+    SortBy,
 }
 
 impl Hiding {
     /// In the order of the variants.
-    const NAMES: [&str; 11] = [
+    const NAMES: [&str; 12] = [
         "draft_section",
         "publishDate",
         "expiryDate",
@@ -70,6 +71,7 @@ impl Hiding {
         "hidden",
         "publish",
         "status",
+        "sort_by",
     ];
 
     pub fn name(self) -> &'static str {

@@ -142,7 +142,7 @@ impl Visibility {
             Hiding::Status => {
                 (one.is_held_back, one.is_unlisted) = (is(value, &["draft"]), is(value, &["hidden"]))
             }
-            Hiding::Date | Hiding::DraftSection => {}
+            Hiding::Date | Hiding::DraftSection | Hiding::SortBy => {}
         }
         Ok(one)
     }
@@ -191,4 +191,36 @@ pub(super) fn hide_below_drafts(inputs: &Inputs, sources: &Sources, pages: &mut 
         super::reader::locate(inputs, section, "draft", warning)
     };
     exposed.into_iter().map(warn).collect()
+}
+
+/// Makes a draft of each page that lacks what its section's `sort_by` names, as Zola does, and says so.
+pub(super) fn hide_unsortable(inputs: &Inputs, sources: &Sources, pages: &mut [Page]) -> Vec<Diagnostic> {
+    let hides = inputs.settings.pages.hides(Hiding::SortBy);
+    let sections = pages.iter().filter(|page| hides != Some(false) && sources.is_section(page.input));
+    let orders = sections
+        .filter_map(|page| Some((Name::of_input(inputs, page.input).folder, page.values.get("sort_by")?)));
+    let orders: foldhash::HashMap<_, _> = orders.collect();
+    let members = pages
+        .iter_mut()
+        .filter(|page| !orders.is_empty() && !page.is_draft && !sources.is_section(page.input));
+    let warnings = members.filter_map(|page| {
+        let (key, has_it) = match orders.get(Name::of_input(inputs, page.input).location().0)?.as_str()? {
+            "date" => ("date", page.date.is_some()),
+            "update_date" => ("date", page.date.or(page.updated).is_some()),
+            "weight" => ("weight", page.values.get("weight").is_some()),
+            "title" | "title_bytes" => ("title", page.values.get("title").is_some()),
+            _ => return None,
+        };
+        page.is_draft = !has_it && hides.is_some();
+        let warning = || match hides {
+            Some(_) => Diagnostic::warning(
+                "unsortable-page",
+                format!("this page is a draft, since it has no `{key}` for its section's `sort_by`"),
+            ),
+            None => not_hidden("sort_by", Hiding::SortBy)
+                .note(format!("its section is sorted by `{key}`, which it lacks")),
+        };
+        (!has_it).then(|| warning().in_file(&inputs.label(&inputs.files[page.input])))
+    });
+    warnings.collect()
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::cascade::Cascades;
 use super::file::{PageFile, PageParser, ParsedPages};
-use super::hiding::{Clock, hide_below_drafts};
+use super::hiding::{Clock, hide_below_drafts, hide_unsortable};
 use super::name::{Name, upward};
 use super::page::{Context, Page};
 use super::sources::Sources;
@@ -48,6 +48,7 @@ impl Pages {
         let is_section = |input| sources.is_section(input);
         let (mut all, deadlines) = load_all(inputs, &sources, Files { parsed, cached }, diagnostics);
         diagnostics.extend(hide_below_drafts(inputs, &sources, &mut all));
+        diagnostics.extend(hide_unsortable(inputs, &sources, &mut all));
         let hidden: Vec<_> = all.extract_if(.., |page| !page.is_published(inputs)).collect();
         diagnostics.extend(rule_paths::apply(inputs, &mut all, &is_section));
 

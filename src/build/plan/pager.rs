@@ -3,7 +3,7 @@
 use ecow::EcoString;
 use smallvec::SmallVec;
 
-use crate::config::{Compiled, Header};
+use crate::config::Compiled;
 use crate::diagnostic::Result;
 use crate::template::Entries;
 use crate::value::{Map, Value};
@@ -15,14 +15,14 @@ const DEFAULT_PER_PAGE: usize = 10;
 pub(super) fn paginate(
     world: &World,
     list: Option<&Compiled>,
-    header: &Header,
+    per_page: Option<usize>,
     path: EcoString,
     model: Value,
     outputs_so_far: usize,
 ) -> Result<SmallVec<[(EcoString, Value); 1]>> {
     let Some(list) = list else { return Ok([(path, model)].into()) };
     let entries = Entries::of(&list.value(&model, world)?).map_err(|error| list.locate(error))?;
-    let (length, per_page) = (entries.values.len(), header.per_page.unwrap_or(DEFAULT_PER_PAGE));
+    let (length, per_page) = (entries.values.len(), per_page.unwrap_or(DEFAULT_PER_PAGE));
     let total = length.div_ceil(per_page).max(1);
     super::check_outputs(world, outputs_so_far + total).map_err(|error| list.locate(error))?;
     let folder = path.rfind('/').map_or("", |slash| &path[..=slash]);

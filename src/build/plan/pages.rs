@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::pager::paginate;
 use super::{Job, Plan, Recipe, Task, redirects};
-use crate::config::{Compiled, Header};
+use crate::config::Compiled;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::inputs::stamp::DEFAULT_MODE;
 use crate::paths::folded;
@@ -97,6 +97,12 @@ fn unknown_layout(world: &World, page: &Page, used: &Recipe) -> Diagnostic {
     page.locate(&world.inputs, "layout", warning.hint(hint))
 }
 
+/// A page sets the length of its own list only where `pages.keys` says with which key.
+fn own_page_size(world: &World, page: &Page) -> Option<usize> {
+    world.inputs.settings.pages.keys.iter().find(|(key, _)| key == "per_page")?;
+    usize::try_from(page.values.get("per_page")?.as_i64()?).ok().filter(|size| *size > 0)
+}
+
 fn add_jobs(
     world: &World,
     id: usize,
@@ -116,11 +122,13 @@ fn add_jobs(
             url.into()
         }
         None => {
-            let (header, model): (&Header, _) =
-                (&recipe.file.header, Value::record([("page", world.page_value(id))]));
-            let outputs = paginate(world, list, header, page.output.clone(), model, 0).map_err(|error| {
-                error.note(format!("for the page {}", world.inputs.label(&world.inputs.files[page.input])))
-            })?;
+            let model = Value::record([("page", world.page_value(id))]);
+            let per_page = own_page_size(world, page).or(recipe.file.header.per_page);
+            let outputs =
+                paginate(world, list, per_page, page.output.clone(), model, 0).map_err(|error| {
+                    error
+                        .note(format!("for the page {}", world.inputs.label(&world.inputs.files[page.input])))
+                })?;
             jobs.extend(
                 outputs
                     .into_iter()

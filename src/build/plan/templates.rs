@@ -48,7 +48,7 @@ pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
         else {
             continue;
         };
-        for (path, model) in paginate(world, list.as_ref(), &header, path, model, jobs.len())? {
+        for (path, model) in paginate(world, list.as_ref(), header.per_page, path, model, jobs.len())? {
             let task =
                 recipe.as_ref().map_or(Task::Copy, |recipe| Task::Render { recipe: recipe.clone(), model });
             jobs.push(Job::new(world, input, path, &header, task));

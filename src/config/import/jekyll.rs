@@ -200,6 +200,13 @@ impl Site<'_> {
         out.rule("content/{index,404,README}.*", [("nav", false.into())]);
         if let Some(size) = self.config.key("paginate").value.as_i64().filter(|size| *size > 0) {
             out.rule("{templates/index.html,layouts/section.html}", [("per_page", size.into())]);
+            let old = self.config.key("paginate_path").text().unwrap_or("/page:num/".into());
+            for number in 2..=(posts as u64).div_ceil(size.unsigned_abs()) {
+                let (old, new) = (old.replace(":num", &number.to_string()), format!("/page/{number}/"));
+                if old.trim_matches('/') != new.trim_matches('/') {
+                    out.set_entry("redirects", &old, new);
+                }
+            }
         }
     }
 

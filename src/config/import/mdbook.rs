@@ -62,6 +62,7 @@ fn site(out: &mut Translation, config: &Node, source: &str) -> Result<()> {
     if let Some(repository) = html.key("git-repository-url").text() {
         out.link(&host_name(&repository), &repository);
     }
+    out.leave_out_relative_links(&html.key("site-url"), &html.key("git-repository-url"), "site-url");
     let template = html.key("edit-url-template").text();
     out.set("site.edit_url", template.map(|url| url.replace("{path}", &tidy(&format!("{source}/{{path}}")))));
     out.leave_out_named(

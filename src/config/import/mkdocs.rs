@@ -95,6 +95,7 @@ fn site(out: &mut Translation, config: &Node, docs: &str) -> Result<()> {
     if let Some(repository) = config.key("repo_url").text() {
         out.link(&host_name(&repository), &repository);
     }
+    out.leave_out_relative_links(&config.key("site_url"), &config.key("repo_url"), "site_url");
     out.set("site.edit_url", edit_url(config, docs));
     let social = config.at("extra.social").items().into_iter().filter_map(|entry| {
         let url = entry.key("link").text_if_any()?;

@@ -189,6 +189,16 @@ impl<'a> Translation<'a> {
         self.left_out.push(what.into());
     }
 
+    /// For a generator whose links are relative, and whose config need not say where the site is published.
+    /// One with a repository is often published below a host's root, as GitHub Pages does it.
+    pub fn leave_out_relative_links(&mut self, site_url: &Node, repository: &Node, key: &str) {
+        if !site_url.exists() && repository.exists() {
+            self.leave_out(format!(
+                "relative links (set `{key}` if the site is not at the root of its host)"
+            ));
+        }
+    }
+
     /// Notes several of a kind, such as `plugin`.
     pub fn leave_out_named(&mut self, kind: &str, names: impl IntoIterator<Item = String>) {
         match &Vec::from_iter(names)[..] {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::document::{Document, Node};
-use super::translation::{Translation, list};
+use super::translation::Translation;
 use super::{first_file, survey};
 use crate::diagnostic::Result;
 use crate::paths::SlugStyle;
@@ -12,10 +12,9 @@ use crate::value::Value;
 /// Hugo may have a config.toml too, but spells `base_url` otherwise.
 pub(super) fn find(root: &Path) -> Option<&'static str> {
     let is_own = |file: &&str| {
-        let text = String::from_utf8_lossy(&std::fs::read(root.join(file)).unwrap_or_default()).into_owned();
+        let text = Translation::new(root).read(file).map(|source| source.text).unwrap_or_default();
         let mut top = text.lines().take_while(|line| !line.trim_start().starts_with('['));
-        *file == "zola.toml"
-            || top.any(|line| line.trim_start_matches([' ', '\t', '\u{feff}']).starts_with("base_url"))
+        *file == "zola.toml" || top.any(|line| line.trim_start().starts_with("base_url"))
     };
     first_file(root, &["zola.toml", "config.toml"]).filter(is_own)
 }
@@ -72,8 +71,12 @@ fn slug_style(setting: &Node) -> &'static str {
 fn pages(out: &mut Translation, config: &Node) {
     out.set("pages.slugs", slug_style(&config.at("slugify.paths")));
     out.set("pages.dated_names", config.at("slugify.paths_keep_dates").is_on().then_some(false));
-    out.hide(&["draft_section", "render", "redirect_to"]);
-    out.keys(&[("layout", &[]), ("feed", &["generate_feeds", "generate_feed"])]);
+    out.hide(&["draft_section", "render", "redirect_to", "sort_by"]);
+    out.keys(&[
+        ("layout", &[]),
+        ("per_page", &["paginate_by"]),
+        ("feed", &["generate_feeds", "generate_feed"]),
+    ]);
 }
 
 /// The languages, each with its taxonomies and feeds.

@@ -69,3 +69,18 @@ fn no_output_folder_becomes_an_input() {
     }
     project.run(&["build", "-o", "."]).assert_failed(&["no build may write to"]);
 }
+
+#[test]
+fn a_blog_keeps_its_numbered_pages_and_splits_its_tags() {
+    let project = foreign(&[
+        ("_config.yml", "paginate: 1\npermalink: none"),
+        ("_posts/2020-01-01-a.md", "---\ntags: soup winter\n---\n"),
+        ("_posts/2020-01-02-b.md", "---\ntag: hot soup\n---\n"),
+    ]);
+    assert_builds(
+        &project,
+        "_site",
+        "a.html b.html feed.xml index.html page/2/index.html page2/index.html tags/hot-soup/index.html \
+         tags/index.html tags/soup/index.html tags/winter/index.html",
+    );
+}

@@ -21,6 +21,8 @@ fn sections_taxonomies_and_feeds_keep_their_urls() {
         ("content/plans/deep/a.png", ""),
         ("content/group/_index.md", "+++\nrender = false\n+++\n"),
         ("content/group/a.md", "+++\naliases = ['old']\n+++\n"),
+        ("content/steps/_index.md", "+++\nsort_by = 'weight'\nrender = false\n+++\n"),
+        ("content/steps/unweighted.md", ""),
         ("content/start/_index.md", "+++\nredirect_to = 'group/a'\n+++\n"),
     ]);
     project.build();
@@ -35,4 +37,19 @@ fn sections_taxonomies_and_feeds_keep_their_urls() {
     );
     assert_has(&project.read("out/start/index.html"), &["url=/group/a"]);
     assert!(!project.read("out/sitemap.xml").contains("/start/"));
+}
+
+#[test]
+fn a_section_sets_the_length_of_its_pages() {
+    let project = foreign(&[
+        ("zola.toml", "base_url = '/'"),
+        ("content/blog/_index.md", "+++\npaginate_by = 1\n+++\n"),
+        ("content/blog/2020-01-01-a.md", ""),
+        ("content/blog/2020-01-02-b.md", ""),
+    ]);
+    assert_builds(
+        &project,
+        "public",
+        "blog/a/index.html blog/b/index.html blog/index.html blog/page/2/index.html index.html",
+    );
 }

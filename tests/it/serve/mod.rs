@@ -1,6 +1,7 @@
 //! `gen serve` and `gen build --watch`, as processes that run while their project is edited.
 
 mod client;
+mod imported;
 mod requests;
 mod server;
 mod watching;

@@ -115,6 +115,7 @@ impl<'a> Site<'a> {
             "site.language",
             self.get("locale").or(self.get("languageCode")).or(self.get("defaultContentLanguage")).text(),
         );
+        out.set("site.params", self.config.key("params").value);
         out.set("site.footer", self.get("copyright").text());
         for (own, key) in [("logo", "params.logo"), ("icon", "params.favicon")] {
             let is_there = |path: &String| out.has(&join("static", path));
