@@ -17,7 +17,8 @@ use crate::value::{Key, Kind, Map, Value, reads};
 
 pub(crate) struct StandaloneFile<'a> {
     pub path: &'a Path,
-    pub model: Option<DataSource>,
+    /// Laid over each other, the weakest first.
+    pub model: Vec<DataSource>,
     /// Set in the model, and in `vars`.
     pub assignments: &'a [(String, String)],
     pub syntax: Option<Syntax>,
@@ -40,7 +41,7 @@ struct StandaloneHost {
 /// Renders the file, as `gen render` does. Warnings go to the enclosing [`reads::collect_warnings`].
 pub(crate) fn render_file(file: &StandaloneFile) -> Result<String> {
     let name = slashed(file.path);
-    let (mut model, mut vars) = (read_model(file.model.as_ref())?, Value::from(Map::default()));
+    let (mut model, mut vars) = (read_model(&file.model)?, Value::from(Map::default()));
     let undotted = file.assignments.iter().filter(|(key, _)| !key.contains('.'));
     undotted.filter_map(|(key, _)| misspelled_variable(&model, key)).for_each(reads::warn);
     for (key, text) in file.assignments {
@@ -85,13 +86,17 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| Diagnostic::io("read", path.display(), &error))
 }
 
-fn read_model(source: Option<&DataSource>) -> Result<Value> {
-    let (name, bytes) = match source {
-        None => return Ok(Map::default().into()),
-        Some(DataSource::File(path)) => (path.display().to_string(), read(path)?),
-        Some(DataSource::Bytes(bytes)) => ("<standard input>".to_owned(), bytes.to_vec()),
-    };
-    with_warnings(|options, warnings| file_value(&name, bytes, true, options, warnings))
+fn read_model(sources: &[DataSource]) -> Result<Value> {
+    if sources.is_empty() {
+        return Ok(Map::default().into());
+    }
+    data::merge_layers(sources.iter().map(|source| {
+        let (name, bytes) = match source {
+            DataSource::File(path) => (path.display().to_string(), read(path)?),
+            DataSource::Bytes(bytes) => ("<standard input>".to_owned(), bytes.to_vec()),
+        };
+        with_warnings(|options, warnings| file_value(&name, bytes, true, options, warnings))
+    }))
 }
 
 impl StandaloneHost {

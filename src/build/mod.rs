@@ -113,6 +113,7 @@ impl Builder {
     }
 
     /// Makes a data file `data.NAME`. A relative path starts from the current folder.
+    /// Files of one name are merged in depth, and the later one wins.
     pub fn data(mut self, name: &str, file: impl Into<PathBuf>) -> Self {
         self.overrides.data.push((name.to_owned(), DataSource::File(file.into())));
         self

@@ -97,7 +97,7 @@ pub(super) struct Project {
     /// Set vars.NAME
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
-    /// Read data.NAME from a file; - is standard input
+    /// Read data.NAME from a file; - is standard input. Files of one NAME are merged in order
     #[arg(long, value_name = "NAME=FILE", value_parser = assignment)]
     pub data: Vec<(String, String)>,
     /// Set site.base_url
@@ -148,9 +148,9 @@ pub(super) struct Build {
 pub(super) struct Render {
     /// The template
     pub file: PathBuf,
-    /// A data file to be its model; - is standard input
+    /// A data file to be its model; - is standard input. Several are merged in order
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    pub data: Option<String>,
+    pub data: Vec<String>,
     /// Set NAME in the model, and vars.NAME
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,

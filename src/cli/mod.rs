@@ -108,7 +108,7 @@ fn build(mut builder: Builder, options: &Build) -> Result<bool, Error> {
 }
 
 fn render(options: &Render) -> Result<bool, Error> {
-    let model = options.data.as_deref().map(arguments::data_source).transpose()?;
+    let model = options.data.iter().map(|file| arguments::data_source(file)).collect::<Result<_, _>>()?;
     let file =
         StandaloneFile { path: &options.file, model, assignments: &options.set, syntax: options.syntax };
     let (text, mut warnings) = reads::collect_warnings(|| render_file(&file));

@@ -333,10 +333,17 @@ fn limits(table: &Table, errors: &mut Vec<Diagnostic>) -> Result<Limits> {
 }
 
 fn data_sources(root: &Path, table: &Table, overrides: &Overrides) -> Result<Vec<(String, DataSource)>> {
-    let mut sources = std::collections::BTreeMap::new();
-    for (name, _) in table.entries() {
-        sources.insert(name.to_string(), DataSource::File(root.join(table.text(name)?.unwrap_or_default())));
+    let mut sources = overrides.data.clone();
+    for (name, value) in table.entries() {
+        let files = match value.as_list() {
+            Some(_) => table.texts(name)?.unwrap_or_default(),
+            None => vec![table.text(name)?.unwrap_or_default().to_owned()],
+        };
+        if overrides.data.iter().all(|(given, _)| given != name.as_str()) {
+            sources.extend(files.iter().map(|file| (name.to_string(), DataSource::File(root.join(file)))));
+        }
     }
-    sources.extend(overrides.data.iter().cloned());
-    Ok(sources.into_iter().collect())
+    // The files of one name keep their order, in which they are laid over each other.
+    sources.sort_by(|(a, _), (b, _)| a.cmp(b));
+    Ok(sources)
 }

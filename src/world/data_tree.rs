@@ -27,6 +27,8 @@ struct Folder {
 enum Entry {
     File(Arc<DataFile>),
     Folder(Arc<Folder>, Arc<DataFile>),
+    /// External files of one name, the weakest first, and their merged value.
+    Layers(Vec<Arc<DataFile>>, OnceLock<Result<Value>>),
 }
 
 struct DataFile {
@@ -87,9 +89,12 @@ impl DataFile {
             let mut warnings = Vec::new();
             let value =
                 self.inputs.text(&self.inputs.files[self.position], &mut warnings).and_then(|source| {
-                    let format =
-                        Format::of_path(&source.name).unwrap_or_else(|| Format::of_text(&source.text));
-                    data::parse(format, &source, &self.inputs.settings.reading, &mut warnings)
+                    data::parse(
+                        Format::of_file(&source),
+                        &source,
+                        &self.inputs.settings.reading,
+                        &mut warnings,
+                    )
                 });
             (value, warnings)
         })
@@ -131,8 +136,15 @@ impl Folder {
                 Entry::Folder(Arc::default(), file.clone())
             }
         };
-        match self.entries.entry(composed(name).into()).or_insert_with(new) {
+        let is_external = file.inputs.files[file.position].layer == Layer::External;
+        let entry = self.entries.entry(composed(name).into()).or_insert_with(new);
+        match entry {
             Entry::File(placed) if Arc::ptr_eq(placed, file) => Ok(()),
+            Entry::File(earlier) if is_external => {
+                *entry = Entry::Layers(vec![earlier.clone(), file.clone()], OnceLock::new());
+                Ok(())
+            }
+            Entry::Layers(files, _) => is_external.then(|| files.push(file.clone())).ok_or(None),
             Entry::Folder(folder, _) if !rest.is_empty() => {
                 Arc::get_mut(folder).map_or(Ok(()), |folder| folder.insert(rest, file))
             }
@@ -145,6 +157,9 @@ impl Object for Folder {
     fn field(&self, key: &Key) -> Result<Value> {
         match self.entries.get(key.as_str()) {
             Some(Entry::File(file)) => file.parsed().0.clone(),
+            Some(Entry::Layers(files, merged)) => merged
+                .get_or_init(|| data::merge_layers(files.iter().map(|file| file.parsed().0.clone())))
+                .clone(),
             Some(Entry::Folder(folder, _)) => Ok(Value(crate::value::Repr::Object(folder.clone()))),
             None => Ok(Value::UNDEFINED),
         }

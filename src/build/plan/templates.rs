@@ -74,6 +74,10 @@ fn models(world: &World, name: &str, header: &Header) -> Result<Vec<Value>> {
     let (names, container) = each.as_loop_head(name, world)?;
     let entries = Entries::of(&container.value(&empty, world)?).map_err(|error| container.locate(error))?;
     check_outputs(world, entries.values.len()).map_err(|error| container.locate(error))?;
+    // A loop over several lists gives the models themselves.
+    if names.is_empty() {
+        return Ok(entries.values.to_vec());
+    }
     let models = entries.values.iter().enumerate().map(|(position, value)| {
         names.iter().zip([value.clone(), entries.key(position), Value::count(position)]).collect()
     });
