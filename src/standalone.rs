@@ -173,7 +173,8 @@ impl Host for StandaloneHost {
                 Ok(format!("/{}", encode_link(argument.trim_start_matches('/'))).into())
             }
             Query::Taxonomy => Ok(Vec::new().into()),
-            Query::Asset | Query::Env => Err(query.unavailable()),
+            Query::Overridden => Ok(false.into()),
+            Query::Asset | Query::Env | Query::Navigation => Err(query.unavailable()),
         }
     }
 

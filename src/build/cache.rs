@@ -47,6 +47,8 @@ pub(super) struct Cache<'a> {
     pub outputs: Vec<Row<'a>>,
     /// The encoded [`Tables`], which only a build with work to do needs.
     pub tables: &'a [u8],
+    /// What the world kept of its queries.
+    pub queries: &'a [u8],
 }
 
 /// What is known about one output.
@@ -72,6 +74,8 @@ pub(super) struct StoredReads<'a> {
     pub model_marks: &'a [u8],
     /// Outputs that read the same of the world share one observation of it.
     pub world: u32,
+    /// The steps that it took, and how many of them were uses of a shared call.
+    pub effort: (usize, usize),
     #[serde(with = "stored")]
     pub warnings: Vec<Diagnostic>,
 }
@@ -136,6 +140,7 @@ impl Tables {
             model_digest: record.model.digest,
             model_marks: &record.model.marks,
             world: self.add_world(&record.world),
+            effort: record.effort,
             warnings: record.warnings.clone(),
         }
     }

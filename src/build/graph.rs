@@ -70,7 +70,7 @@ impl<'a> Walker<'a> {
                 continue;
             };
             let syntax = syntax.unwrap_or_else(|| file.unparsed.syntax());
-            if matches!(syntax, Syntax::Other(_)) {
+            if matches!(syntax, Syntax::Other(_)) || reference.kind == Link::Derive {
                 self.follow_include(file, syntax, reference.kind, path, target);
                 continue;
             }
@@ -97,7 +97,7 @@ impl<'a> Walker<'a> {
         Ok(address)
     }
 
-    /// Follows an include in another language. It may never run, so its errors are left to the render.
+    /// Follows a `derive`, or an include in another language. It may never run, so its errors are left to the render.
     fn follow_include(
         &mut self,
         file: &TemplateFile,
@@ -111,7 +111,7 @@ impl<'a> Walker<'a> {
             syntax.find_included((&file.unparsed.name, path, kind), find, |other| &other.unparsed.name);
         if let Ok(other) = found {
             self.graph.edges.insert((file.label().to_owned(), kind, Some(other.label().to_owned())));
-            let _ = with_stack(|| self.visit(&other, Some(syntax), target));
+            let _ = with_stack(|| self.visit(&other, (kind != Link::Derive).then_some(syntax), target));
         }
     }
 

@@ -7,20 +7,21 @@ use std::time::SystemTime;
 
 use super::Builder;
 use super::cache::{Cache, CacheFile, Observations, Row};
+use super::describe::{WorldReads, changes, describe};
 use super::graph::{Graph, Walker};
 use super::plan::{Job, Planned, Task};
 use super::reconcile::verify;
 use super::render::Renderer;
 use crate::config::Settings;
 use crate::diagnostic::{Diagnostic, Error, Result, did_you_mean};
-use crate::inputs::{CachedInput, Inputs};
+use crate::inputs::Inputs;
 use crate::languages::LANGUAGES;
 use crate::output::{Guard, OutputFolder};
 use crate::paths::{self};
 use crate::site::PageParser;
 use crate::template::Target;
 use crate::value::reads::{Observation, Step};
-use crate::world::{Area, World};
+use crate::world::World;
 
 pub(crate) struct Explanation {
     pub output: String,
@@ -35,7 +36,7 @@ pub(crate) struct Explanation {
 /// The graph of all that a build would reach and of the other layouts, with the errors of the former.
 pub(super) fn graph(builder: &Builder) -> Result<(Graph, Vec<Diagnostic>), Error> {
     let settings = Settings::load(&builder.root, &builder.overrides)?;
-    let Planned { project, plan, mut diagnostics, .. } = planned(builder, settings, &[])?;
+    let Planned { project, plan, mut diagnostics, .. } = planned(builder, settings, &Cache::default())?;
     let (world, mut walker) = (&project.world, Walker::new(&project.world));
     plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
     // A layout that nothing names may be meant for another language, so its errors are not reported.
@@ -57,8 +58,7 @@ pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Er
     let stored =
         builder.cache_name.map(|name| CacheFile::new(&builder.root, name).load().bytes).unwrap_or_default();
     let cache = Cache::decode(&stored);
-    let cached = cache.cached(&settings);
-    let Planned { project, plan, diagnostics, .. } = planned(builder, settings, cached)?;
+    let Planned { project, plan, diagnostics, .. } = planned(builder, settings, &cache)?;
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(Error::from_all(diagnostics));
     }
@@ -78,26 +78,24 @@ pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Er
     if let Task::Render { recipe, model } = &job.task {
         let renderer = Renderer::new(world, &earlier);
         let reads = renderer.render(&mut renderer.worker(), &job.path, recipe, model)?;
-        let (templates, others): (Vec<_>, Vec<_>) =
-            reads.world.paths().into_iter().partition(|path| area_of(path) == Some(Area::Template));
-        let templates: BTreeSet<_> = templates.iter().map(|path| describe(world, path, true)).collect();
-        explanation.templates = [recipe.file.label().to_owned()].into_iter().chain(templates).collect();
+        let mut of_world = WorldReads::default();
+        of_world.add(world, &reads.world, "");
+        explanation.templates =
+            [recipe.file.label().to_owned()].into_iter().chain(of_world.templates).collect();
         // Every global is first looked for in the model, which is not worth saying.
         let is_found =
             |path: &&Vec<&Step>| !matches!(path[..], [Step::Field(name)] if model.get(name).is_none());
         let own = reads.model.paths();
         let described = own.iter().filter(is_found).map(|path| describe(world, path, false));
-        explanation.reads = described
-            .chain(others.iter().map(|path| describe(world, path, true)))
-            .filter(|text| !text.is_empty())
-            .collect();
+        explanation.reads = described.filter(|text| !text.is_empty()).chain(of_world.others).collect();
     }
     Ok(explanation)
 }
 
-fn planned(builder: &Builder, settings: Settings, cached: &[CachedInput]) -> Result<Planned, Error> {
+fn planned(builder: &Builder, settings: Settings, cache: &Cache) -> Result<Planned, Error> {
+    let cached = cache.cached(&settings);
     let (inputs, parsed) = Inputs::list(settings)?.hash(cached, SystemTime::now(), &PageParser::default())?;
-    Ok(Planned::new(builder, Arc::new(inputs), &parsed, cached))
+    Ok(Planned::new(builder, Arc::new(inputs), &parsed, cache))
 }
 
 /// Finds the job that `wanted` names. It may be a path from the output folder or from the current one, a page's URL, or an input,
@@ -162,70 +160,7 @@ fn reasons(
     };
     let observed_model =
         Observation { shape: shape.clone(), digest: reads.model_digest, marks: reads.model_marks.into() };
-    let mut replayer = world.new_replayer();
-    for (observed, value, is_world) in
-        [(&observed_model, model, false), (observed_world, &world.as_value(), true)]
-    {
-        if replayer.digest(&observed.shape, value) != Some(observed.digest) {
-            let changed = replayer.changes(observed, value);
-            let changed: BTreeSet<_> = changed
-                .iter()
-                .map(|path| describe(world, path, is_world))
-                .filter(|text| !text.is_empty())
-                .collect();
-            reasons.extend(changed.is_empty().then(|| "a value that it read changed".to_owned()));
-            reasons.extend(changed.into_iter().map(|text| format!("{text} changed")));
-        }
-    }
+    reasons.extend(changes(world, &observed_model, model, false));
+    reasons.extend(changes(world, observed_world, &world.as_value(), true));
     Ok(reasons)
-}
-
-fn area_of(path: &[&Step]) -> Option<Area> {
-    path.iter()
-        .find(|step| ***step != Step::Same)
-        .and_then(|step| if let Step::Field(name) = step { Area::named(name) } else { None })
-}
-
-/// A path as a template would write it.
-fn describe(world: &World, path: &[&Step], is_world: bool) -> String {
-    let steps: Vec<_> = path.iter().copied().filter(|step| **step != Step::Same).collect();
-    let (mut text, rest) = match (area_of(path).filter(|_| is_world), &steps[..]) {
-        (Some(area), [Step::Field(name), Step::Field(key), rest @ ..]) => {
-            let (first, second) = key.split_once('\0').unwrap_or((key, ""));
-            let text = match area {
-                Area::Template => world
-                    .templates
-                    .resolve(first, second)
-                    .map_or(second.to_owned(), |file| file.label().to_owned()),
-                Area::Input => first.to_owned(),
-                Area::Url => format!("the URL of {first}"),
-                Area::Anchor => format!("the anchor #{second} of {first}"),
-                _ => format!("{}({first:?})", &name[1..]),
-            };
-            // A file's answer holds its content beside its warnings.
-            (
-                text,
-                if matches!(area, Area::Text | Area::Data) {
-                    rest.get(1..).unwrap_or_default()
-                } else {
-                    rest
-                },
-            )
-        }
-        (Some(_), [Step::Field(name), ..]) => (format!("some {}", &name[1..]), &[][..]),
-        _ => (String::new(), &steps[..]),
-    };
-    for step in rest {
-        text = match step {
-            Step::Field(key) if text.is_empty() => key.to_string(),
-            Step::Field(key) if key.chars().all(|c| c.is_alphanumeric() || c == '_') => {
-                format!("{text}.{key}")
-            }
-            Step::Field(key) => format!("{text}[{key:?}]"),
-            Step::Items(..) => format!("{text}[…]"),
-            Step::Derived(function) => format!("{function}({text})"),
-            Step::Same => text,
-        };
-    }
-    text
 }

@@ -4,6 +4,7 @@ mod cache;
 mod check;
 mod decisions;
 mod depfile;
+mod describe;
 #[cfg(any(fuzzing, test))]
 pub(crate) mod fuzz;
 mod graph;

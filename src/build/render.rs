@@ -7,15 +7,18 @@ use foldhash::HashMap;
 use super::cache::{Observations, StoredReads};
 use super::plan::Recipe;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::template::Target;
+use crate::limits::budget;
+use crate::template::{Host, Target};
 use crate::value::reads::{self, Observation, Reads, Replayer};
 use crate::value::{Digest, Value};
-use crate::world::{World, formatter};
+use crate::world::{SharedCost, World, formatter};
 
 /// What a render saw.
 pub(super) struct Record {
     pub model: Observation,
     pub world: Arc<Observation>,
+    /// Its steps, and its uses of shared calls.
+    pub effort: (usize, usize),
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -23,8 +26,8 @@ pub(super) struct Renderer<'a> {
     world: &'a World,
     world_value: Value,
     earlier: &'a Observations,
-    /// For each earlier observation of the world, whether it still holds.
-    verdicts: Vec<OnceLock<bool>>,
+    /// For each earlier observation of the world, what its queries cost now; `None` if it no longer holds.
+    verdicts: Vec<OnceLock<Option<SharedCost>>>,
     /// One for each thread, so the locks are never contended.
     workers: Vec<Mutex<Worker>>,
 }
@@ -34,6 +37,8 @@ pub(super) struct Renderer<'a> {
 pub(super) struct Worker {
     /// The text of the last render. The buffer is used again.
     pub text: String,
+    /// What the last render took.
+    effort: (usize, usize),
     replayer: Replayer,
     worlds: HashMap<Digest, Option<Arc<Observation>>>,
     /// The folder that this thread last made in the stage.
@@ -44,6 +49,7 @@ impl<'a> Renderer<'a> {
     pub fn new(world: &'a World, earlier: &'a Observations) -> Self {
         let worker = || Worker {
             text: String::new(),
+            effort: (0, 0),
             replayer: world.new_replayer(),
             worlds: HashMap::default(),
             staged_folder: String::new(),
@@ -67,9 +73,17 @@ impl<'a> Renderer<'a> {
     pub fn still_holds(&self, worker: &mut Worker, reads: &StoredReads, model: &Value) -> bool {
         let Some((model_shape, world)) = self.earlier.of(reads) else { return false };
         let replayer = &mut worker.replayer;
-        replayer.digest(model_shape, model) == Some(reads.model_digest)
-            && *self.verdicts[reads.world as usize]
-                .get_or_init(|| replayer.digest(&world.shape, &self.world_value) == Some(world.digest))
+        if replayer.digest(model_shape, model) != Some(reads.model_digest) {
+            return false;
+        }
+        let verdict = self.verdicts[reads.world as usize].get_or_init(|| {
+            let holds = replayer.digest(&world.shape, &self.world_value) == Some(world.digest);
+            holds.then(|| self.world.shared_cost(&world.shape))
+        });
+        // A query may have grown dearer with the same result. If that could exceed the limit, a render tells.
+        let (steps, shared_calls) = reads.effort;
+        verdict
+            .is_some_and(|shared| shared.added_to(steps, shared_calls) <= self.world.settings().limits.steps)
     }
 
     /// Leaves the output's text in `worker.text`.
@@ -77,11 +91,14 @@ impl<'a> Renderer<'a> {
         let target = Target::of_path(path);
         let template = self.world.templates.compile(&recipe.file, None, target)?;
         worker.text.clear();
-        let (result, reads) = reads::record(model, |model| match recipe.format.is_empty() {
+        let render = |model: &Value| match recipe.format.is_empty() {
             true => template.render_output(model, self.world, path, &mut worker.text),
             // A formatter may mend the text, and reports what it cannot parse.
             false => template.render(model, self.world, target, &mut worker.text),
-        });
+        };
+        let ((result, reads), cost) =
+            budget::fresh(&self.world.settings().limits, || budget::measure(|| reads::record(model, render)));
+        worker.effort = (cost.total(), cost.shared_calls);
         result?;
         if !recipe.format.is_empty() {
             let formatted = formatter::format(
@@ -99,12 +116,17 @@ impl<'a> Renderer<'a> {
         if reads.volatile {
             return None;
         }
-        let Worker { replayer, worlds, .. } = worker;
+        let Worker { replayer, worlds, effort, .. } = worker;
         let world = worlds
             .entry(reads.world.id())
             .or_insert_with(|| replayer.observe(&reads.world, &self.world_value).map(Arc::new));
         let mut warnings = reads.warnings.clone();
         crate::diagnostic::sort_and_dedup(&mut warnings);
-        Some(Record { world: world.clone()?, model: replayer.observe(&reads.model, model)?, warnings })
+        Some(Record {
+            world: world.clone()?,
+            model: replayer.observe(&reads.model, model)?,
+            effort: *effort,
+            warnings,
+        })
     }
 }

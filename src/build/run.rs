@@ -9,7 +9,7 @@ use super::cache::{Cache, CacheFile, Head, Row};
 use super::reconcile::verify;
 use super::{Builder, Event, Report, depfile, save, update};
 use crate::config::Settings;
-use crate::diagnostic::{Diagnostic, Error, Source, sort_and_dedup};
+use crate::diagnostic::{Cause, Diagnostic, Error, Source, sort_and_dedup};
 use crate::inputs::{CachedInput, Inputs};
 use crate::output::OutputFolder;
 use crate::site::{PageParser, ParsedPages};
@@ -46,6 +46,19 @@ pub(super) struct Run<'a> {
 pub(super) type Finished = (Report, Vec<(ExternalRead, Digest)>);
 
 pub(super) fn run(builder: &Builder, mode: Mode) -> Result<Report, Error> {
+    match attempt(builder, mode, builder.cache_name.is_some()) {
+        // Checking an old record reads what the old render did, which may be an output by now.
+        Err(error)
+            if builder.cache_name.is_some()
+                && error.diagnostics().iter().any(|found| found.is_caused_by(Cause::Outdated)) =>
+        {
+            attempt(builder, mode, false)
+        }
+        result => result,
+    }
+}
+
+fn attempt(builder: &Builder, mode: Mode, reads_cache: bool) -> Result<Report, Error> {
     let settings = Settings::load(&builder.root, &builder.overrides)?;
     let mut folder =
         OutputFolder::open(&settings.output, mode == Mode::Write, || builder.tell(Event::Waiting))?;
@@ -56,7 +69,8 @@ pub(super) fn run(builder: &Builder, mode: Mode) -> Result<Report, Error> {
     let (listed, (cache, untouched, manifest)) = rayon::join(
         || Inputs::list(settings),
         || {
-            let stored = stored.get_or_init(|| cache_file.as_ref().map(CacheFile::load));
+            let stored =
+                stored.get_or_init(|| cache_file.as_ref().filter(|_| reads_cache).map(CacheFile::load));
             let cache = Cache::decode(stored.as_ref().map_or(&[], |stored| &stored.bytes));
             let untouched = cache.outputs.par_iter().map(|row| is_untouched(&folder, row)).collect();
             (cache, untouched, folder.manifest())

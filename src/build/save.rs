@@ -22,6 +22,10 @@ fn encoded(value: &(impl Serialize + ?Sized)) -> Vec<u8> {
     postcard::to_allocvec(value).unwrap_or_default()
 }
 
+fn encoded_bytes(bytes: &[u8]) -> Vec<u8> {
+    [&encoded(&bytes.len()), bytes].concat()
+}
+
 /// Encodes the items as postcard does a list of them.
 fn encoded_list<T: Serialize>(items: impl ExactSizeIterator<Item = T>) -> Vec<u8> {
     const USUAL_ROW: usize = 160;
@@ -37,7 +41,7 @@ pub(super) fn restamped<'a>(
     outputs: Vec<Row>,
 ) -> Parts {
     let (inputs, outputs) = rayon::join(|| encoded_list(inputs), || encoded_list(outputs.iter()));
-    vec![encoded(&cache.head), inputs, outputs, encoded(cache.tables)]
+    vec![encoded(&cache.head), inputs, outputs, encoded_bytes(cache.tables), encoded_bytes(cache.queries)]
 }
 
 /// All of the cache but its head. A file that was staged at or after `staged_before` could be edited
@@ -74,8 +78,11 @@ pub(super) fn body(
             },
         },
     });
-    let (outputs, mut parts) = rayon::join(|| encoded_list(outputs), || inputs(run, world));
-    parts.extend([outputs, encoded(&encoded(&tables))]);
+    let (outputs, (mut parts, queries)) = rayon::join(
+        || encoded_list(outputs),
+        || rayon::join(|| inputs(run, world), || world.export_queries()),
+    );
+    parts.extend([outputs, encoded_bytes(&encoded(&tables)), encoded_bytes(&queries)]);
     parts
 }
 

@@ -10,7 +10,7 @@ use super::plan::{Job, Plan, Planned};
 use super::reconcile::Outcome;
 use super::run::{Finished, Mode, Run};
 use super::{Report, save};
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Cause, Diagnostic, Error};
 use crate::output::{Guard, MANIFEST, Manifest, OutputFolder, Stage};
 use crate::value::Digest;
 use crate::world::{ExternalRead, World};
@@ -18,7 +18,7 @@ use crate::world::{ExternalRead, World};
 pub(super) fn update(run: &Run, folder: &mut OutputFolder) -> Result<Finished, Error> {
     let guard = Guard::new(&run.inputs)?;
     let (planned, (manifest, earlier)) = rayon::join(
-        || Planned::new(run.builder, run.inputs.clone(), &run.parsed, run.cache.cached(&run.inputs.settings)),
+        || Planned::new(run.builder, run.inputs.clone(), &run.parsed, run.cache),
         || (read_manifest(run, &guard), run.cache.observations()),
     );
     let Planned { project, plan: Plan { mut jobs, .. }, mut diagnostics, has_cycle } = planned;
@@ -75,7 +75,8 @@ fn commit_and_save(
     );
     let head = Head {
         reading: run.inputs.settings.reading_digest(),
-        inputs_digest: decisions.outcomes.iter().all(Outcome::is_reusable).then_some(run.inputs_digest),
+        inputs_digest: (!world.external.is_volatile() && decisions.outcomes.iter().all(Outcome::is_reusable))
+            .then_some(run.inputs_digest),
         manifest: committed?,
         external: world.external.reads(),
         warnings: report.warnings.clone(),
@@ -135,6 +136,9 @@ fn reads_of_outputs(
             || jobs.binary_search_by(|job| job.path.as_str().cmp(path)).is_ok()
     };
     read.filter(is_output)
-        .map(|path| Diagnostic::error(format!("the project reads {path}, which is one of its own outputs")))
+        .map(|path| {
+            Diagnostic::error(format!("the project reads {path}, which is one of its own outputs"))
+                .caused_by(Cause::Outdated)
+        })
         .collect()
 }

@@ -11,6 +11,7 @@ use super::ignore::Ignore;
 use super::import::Import;
 use super::markdown::MarkdownSettings;
 use super::mistakes::{self, misspelled_variable};
+use super::nav::NavItem;
 use super::pages::PageSettings;
 use super::redirects::{self, Redirect};
 use super::rules::{Rule, Rules};
@@ -83,6 +84,7 @@ pub(crate) struct Settings {
     /// The files of another generator that stand in for gen.toml.
     pub sources: Vec<PathBuf>,
     pub pages: PageSettings,
+    pub nav: Option<Vec<NavItem>>,
     pub redirects: Vec<Redirect>,
     pub site: Value,
     pub vars: Value,
@@ -245,6 +247,7 @@ impl Settings {
             vars,
             base_url,
             markdown,
+            nav: NavItem::read_list(&own, "nav", found)?,
             warning_levels: WarningLevels::read(&own.table("warnings")?, found)?,
             warnings: Vec::new(),
         })

@@ -122,6 +122,13 @@ impl<'a> Table<'a> {
         Ok(maps.map(|(position, map)| self.inner(&[key, &position.to_string()], Some(map))).collect())
     }
 
+    /// An item of the list under `key`, as a table that is empty if the item is none, and its place.
+    pub fn item(&self, key: &str, position: usize) -> (Table<'a>, KeyPlace) {
+        let values = self.get(key).and_then(|list| list.as_list()?.get(position)?.as_map());
+        let position = position.to_string();
+        (self.inner(&[key, &position], values), self.inner(&[key], None).place(&position))
+    }
+
     fn inner(&self, steps: &[&str], values: Option<&'a Map>) -> Table<'a> {
         let path = self.path.iter().cloned().chain(steps.iter().map(|step| (*step).to_owned())).collect();
         Table { path, values, ..self.clone() }

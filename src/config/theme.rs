@@ -10,6 +10,8 @@ static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded
 
 /// The folder of the files that the site themes share. It is no theme itself.
 const COMMON: &str = "themes/common";
+/// Files that the site themes no longer use, and that overrides written for release 1 may.
+const LEGACY: &str = "themes/legacy";
 const SITE_THEMES: [&str; 2] = ["blog", "docs"];
 
 /// The embedded files below `folder`, with names relative to it.
@@ -41,12 +43,12 @@ impl Theme {
         if is_path {
             return Err(Diagnostic::error(format!("the theme `{name}` is no folder")));
         }
-        if prefix != COMMON && embedded_under(&prefix).next().is_some() {
+        if ![COMMON, LEGACY].contains(&&*prefix) && embedded_under(&prefix).next().is_some() {
             return Ok(theme(format!("<built-in>/{prefix}"), None));
         }
         let mut known: Vec<_> = embedded_under("themes")
             .filter_map(|(name, _)| Some(name.split_once('/')?.0.to_owned()))
-            .filter(|name| format!("themes/{name}") != COMMON)
+            .filter(|name| ![COMMON, LEGACY].contains(&&*format!("themes/{name}")))
             .collect();
         known.dedup();
         let own = std::fs::read_dir(root.join("themes")).into_iter().flatten().flatten();
@@ -59,8 +61,10 @@ impl Theme {
 
     /// How messages name the theme's file `name`.
     pub fn label(&self, name: &str) -> String {
-        if self.common().any(|(known, _)| known == name) {
-            return format!("<built-in>/{COMMON}/{name}");
+        let is_shared = self.common().any(|(known, _)| known == name);
+        let holds_it = |folder: &&str| is_shared && embedded_under(folder).any(|(known, _)| known == name);
+        if let Some(folder) = [COMMON, LEGACY].into_iter().find(holds_it) {
+            return format!("<built-in>/{folder}/{name}");
         }
         format!("{}/{name}", self.prefix)
     }
@@ -79,7 +83,7 @@ impl Theme {
     /// The common files, if this is a built-in site theme. It has none of the same names.
     fn common(&self) -> impl Iterator<Item = (&'static str, &'static [u8])> {
         let has_them = self.folder.is_none() && SITE_THEMES.contains(&self.name.as_str());
-        has_them.then(|| embedded_under(COMMON)).into_iter().flatten()
+        has_them.then(|| embedded_under(COMMON).chain(embedded_under(LEGACY))).into_iter().flatten()
     }
 
     /// The theme's own gen.toml, if it has one.

@@ -50,6 +50,8 @@ pub(crate) enum Cause {
     Limit,
     /// The error is in a document, and the place is only one of the templates that read it.
     Document,
+    /// A record of an earlier build no longer fits the project.
+    Outdated,
 }
 
 impl Diagnostic {

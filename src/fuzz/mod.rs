@@ -17,6 +17,8 @@ const LIMITS: Limits = Limits {
     call_depth: 32,
     steps: 5_000,
     size: 64 << 10,
+    seconds: 10,
+    memory: 256 << 20,
     outputs: 100,
     yaml_aliases: 1_000,
     script_seconds: 1,

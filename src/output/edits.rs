@@ -1,12 +1,13 @@
 //! Telling a person's text from gen's in the output folder, so that none of it is lost.
 
 use std::fs::{File, Metadata};
+use std::path::Path;
 
 use foldhash::HashMap;
 
 use super::keep::Regions;
-use super::{Entry, Fingerprint, OutputFolder};
-use crate::diagnostic::{Diagnostic, Result};
+use super::{Entry, Fingerprint, MANIFEST, Manifest, OutputFolder};
+use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::inputs::stamp::{Stamp, mode_of};
 use crate::value::Digest;
 
@@ -89,7 +90,9 @@ impl Edits<'_> {
                 .chain(new.map(|(entry, _)| entry))
                 .any(|entry| entry.hashes.contains(&print.text))
         };
-        let Edits { is_check, overwrites, .. } = *self;
+        // All of a `once` file is the user's, also when its template stops saying so.
+        let was_once = listed.is_some_and(|listed| listed.once);
+        let (is_check, overwrites) = (self.is_check, self.force || self.overwrites && !was_once);
         let is_all_generated = old.print.is_some_and(is_known);
         let regions = match old.bytes.as_deref().map(|bytes| Regions::parse(bytes, &label)).transpose() {
             Err(_) if is_all_generated || self.force => None,
@@ -103,6 +106,7 @@ impl Edits<'_> {
             let problem = match (listed, old.print) {
                 (_, None) => "is a symbolic link or a special file, which gen did not make",
                 (None, _) => "exists, and gen did not write it",
+                _ if was_once => "is yours, since its template had `once`",
                 (Some(_), _) if regions.is_some() => "was edited outside its keep regions",
                 (Some(_), _) => "was edited since gen wrote it",
             };
@@ -163,4 +167,17 @@ impl Edits<'_> {
             }
         }
     }
+}
+
+/// `new` as a build would write it over `old`, the file at `path` in the output folder.
+pub(crate) fn with_kept_text(folder: &Path, path: &str, old: &[u8], new: &[u8]) -> Option<Vec<u8>> {
+    let source = Source::new(MANIFEST, std::fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default());
+    let manifest = Manifest::parse(&source, |_| Ok(())).unwrap_or_default();
+    let listed = manifest.get(path);
+    if listed
+        .is_some_and(|listed| listed.regions.is_empty() && listed.hashes.contains(&Fingerprint::of(old).text))
+    {
+        return None;
+    }
+    Some(Regions::parse(new, path).ok()?.filled(&Regions::parse(old, path).ok()?.edited(listed)))
 }

@@ -18,7 +18,7 @@ use std::fs::{remove_dir_all, rename};
 use windows::{remove_dir_all, rename};
 
 pub(crate) use commit::{Changes, commit};
-pub(crate) use edits::{Edits, Existing, Orphan, Stamped};
+pub(crate) use edits::{Edits, Existing, Orphan, Stamped, with_kept_text};
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use folder::{OutputFolder, lock_folder};
 pub(crate) use guard::Guard;

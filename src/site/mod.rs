@@ -1,4 +1,4 @@
-//! The site as plain data: pages, sections and taxonomies.
+//! The site as plain data: pages, sections, taxonomies and the navigation.
 
 mod attachments;
 mod cascade;
@@ -6,6 +6,7 @@ mod fields;
 mod file;
 mod hiding;
 mod name;
+mod navigation;
 mod page;
 mod pages;
 mod placement;
@@ -16,6 +17,7 @@ mod taxonomy;
 
 pub(crate) use file::{PageParser, ParsedPages};
 pub(crate) use name::{Name, is_page};
+pub(crate) use navigation::Navigation;
 pub(crate) use page::Page;
 pub(crate) use pages::Pages;
 pub(crate) use taxonomy::Taxonomy;

@@ -264,7 +264,15 @@ impl Compiler<'_> {
         if let ExprKind::Variable(variable) = &callee.kind {
             *builtin = functions::find(&variable.name, self.is_alioth);
         }
-        self.all([callee].into_iter().chain(arguments).chain(named.iter_mut().map(|(_, value)| value)))
+        self.all([callee].into_iter().chain(arguments).chain(named.iter_mut().map(|(_, value)| value)))?;
+        if let (Some(builtin), ExprKind::Variable(Variable { home: Home::Outside, .. }), [path, _, ..]) =
+            (application.builtin, &application.callee.kind, &application.arguments[..])
+            && builtin.name == functions::DERIVE
+        {
+            let known = constant(path).and_then(Value::as_str).map(str::to_owned);
+            self.program.references.push(Reference { kind: Link::Derive, path: known, span: path.span });
+        }
+        Ok(())
     }
 
     fn label(&mut self, variables: &mut [Variable; 2], span: Span) -> Result<()> {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
+use super::vm::SharedCall;
 use super::{Syntax, Target, Template};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
 use crate::markdown::Highlighter;
 use crate::openapi;
-use crate::value::reads::Replayer;
+use crate::value::reads::{self, Replayer, Shape};
 use crate::value::{Date, Key, Value};
 
 /// The settings that hold for every render.
@@ -60,6 +61,24 @@ pub(crate) struct Request<'a> {
     pub target: Target,
 }
 
+/// A call of `derive`: the function `name` of the template that `library` leads to.
+#[derive(Clone, Copy)]
+pub(crate) struct Derivation<'a> {
+    pub library: Request<'a>,
+    pub name: &'a Key,
+    pub arguments: &'a [Value],
+}
+
+impl Derivation<'_> {
+    /// Calls the function, and returns a result that is tied to no render.
+    pub fn compute(&self, library: &Arc<Template>, host: &dyn Host) -> Result<Value> {
+        let target = self.library.target;
+        let result = library.call_function(self.name, self.arguments, host, target)?;
+        // Where nothing was escaped, text that a `define` made is no markup.
+        reads::detach(&result, library.escapes_for(target))
+    }
+}
+
 /// The built-in functions that only a host can answer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Query {
@@ -71,6 +90,8 @@ pub(crate) enum Query {
     Read,
     Load,
     Env,
+    Navigation,
+    Overridden,
 }
 
 /// The place of a call.
@@ -103,6 +124,16 @@ pub(crate) trait Host: Sync {
     /// The model of an OpenAPI document. It is a pure function, which a host may remember.
     fn openapi(&self, document: &Value) -> Result<Value> {
         openapi::model(document, self.settings().limits)
+    }
+
+    /// The result of `derive`. A host may compute it once for all who ask.
+    fn derive(&self, _derivation: Derivation) -> Option<Result<Value>> {
+        None
+    }
+
+    /// Remembers a call. Returns the reads of the world that its callers make in place of its own.
+    fn share_call(&self, _call: SharedCall) -> Option<Arc<Shape>> {
+        None
     }
 
     /// A function that a library user registered.

@@ -21,7 +21,7 @@ mod yaml_place;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use host::{CallSite, Host, Query, Request, Settings, formatted};
+pub(crate) use host::{CallSite, Derivation, Host, Query, Request, Settings, formatted};
 pub(crate) use language::{Executable, Include, Language, Parsed, Registry, Syntax};
 pub(crate) use options::{Options, Target};
 pub(crate) use tree::{Link, Reference};

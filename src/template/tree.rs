@@ -46,6 +46,7 @@ pub(crate) enum Link {
     Extends,
     Call,
     Import,
+    Derive,
 }
 
 impl Link {
@@ -54,6 +55,7 @@ impl Link {
             Link::Extends => "extends",
             Link::Call => "call",
             Link::Import => "import",
+            Link::Derive => "derive",
         }
     }
 
@@ -63,6 +65,7 @@ impl Link {
             Link::Extends => "extended by",
             Link::Call => "called from",
             Link::Import => "imported from",
+            Link::Derive => "derived at",
         }
     }
 }

@@ -122,7 +122,7 @@ impl Value {
         }
     }
 
-    pub(super) fn identity(&self) -> Option<&'static str> {
+    pub(crate) fn identity(&self) -> Option<&'static str> {
         if let Repr::Object(object) = &self.0 { object.identity() } else { None }
     }
 

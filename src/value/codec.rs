@@ -17,9 +17,22 @@ const SAFE: u8 = 8;
 const LIST: u8 = 9;
 const MAP: u8 = 10;
 const LAZY: u8 = 11;
+const REFERENCE: u8 = 12;
+
+/// Finds the object whose identity is the field of this name, with this text.
+pub(crate) type Resolver<'a> = &'a dyn Fn(&str, &str) -> Option<Value>;
 
 /// Appends `value`. An object or function has no form: it leaves a marker that does not decode.
 pub(crate) fn encode(out: &mut Vec<u8>, value: &Value) {
+    encode_as::<false>(out, value);
+}
+
+/// Like [`encode`], but writes an object that has an identity as a reference to it.
+pub(crate) fn encode_with_references(out: &mut Vec<u8>, value: &Value) {
+    encode_as::<true>(out, value);
+}
+
+fn encode_as<const REFERENCES: bool>(out: &mut Vec<u8>, value: &Value) {
     let mut tagged = |tag, bytes: &[u8]| {
         out.push(tag);
         out.extend_from_slice(bytes);
@@ -38,7 +51,7 @@ pub(crate) fn encode(out: &mut Vec<u8>, value: &Value) {
         Repr::List(list) => {
             out.push(LIST);
             encode_count(out, list.len());
-            with_stack(|| list.iter().for_each(|item| encode(out, item)));
+            with_stack(|| list.iter().for_each(|item| encode_as::<REFERENCES>(out, item)));
         }
         Repr::Map(map) => {
             out.push(MAP);
@@ -46,9 +59,14 @@ pub(crate) fn encode(out: &mut Vec<u8>, value: &Value) {
             with_stack(|| {
                 for (key, value) in map.iter() {
                     encode_text(out, key);
-                    encode(out, value);
+                    encode_as::<REFERENCES>(out, value);
                 }
             });
+        }
+        Repr::Object(object) if REFERENCES && let Some(name) = object.identity() => {
+            out.push(REFERENCE);
+            encode_text(out, name);
+            encode_text(out, value.get(name).unwrap_or_default().as_str().unwrap_or_default());
         }
         Repr::Object(_) | Repr::Function(_) => out.push(LAZY),
     }
@@ -59,6 +77,7 @@ pub(crate) fn encode_text(out: &mut Vec<u8>, text: &str) {
     out.extend_from_slice(text.as_bytes());
 }
 
+#[inline]
 pub(crate) fn encode_count(out: &mut Vec<u8>, mut count: usize) {
     while count >= 0x80 {
         out.push(count as u8 | 0x80);
@@ -72,8 +91,25 @@ pub(crate) fn as_bytes<S: serde::Serializer>(bytes: &&[u8], serializer: S) -> Re
     serializer.serialize_bytes(bytes)
 }
 
+/// Has serde write and read a vector of bytes in one piece.
+pub(crate) mod owned_bytes {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub(crate) fn serialize<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(bytes)
+    }
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u8>, D::Error> {
+        <&[u8]>::deserialize(deserializer).map(<[u8]>::to_vec)
+    }
+}
+
 /// Takes one value off the front of `input`.
 pub(crate) fn decode(input: &mut &[u8]) -> Option<Value> {
+    decode_with_references(input, &|_, _| None)
+}
+
+pub(crate) fn decode_with_references(input: &mut &[u8], resolve: Resolver) -> Option<Value> {
     Some(match *input.split_off_first()? {
         NULL => Value::NULL,
         FALSE => false.into(),
@@ -85,19 +121,22 @@ pub(crate) fn decode(input: &mut &[u8]) -> Option<Value> {
         SAFE => Value::safe(decode_text(input)?),
         LIST => {
             let count = decode_count(input)?;
-            with_stack(|| (0..count).map(|_| decode(input)).collect::<Option<Value>>())?
+            with_stack(|| {
+                (0..count).map(|_| decode_with_references(input, resolve)).collect::<Option<Value>>()
+            })?
         }
         MAP => {
             let count = decode_count(input)?;
             let mut map = Map::with_capacity(count.min(input.len()));
             with_stack(|| {
                 (0..count).try_for_each(|_| {
-                    map.insert(Key::new(decode_text(input)?), decode(input)?);
+                    map.insert(Key::new(decode_text(input)?), decode_with_references(input, resolve)?);
                     Some(())
                 })
             })?;
             map.into()
         }
+        REFERENCE => resolve(decode_text(input)?, decode_text(input)?)?,
         _ => return None,
     })
 }
@@ -111,7 +150,8 @@ fn decode_text<'a>(input: &mut &'a [u8]) -> Option<&'a str> {
     std::str::from_utf8(input.split_off(..length)?).ok()
 }
 
-fn decode_count(input: &mut &[u8]) -> Option<usize> {
+#[inline]
+pub(crate) fn decode_count(input: &mut &[u8]) -> Option<usize> {
     let mut count = 0;
     for shift in (0..usize::BITS).step_by(7) {
         let byte = *input.split_off_first()?;

@@ -37,7 +37,7 @@ impl Digest {
     }
 
     /// 105 of its bits, as text that is short enough to need no allocation. It is only for comparing.
-    pub(super) fn to_token(self) -> ecow::EcoString {
+    pub fn to_token(self) -> ecow::EcoString {
         str::from_utf8(&self.0.map(|byte| byte & 0x7f)[..15]).unwrap_or_default().into()
     }
 }

@@ -26,10 +26,18 @@ pub(crate) enum Area {
     Env,
     /// By format; the empty key gives the date itself.
     Now,
+    /// By the id of a query: a hash of its warnings, and of a call's text.
+    Query,
+    /// By the id of a query: the derived value.
+    Derived,
+    /// By its id: an entry of the navigation, or null.
+    Navigation,
+    /// By the name of a theme's file: whether the project has its own.
+    Overridden,
 }
 
 /// In the order of the variants. No template can spell a name that starts with `$`.
-const AREAS: [(Area, &str); 12] = [
+const AREAS: [(Area, &str); 16] = [
     (Area::Template, "$template"),
     (Area::Input, "$input"),
     (Area::Page, "$page"),
@@ -42,6 +50,10 @@ const AREAS: [(Area, &str); 12] = [
     (Area::Data, "$load"),
     (Area::Env, "$env"),
     (Area::Now, "$now"),
+    (Area::Query, "$query"),
+    (Area::Derived, "$derived"),
+    (Area::Navigation, "$navigation"),
+    (Area::Overridden, "$overridden"),
 ];
 
 impl Area {

@@ -1,14 +1,21 @@
 //! `asset()`: URLs that change with their content.
 
 use std::cell::RefCell;
+use std::path::Path;
+use std::sync::Arc;
 
-use super::World;
 use super::external::ExternalRead;
+use super::{TemplateFile, World, formatter};
 use crate::config::Header;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::languages::LANGUAGES;
+use crate::limits::budget;
 use crate::template::{Target, lookup};
 use crate::value::{Digest, Key, Map, Value, reads};
+
+/// Given the output folder, a path in it, the file there and its next version: that version with the
+/// keep regions that the user edited.
+pub(crate) type FillRegions = fn(&Path, &str, &[u8], &[u8]) -> Option<Vec<u8>>;
 
 impl World {
     /// The URL of a static file or a template's output, with a hash of its content.
@@ -22,9 +29,12 @@ impl World {
         if HASHING.with_borrow(|paths| paths.contains(path)) {
             return Err(Diagnostic::error(format!("the asset `{path}` needs its own hash")));
         }
-        // Worked out before the lock is taken, since one asset may ask for another.
+        // Worked out before the lock is taken, since one asset may ask for another. It is an output of
+        // its own, and so has its own budget.
         HASHING.with_borrow_mut(|paths| paths.push(path.clone()));
-        let (found, _) = reads::collect_warnings(|| self.hash_asset(path));
+        let (found, _) = reads::collect_warnings(|| {
+            budget::fresh(&self.inputs.settings.render.limits, || self.hash_asset(path))
+        });
         HASHING.with_borrow_mut(Vec::pop);
         let url = found.map(|(output, digest)| {
             format!("{}?v={}", self.inputs.settings.base_url.url_of(&output), &digest.to_string()[..12])
@@ -50,28 +60,56 @@ impl World {
         let file = &self.inputs.files[input];
         let template =
             if file.name.starts_with("templates/") { self.templates.renderable(input)? } else { None };
-        let Some(template) = template else {
-            return Ok((output, file.digest));
-        };
-        let Header { each, path: moved, when, paginate, format, .. } = &template.header;
-        if [each, moved, when, paginate].iter().any(|setting| setting.is_some()) {
+        let header = template
+            .as_ref()
+            .map_or_else(|| self.templates.rule_header(&file.name), |own| own.header.clone());
+        let Header { each, path: moved, when, paginate, .. } = &header;
+        if template.is_some() && [each, moved, when, paginate].iter().any(|setting| setting.is_some()) {
             return Err(Diagnostic::error(format!(
                 "{} is no asset, since it has `for`, `path`, `when` or `paginate`",
-                template.label()
+                self.inputs.label(file)
             )));
         }
-        let (target, mut text) = (Target::of_path(&output), String::new());
+        let digest = self.served_digest(input, template, &header, &output)?;
+        Ok((output, digest))
+    }
+
+    /// The hash of the file as this build leaves it, with the user's text if it may have any.
+    fn served_digest(
+        &self,
+        input: usize,
+        template: Option<Arc<TemplateFile>>,
+        header: &Header,
+        output: &str,
+    ) -> Result<Digest> {
+        let (file, settings) = (&self.inputs.files[input], &self.inputs.settings);
+        let existing = || self.external.ask(ExternalRead::Output(output.to_owned())).0;
+        if header.once == Some(true)
+            && !settings.is_preview
+            && let Some(bytes) = existing()?
+        {
+            return Ok(Digest::of(&bytes));
+        }
+        let (keeps, format) = (header.keep == Some(true), header.format.as_deref().unwrap_or_default());
+        let is_processed = file.name.starts_with("templates/") && (keeps || !format.is_empty());
+        let Some(template) = template.or_else(|| self.templates.file(input).ok().filter(|_| is_processed))
+        else {
+            return Ok(file.digest);
+        };
+        let (target, mut text) = (Target::of_path(output), String::new());
         self.templates.compile(&template, None, target)?.render(
             &Map::default().into(),
             self,
             target,
             &mut text,
         )?;
-        text.extend(
-            format
-                .iter()
-                .map(|command| self.external.digest(ExternalRead::Formatter(command.clone())).to_string()),
-        );
-        Ok((output, Digest::of(text.as_bytes())))
+        if !format.is_empty() {
+            self.external.digest(ExternalRead::Formatter(format.to_vec()));
+            text = formatter::format(format, &settings.root, text)
+                .map_err(|error| error.in_file(template.label()))?;
+        }
+        let old = if keeps { existing()? } else { None };
+        let filled = old.and_then(|old| (self.fill_regions)(&settings.output, output, &old, text.as_bytes()));
+        Ok(Digest::of(filled.as_deref().unwrap_or(text.as_bytes())))
     }
 }

@@ -6,10 +6,13 @@ use std::sync::Arc;
 
 use super::{Area, World};
 use crate::diagnostic::{Diagnostic, Result, Source};
-use crate::limits::{exceeded, with_stack};
+use crate::limits::{budget, exceeded, with_stack};
 use crate::markdown::{self, Links, Outline, SpannedError};
 use crate::template::{Host, Registry, Syntax, Target, Unparsed};
 use crate::value::{Key, Value, reads};
+
+/// The steps that running a body's tags counts, however few they are.
+const STEPS_TO_COMPILE: usize = 50;
 
 /// A page's Markdown.
 pub(super) struct PageText {
@@ -125,6 +128,7 @@ impl World {
             verbatim: verbatim.collect(),
             ..Unparsed::new(name, body.source.clone(), &Registry::EMPTY)
         };
+        budget::charge(STEPS_TO_COMPILE + body.text().len() / budget::BYTES_PER_STEP)?;
         let template = unparsed.compile(Some(Syntax::Gen), Target::Markup, limits)?;
         let model = Value::record([("page", self.read(Area::Page, &Key::from(name.clone()))?)]);
         let mut text = String::new();

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,7 @@ use super::formatter;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::inputs::Inputs;
 use crate::limits::exceeded;
-use crate::paths::{CACHE_FOLDER, STAGE, joined};
+use crate::paths::{CACHE_FOLDER, STAGE, check_tidy, joined};
 use crate::template::{formatted, lookup};
 use crate::value::{Digest, Value};
 
@@ -25,6 +26,8 @@ pub(crate) enum ExternalRead {
     File(String),
     /// A formatter's command, answered by the content of the files that it is made of.
     Formatter(Vec<String>),
+    /// A file in the output folder that holds a user's text.
+    Output(String),
 }
 
 /// `None` for a variable that is not set or a file that is not there.
@@ -35,11 +38,21 @@ pub(super) type Answer = Result<Option<Arc<[u8]>>>;
 pub(crate) struct External {
     inputs: Arc<Inputs>,
     answers: Mutex<BTreeMap<ExternalRead, (Answer, Digest)>>,
+    is_volatile: AtomicBool,
 }
 
 impl External {
     pub fn new(inputs: Arc<Inputs>) -> Self {
-        Self { inputs, answers: Mutex::default() }
+        Self { inputs, answers: Mutex::default(), is_volatile: false.into() }
+    }
+
+    /// Notes that planning saw something that cannot be checked later, such as a random number.
+    pub fn mark_volatile(&self) {
+        self.is_volatile.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_volatile(&self) -> bool {
+        self.is_volatile.load(Ordering::Relaxed)
     }
 
     pub(super) fn ask(&self, question: ExternalRead) -> (Answer, Digest) {
@@ -86,6 +99,11 @@ impl External {
                 Ok(Some(formatter::digest(command, &self.inputs.settings.root).0.into()))
             }
             ExternalRead::HasPassed(second) => Ok(Some([u8::from(self.inputs.has_passed(*second)?)].into())),
+            ExternalRead::Output(path) => {
+                let file = check_tidy(path).map(|()| joined(&self.inputs.settings.output, path))?;
+                let is_file = file.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
+                Ok(is_file.then(|| std::fs::read(file).ok()).flatten().map(Arc::from))
+            }
             ExternalRead::File(name) => Ok(self.read(name)?.map(Arc::from)),
         }
     }
@@ -130,6 +148,7 @@ impl ExternalRead {
         let name = match self {
             ExternalRead::File(name) => name,
             ExternalRead::Formatter(command) => return formatter::files(command, &inputs.settings.root),
+            ExternalRead::Output(path) => return vec![joined(&inputs.settings.output, path)],
             _ => return Vec::new(),
         };
         let theme = inputs.settings.theme.as_ref().and_then(|theme| theme.folder.as_ref());

@@ -1,5 +1,6 @@
 //! The command that a rule's `format` names: running it, and telling when it has changed.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -65,7 +66,7 @@ fn find_program(name: &str, root: &Path) -> Option<PathBuf> {
 }
 
 /// The files that decide what `command` does, as far as can be told from outside: the program, the
-/// files that its arguments name, and the project's files that look like its configuration.
+/// files that its arguments name, and those that look like its configuration.
 pub(super) fn files(command: &[String], root: &Path) -> Vec<PathBuf> {
     let Some(name) = command.first() else { return Vec::new() };
     // `--stdin-filename x.py` names the text itself.
@@ -79,25 +80,66 @@ pub(super) fn files(command: &[String], root: &Path) -> Vec<PathBuf> {
         .flat_map(|(word, _)| [word.as_str(), word.rsplit_once('=').map_or("", |(_, value)| value)])
         .map(|word| root.join(word));
 
-    let tools: Vec<_> =
-        command.iter().take(2).filter_map(|word| Path::new(word).file_stem()?.to_str()).collect();
-    let is_configuration = |file: &str| {
-        let rest = tools.iter().find_map(|tool| file.trim_start_matches(['.', '_']).strip_prefix(tool));
-        matches!(file, ".editorconfig" | "pyproject.toml")
-            || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.') || rest.starts_with("rc"))
-    };
-    let entries =
-        std::fs::read_dir(root.join(".")).into_iter().flatten().flatten().map(|entry| entry.file_name());
-    let mut configuration: Vec<_> = entries
-        .filter(|file| file.to_str().is_some_and(is_configuration))
-        .map(|file| root.join(file))
-        .collect();
-    configuration.sort();
+    let configuration = configuration(command, root);
     find_program(name, root)
         .into_iter()
         .chain(named)
         .chain(configuration)
         .filter(|path| path.is_file())
+        .collect()
+}
+
+/// Files that configure many formatters, or that choose a formatter's version behind a launcher.
+const SHARED_CONFIGURATION: [&str; 13] = [
+    ".editorconfig",
+    "pyproject.toml",
+    "setup.cfg",
+    "tox.ini",
+    "uv.lock",
+    "poetry.lock",
+    "package.json",
+    "package-lock.json",
+    "pnpm-lock.yaml",
+    "yarn.lock",
+    "rust-toolchain",
+    "rust-toolchain.toml",
+    ".tool-versions",
+];
+
+/// The files that look like a formatter's configuration, in each folder where one would look: the
+/// project's, any that an argument names, and all above them.
+fn configuration(command: &[String], root: &Path) -> Vec<PathBuf> {
+    // Any word may be the formatter, as in `uv run ruff`, `npx prettier@3` or `sh -c "black -"`.
+    let words = || {
+        command.iter().flat_map(|argument| argument.split([' ', '='])).filter(|word| !word.starts_with('-'))
+    };
+    let tools: Vec<_> =
+        words().filter_map(|word| Path::new(word).file_stem()?.to_str()?.split('@').next()).collect();
+    let is_configuration = |file: &str| {
+        let mut rests = tools
+            .iter()
+            .filter(|tool| !tool.is_empty())
+            .filter_map(|tool| file.trim_start_matches(['.', '_']).strip_prefix(tool));
+        SHARED_CONFIGURATION.contains(&file)
+            || rests.any(|rest| {
+                rest.is_empty() || ["rc", ".", "ignore"].iter().any(|start| rest.starts_with(start))
+            })
+    };
+    let project = dunce::canonicalize(root.join(".")).unwrap_or_default();
+    let named = words()
+        .filter(|word| word.contains('/'))
+        .map(|word| project.join(word))
+        .filter(|path| path.starts_with(&project));
+    let starts: Vec<_> = named.chain([project.clone()]).collect();
+    let folders: BTreeSet<_> = starts.iter().flat_map(|start| start.ancestors()).collect();
+    let entries = folders.into_iter().flat_map(std::fs::read_dir).flatten().flatten();
+    let found = entries
+        .filter(|entry| entry.file_name().to_str().is_some_and(is_configuration))
+        .map(|entry| entry.path());
+    let found: BTreeSet<_> = found.collect();
+    found
+        .into_iter()
+        .map(|path| path.strip_prefix(&project).map_or(path.clone(), |inside| root.join(inside)))
         .collect()
 }
 

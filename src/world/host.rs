@@ -8,11 +8,14 @@ use super::templates::link_key;
 use super::{LoadedFile, World};
 use crate::data::file_value;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean, stored};
+use crate::inputs::Layer;
+use crate::languages::LANGUAGES;
 use crate::markdown::Highlighter;
 use crate::paths::url;
 use crate::site::{Taxonomy, is_page};
-use crate::template::{CallSite, Host, Query, Request, Settings, Template, lookup};
-use crate::value::reads::{self, Replayer};
+use crate::template::vm::SharedCall;
+use crate::template::{CallSite, Derivation, Host, Query, Request, Settings, Template, lookup};
+use crate::value::reads::{self, Replayer, Shape};
 use crate::value::{Digest, Key, Object, Value};
 
 const GLOBALS: [&str; 5] = ["site", "vars", "data", "pages", "sections"];
@@ -61,6 +64,9 @@ impl World {
                 .0?
                 .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
                 .into(),
+            Area::Query | Area::Derived => self.query_answer(area, key)?,
+            Area::Navigation => self.navigation_entry(key),
+            Area::Overridden => self.is_overridden(key).into(),
             Area::Now => self.external.now(Some(key.as_str()).filter(|format| !format.is_empty()))?,
         })
     }
@@ -74,6 +80,14 @@ impl World {
             "sections" => self.sections.get(&(), || self.sections_by_folder()),
             _ => Value::UNDEFINED,
         }
+    }
+
+    /// Whether the project itself has the input `name`, in any template language.
+    fn is_overridden(&self, name: &str) -> bool {
+        let files = self.inputs.under(name).into_iter().map(|input| &self.inputs.files[input]);
+        files
+            .filter(|file| file.layer == Layer::Project)
+            .any(|file| file.name == name || LANGUAGES.split_suffix(&file.name).0 == name)
     }
 
     pub(super) fn taxonomy(&self, name: &Key) -> Result<Arc<Taxonomy>> {
@@ -153,6 +167,8 @@ impl Host for World {
             Query::Taxonomy => self.read(Area::Taxonomy, &Key::new(argument)),
             Query::Read => self.read_file(Area::Text, &file()?),
             Query::Load => self.read_file(Area::Data, &file()?),
+            Query::Navigation => self.read(Area::Navigation, &Key::new(argument)),
+            Query::Overridden => self.read(Area::Overridden, &Key::new(argument)),
             Query::Env => self.read(Area::Env, &Key::new(argument)),
         }
     }
@@ -167,6 +183,14 @@ impl Host for World {
 
     fn openapi(&self, document: &Value) -> Result<Value> {
         self.api_models.get(document, self.settings().limits)
+    }
+
+    fn derive(&self, derivation: Derivation) -> Option<Result<Value>> {
+        Some(self.derive_value(derivation))
+    }
+
+    fn share_call(&self, call: SharedCall) -> Option<Arc<Shape>> {
+        self.keep_call(call)
     }
 
     fn highlighter(&self) -> Option<&Highlighter> {

@@ -12,7 +12,9 @@ mod external;
 pub(crate) mod formatter;
 mod host;
 mod links;
+mod navigation;
 mod page;
+mod queries;
 mod templates;
 
 use std::ops::Deref;
@@ -20,16 +22,19 @@ use std::sync::{Arc, OnceLock, Weak};
 
 pub(crate) use area::Area;
 pub(crate) use external::{External, ExternalRead};
+pub(crate) use queries::SharedCost;
 pub(crate) use templates::{TemplateFile, Templates};
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::inputs::{CachedInput, Inputs};
 use crate::markdown::Highlighter;
 use crate::once_map::OnceMap;
-use crate::site::{Pages, ParsedPages, Taxonomy};
+use crate::site::{Navigation, Pages, ParsedPages, Taxonomy};
 use crate::value::{Key, Object, Value};
 use anchors::Anchors;
+use assets::FillRegions;
 use data_tree::DataTree;
+use queries::Queries;
 
 /// A cheap handle on what one build knows of a project.
 #[derive(Clone)]
@@ -63,6 +68,10 @@ pub(crate) struct WorldData {
     /// By name, and whether as data.
     files: OnceMap<(Key, bool), Result<LoadedFile>>,
     assets: OnceMap<Key, Result<Value>>,
+    /// Worked out when it is first needed.
+    navigation: OnceLock<Navigation>,
+    queries: Queries,
+    fill_regions: FillRegions,
     api_models: crate::openapi::Models,
 }
 
@@ -79,6 +88,8 @@ impl Project {
         parsed: &ParsedPages,
         cached: &[CachedInput],
         highlighter: Highlighter,
+        stored_queries: Vec<u8>,
+        fill_regions: FillRegions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Project {
         let mut in_data = Vec::new();
@@ -87,6 +98,8 @@ impl Project {
             || DataTree::load(&inputs, cached, &mut in_data),
         );
         diagnostics.extend(in_data);
+        // The setting may name a page that is not there, which is worth a warning under any theme.
+        let navigation = inputs.settings.nav.is_some().then(|| Navigation::new(&inputs, &pages, diagnostics));
         let loaded = WorldData {
             templates: Templates::new(inputs.clone()),
             external: External::new(inputs.clone()),
@@ -97,6 +110,9 @@ impl Project {
             taxonomies: OnceMap::default(),
             files: OnceMap::default(),
             assets: OnceMap::default(),
+            navigation: navigation.map_or_else(OnceLock::new, OnceLock::from),
+            queries: Queries::new(stored_queries),
+            fill_regions,
             api_models: Default::default(),
             inputs,
             pages,
@@ -110,6 +126,7 @@ impl Project {
 impl Drop for Project {
     fn drop(&mut self) {
         self.world.templates.clear();
+        self.world.queries.clear();
         self.world.sections.clear();
         self.world.taxonomies.clear();
     }

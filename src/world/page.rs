@@ -6,9 +6,11 @@ use ecow::EcoString;
 
 use super::World;
 use crate::diagnostic::Result;
+use crate::limits::budget;
 use crate::markdown::Heading;
 use crate::paths::composed;
 use crate::site::{Name, Page};
+use crate::template::functions::NAVIGATION_FIELD;
 use crate::value::{Digest, Key, Kind, Object, Repr, Value};
 
 /// Fields that lead to other pages are not listed, so that walking a page comes to an end.
@@ -97,11 +99,12 @@ impl Object for PageObject {
         Ok(match (key.as_str(), section) {
             ("url", _) => Value::text(page.url.clone()),
             ("permalink", _) => [world.inputs.settings.base_url.origin.as_str(), &page.url].concat().into(),
-            ("content", _) => world.content(id)?,
-            ("summary", _) => self.written_summary().map_or_else(|| world.summary(id), Ok)?,
+            ("content", _) => charged(world.content(id)?)?,
+            ("summary", _) => self.written_summary().map_or_else(|| charged(world.summary(id)?), Ok)?,
             ("toc", _) => world.with_outline(id, |outline| table_of_contents(&outline.headings))?,
             ("word_count", _) => world.with_outline(id, |outline| Value::count(outline.word_count))?,
             ("reading_time", _) => world.with_outline(id, |outline| Value::count(outline.reading_minutes))?,
+            (NAVIGATION_FIELD, _) => world.navigation_of_page(id),
             ("section", _) => other(page.parent),
             ("older", _) => other(page.older),
             ("newer", _) => other(page.newer),
@@ -110,7 +113,7 @@ impl Object for PageObject {
             _ if let Some(value) = page.own_field(key, world.source_of(id)) => value,
             // A key of the front matter wins over these.
             ("folder", _) => (*composed(Name::of(world.source_of(id)).folder)).into(),
-            ("text", _) => world.plain_text(id)?,
+            ("text", _) => charged(world.plain_text(id)?)?,
             ("terms", _) => Value::object(PageTerms { world: world.clone(), id }),
             _ => Value::UNDEFINED,
         })
@@ -127,7 +130,10 @@ impl Object for PageObject {
         match key.as_str() {
             _ if !from_body => self.field(key),
             // The whole file, since the lines of its warnings move with its front matter.
-            _ if page.is_templated => Ok(self.text_witness(self.world.inputs.files[page.input].digest)),
+            // It is hashed again, since without front matter it has the same hash as the body.
+            _ if page.is_templated => {
+                Ok(self.text_witness(Digest::of(&self.world.inputs.files[page.input].digest.0)))
+            }
             "content" | "text" => Ok(self.text_witness(page.file.body_digest)),
             "summary" => self.world.with_outline(self.id, |outline| self.text_witness(outline.summary)),
             _ => self.field(key),
@@ -181,6 +187,12 @@ impl Object for PageTerms {
     fn field(&self, name: &Key) -> Result<Value> {
         self.world.taxonomy(name)?.terms_of(&self.world.pages.all[self.id], name)
     }
+}
+
+/// Counts the making of some text from a body, which is done anew each time.
+fn charged(text: Value) -> Result<Value> {
+    const LEAST_STEPS: usize = 20;
+    budget::charge(LEAST_STEPS + text.extent().size / (budget::BYTES_PER_STEP / 2)).map(|()| text)
 }
 
 /// The headings as a tree: each has `level`, `id`, `title` and `children`.

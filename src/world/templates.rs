@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use crate::config::{Header, Table};
 use crate::data;
 use crate::diagnostic::{Diagnostic, Result, Source};
-use crate::inputs::{Input, Inputs};
+use crate::inputs::{Input, Inputs, Layer};
 use crate::languages::LANGUAGES;
 use crate::once_map::OnceMap;
 use crate::template::lookup::{self, THEME_PREFIX};
@@ -21,6 +21,8 @@ const MINIMAL_LAYOUT: &str = include_str!("minimal.html");
 
 /// A template with its settings.
 pub(crate) struct TemplateFile {
+    /// The name by which [`Inputs::find`] finds its file.
+    pub input_name: String,
     pub unparsed: Unparsed,
     pub header: Header,
     /// Changes with the text, the settings that bear on compiling it, and where it is.
@@ -128,7 +130,9 @@ impl Templates {
         }
         unparsed.options = header.options()?;
         warnings.extend(unmarked_jinja(&unparsed));
-        Ok(TemplateFile::new(unparsed, header, file.digest, warnings))
+        let input_name =
+            format!("{}{}", if file.layer == Layer::Theme { THEME_PREFIX } else { "" }, file.name);
+        Ok(TemplateFile { input_name, ..TemplateFile::new(unparsed, header, file.digest, warnings) })
     }
 
     /// The template that a [`link_key`] leads to.
@@ -169,7 +173,9 @@ impl Templates {
                 entry.insert((file, template))
             }
         };
-        file.warnings.iter().cloned().for_each(reads::warn);
+        if !file.warnings.is_empty() {
+            reads::repeat_warnings(&file.warnings);
+        }
         Ok(template.clone())
     }
 
@@ -241,7 +247,15 @@ impl TemplateFile {
         let digest =
             Digest::of(format!("{content} {:?} {:?}", unparsed.source.name, unparsed.options).as_bytes());
         let is_plain = unparsed.start == 0 && !unparsed.may_have_tags();
-        Self { unparsed, header, digest, is_plain, warnings, compiled: OnceMap::default() }
+        Self {
+            input_name: unparsed.name.clone(),
+            unparsed,
+            header,
+            digest,
+            is_plain,
+            warnings,
+            compiled: OnceMap::default(),
+        }
     }
 
     pub fn label(&self) -> &str {

@@ -4,6 +4,7 @@
 //! in .ci/stages installs what it needs and runs it.
 
 mod architecture;
+mod budget;
 mod clients;
 mod code_functions;
 mod command_line;
@@ -25,6 +26,7 @@ mod limits;
 mod markdown;
 mod mistakes;
 mod mote;
+mod navigation;
 mod new;
 mod openapi;
 mod ordinary_files;
@@ -36,5 +38,7 @@ mod rebuild;
 mod release_1;
 mod safety;
 mod serve;
+mod sharing;
+mod staleness;
 mod support;
 mod themes;

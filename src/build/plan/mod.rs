@@ -14,13 +14,14 @@ use ecow::EcoString;
 use rayon::prelude::*;
 
 use super::Builder;
-use super::cache::CacheFile;
+use super::cache::{Cache, CacheFile};
 use super::graph::Walker;
 use crate::config::{Header, REDIRECTS};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::inputs::{CachedInput, Inputs};
-use crate::limits::exceeded;
+use crate::inputs::Inputs;
+use crate::limits::{budget, exceeded};
 use crate::markdown::Highlighter;
+use crate::output::with_kept_text;
 use crate::paths::{self};
 use crate::site::ParsedPages;
 use crate::template::Target;
@@ -36,18 +37,22 @@ pub(super) struct Planned {
 }
 
 impl Planned {
-    pub fn new(
-        builder: &Builder,
-        inputs: Arc<Inputs>,
-        parsed: &ParsedPages,
-        cached: &[CachedInput],
-    ) -> Planned {
+    pub fn new(builder: &Builder, inputs: Arc<Inputs>, parsed: &ParsedPages, cache: &Cache) -> Planned {
         let mut diagnostics = inputs.settings.warnings.clone();
         let stored = builder.cache_name.map(|_| CacheFile::for_highlights(builder));
         let highlighter = Highlighter::new(Box::new(move || {
             Some(stored.as_ref()?.load().bytes).filter(|bytes| !bytes.is_empty())
         }));
-        let project = Project::load(inputs, parsed, cached, highlighter, &mut diagnostics);
+        let cached = cache.cached(&inputs.settings);
+        let project = Project::load(
+            inputs,
+            parsed,
+            cached,
+            highlighter,
+            cache.queries.to_vec(),
+            with_kept_text,
+            &mut diagnostics,
+        );
         let plan = plan(&project.world, &mut diagnostics);
         let mut walker = Walker::new(&project.world);
         plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
@@ -156,6 +161,17 @@ impl Job {
     }
 }
 
+/// Runs the expressions of one template or page on one budget, and returns their warnings.
+fn planning<T>(world: &World, work: impl FnOnce() -> T) -> (T, Vec<Diagnostic>) {
+    let limits = &world.inputs.settings.render.limits;
+    let (result, is_volatile) =
+        reads::detect_volatile(|| reads::collect_warnings(|| budget::fresh(limits, work)));
+    if is_volatile {
+        world.external.mark_volatile();
+    }
+    result
+}
+
 fn check_outputs(world: &World, count: usize) -> Result<()> {
     let limit = world.inputs.settings.render.limits.outputs;
     if count > limit {
@@ -172,7 +188,7 @@ fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
         .under("templates/")
         .into_par_iter()
         .with_max_len(1)
-        .map(|input| reads::collect_warnings(|| templates::plan(world, input)));
+        .map(|input| planning(world, || templates::plan(world, input)));
     let (from_templates, mut plan) =
         rayon::join(|| from_templates.collect::<Vec<_>>(), || pages::plan(world, diagnostics));
     let statics = inputs

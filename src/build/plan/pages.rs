@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::pager::paginate;
-use super::{Job, Plan, Recipe, Task, redirects};
+use super::{Job, Plan, Recipe, Task, planning, redirects};
 use crate::config::Compiled;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::inputs::stamp::DEFAULT_MODE;
@@ -49,7 +49,7 @@ pub(super) fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
             if let Some((recipe, is_known, list)) = layouts.get(&choice(page)) {
                 found.extend((!is_known).then(|| unknown_layout(world, page, recipe)));
                 let (result, warnings) =
-                    reads::collect_warnings(|| add_jobs(world, id, recipe, list.as_ref(), &mut jobs));
+                    planning(world, || add_jobs(world, id, recipe, list.as_ref(), &mut jobs));
                 found.extend(warnings.into_iter().chain(result.err()));
             }
             (jobs, found)

@@ -7,6 +7,7 @@ use super::{Job, Plan, Recipe, Task, check_outputs};
 use crate::config::{Compiled, Header, Snippet};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::languages::LANGUAGES;
+use crate::limits::budget;
 use crate::paths::{self};
 use crate::template::{Entries, Target};
 use crate::value::{Map, Value};
@@ -53,6 +54,8 @@ pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
                 recipe.as_ref().map_or(Task::Copy, |recipe| Task::Render { recipe: recipe.clone(), model });
             jobs.push(Job::new(world, input, path, &header, task));
         }
+        // All items share one budget, and each that makes an output adds to it.
+        budget::extend(world.inputs.settings.render.limits.steps / 1000);
     }
 
     let mut targets: Vec<_> = jobs.iter().map(|job| Target::of_path(&job.path)).collect();

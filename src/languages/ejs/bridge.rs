@@ -17,9 +17,9 @@ use super::engine::{STACK_RESERVE, evaluate, script_stack};
 use super::{errors, script_of};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::languages::current_vm::with_vm;
-use crate::limits::exceeded;
+use crate::limits::{budget, exceeded};
 use crate::template::{Template, functions};
-use crate::value::{Key, Value, reads};
+use crate::value::{Key, Repr, Value, reads};
 
 type Js<'js> = rquickjs::Value<'js>;
 
@@ -32,8 +32,15 @@ impl Deadline {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn start(&self, seconds: usize) {
-        *self.moment() = Instant::now().checked_add(Duration::from_secs(seconds as u64));
+    /// Runs a script for what is left of the output's `seconds`, and counts its time against them.
+    pub fn run<T>(&self, seconds: usize, script: impl FnOnce() -> T) -> T {
+        let left =
+            Duration::from_secs(seconds as u64).saturating_sub(budget::add_script_time(Duration::ZERO));
+        *self.moment() = Instant::now().checked_add(left);
+        let result = script();
+        let unused = self.moment().map_or(left, |moment| moment.saturating_duration_since(Instant::now()));
+        budget::add_script_time(left.saturating_sub(unused));
+        result
     }
 
     pub fn has_passed(&self) -> bool {
@@ -141,6 +148,7 @@ pub(super) fn host<'js>(ctx: &Ctx<'js>, state: &Rc<RefCell<State>>) -> rquickjs:
         "call" => call(template: usize, name: String, arguments: Vec<Js<'js>>);
         "checkNesting" => check_nesting(depth: usize);
         "checkSize" => check_size(length: usize);
+        "checkTime" => check_time();
         "warn" => warn(message: String);
         "now" => now();
         "markVolatile" => mark_volatile();
@@ -269,6 +277,11 @@ impl State {
         Ok(with_vm(|vm| vm.check_size(length))?)
     }
 
+    fn check_time(&self, _: &Ctx) -> Answer<()> {
+        let late = || errors::too_slow(&with_vm(|vm| vm.settings.limits)).into();
+        if self.deadline.has_passed() { Err(late()) } else { Ok(()) }
+    }
+
     fn warn(&mut self, ctx: &Ctx, mut message: String) -> Answer<()> {
         const MOST_WARNINGS: usize = 1000;
         const LONGEST_WARNING: usize = 64 << 10;
@@ -293,7 +306,8 @@ impl State {
 
     fn now(&self, _: &Ctx) -> Answer<f64> {
         reads::mark_volatile();
-        Ok(with_vm(|vm| vm.settings.now())?.instant().as_millis() as f64)
+        let now = with_vm(|vm| vm.host.now(None))?;
+        Ok(if let Repr::Date(date) = now.0 { date.instant().as_millis() as f64 } else { 0.0 })
     }
 
     fn mark_volatile(&self, _: &Ctx) -> Answer<()> {

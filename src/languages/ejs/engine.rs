@@ -9,7 +9,7 @@ use rquickjs::context::EvalOptions;
 use rquickjs::{Context, Ctx, Function, Object, Persistent, Runtime};
 
 use super::bridge::{self, Deadline, State};
-use super::errors;
+use super::errors::Thrown;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::languages::current_vm;
 use crate::limits::Limits;
@@ -31,6 +31,7 @@ const LIBRARY: &str = concat!(
     "(function (host) {'use strict';",
     include_str!("js/data.js"),
     include_str!("js/dates.js"),
+    include_str!("js/guards.js"),
     include_str!("js/locale.js"),
     include_str!("js/realm.js"),
     include_str!("js/render.js"),
@@ -75,10 +76,16 @@ impl Engine {
         let library = context.with(|ctx| {
             let start: Function = evaluate(&ctx, LIBRARY, "<gen>")?;
             let library: Object = start.call((bridge::host(&ctx, &state)?,))?;
+            ctx.store_userdata(library.get::<_, Function>("track")?).map_err(|_| rquickjs::Error::Unknown)?;
             rquickjs::Result::Ok(Persistent::save(&ctx, library))
         })?;
         let watched = deadline.clone();
         runtime.set_interrupt_handler(Some(Box::new(move || watched.has_passed())));
+        runtime.set_host_promise_rejection_tracker(Some(Box::new(|ctx, promise, reason, is_handled| {
+            let track = ctx.userdata::<Function>().map(|track| track.clone());
+            // It fails only past a limit, which ends the render anyway.
+            track.and_then(|track| track.call::<_, ()>((promise, reason, is_handled)).ok());
+        })));
         Ok(Engine { library, state, deadline, context })
     }
 
@@ -87,15 +94,27 @@ impl Engine {
         // To QuickJS, 0 means no limit.
         self.context.runtime().set_memory_limit(limits.script_memory.max(1));
         self.state.borrow_mut().begin(template, model);
-        self.deadline.start(limits.script_seconds);
-        let outcome = self.context.with(|ctx| {
+        let outcome = self.deadline.run(limits.script_seconds, || self.run_to_the_end());
+        self.context.runtime().set_memory_limit(0);
+        let is_late = self.deadline.has_passed();
+        // A script may have caught the error that said so, or have been too short to be interrupted.
+        let outcome = outcome.and_then(|text| if is_late { Err(Thrown::default()) } else { Ok(text) });
+        outcome.map_err(|thrown| thrown.explain(is_late, limits, &self.state.borrow().render))
+    }
+
+    /// Runs the template, and then the callbacks of its promises. As in Node, a rejection that nothing
+    /// handles is an error.
+    fn run_to_the_end(&self) -> Result<String, Thrown> {
+        self.context.with(|ctx| {
+            let thrown = |error| Thrown::catch(&ctx, &error);
             let text =
                 self.function(&ctx, "render").and_then(|render| render.call::<_, rquickjs::String>(()));
-            text.and_then(|text| text.to_string()).map_err(|error| errors::Thrown::catch(&ctx, &error))
-        });
-        self.context.runtime().set_memory_limit(0);
-        outcome
-            .map_err(|thrown| thrown.explain(self.deadline.has_passed(), limits, &self.state.borrow().render))
+            let text = text.and_then(|text| text.to_string()).map_err(thrown)?;
+            ctx.drain_jobs()
+                .map_err(|error| error.into_value(&ctx).map_or_else(thrown, |value| Thrown::of(&value)))?;
+            self.function(&ctx, "settle").and_then(|settle| settle.call::<_, ()>(())).map_err(thrown)?;
+            Ok(text)
+        })
     }
 
     /// Forgets the last render. Returns whether the engine is as good as new.

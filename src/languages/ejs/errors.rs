@@ -23,7 +23,10 @@ impl Thrown {
         if !error.is_exception() {
             return Thrown { message: error.to_string(), ..Thrown::default() };
         }
-        let value = ctx.catch();
+        Thrown::of(&ctx.catch())
+    }
+
+    pub fn of(value: &rquickjs::Value) -> Thrown {
         let Some(object) = value.as_object() else {
             let text = value.get::<Coerced<String>>().map(|text| text.0);
             // With no memory left for an Error, QuickJS throws null.
@@ -73,9 +76,7 @@ impl Thrown {
     /// The error that ends a render.
     pub fn explain(&self, is_late: bool, limits: &Limits, render: &Render) -> Diagnostic {
         let mut error = match render.errors.iter().find(|error| error.message() == self.message) {
-            _ if is_late => {
-                exceeded("script_seconds", limits.script_seconds, "this script runs for too long")
-            }
+            _ if is_late => too_slow(limits),
             Some(own) => own.clone(),
             None => self.described(limits),
         };
@@ -101,6 +102,10 @@ impl Thrown {
 pub(super) fn too_deep(limits: &Limits) -> Diagnostic {
     let what = "this script's calls, code or values are nested too deeply, perhaps without end";
     exceeded("call_depth", limits.call_depth, what)
+}
+
+pub(super) fn too_slow(limits: &Limits) -> Diagnostic {
+    exceeded("script_seconds", limits.script_seconds, "this script runs for too long")
 }
 
 pub(super) fn out_of_memory(limits: &Limits) -> Diagnostic {

@@ -106,7 +106,7 @@ fn explain<'e>(
     let undefined =
         detail.split_once("` is undefined").and_then(|(before, _)| Some(before.rsplit_once('`')?.1));
     let diagnostic = match (error.kind(), undefined) {
-        (ErrorKind::OutOfFuel, _) => meter::too_many_steps(limits),
+        (ErrorKind::OutOfFuel, _) => crate::limits::budget::too_many_steps(limits),
         _ if detail == "recursion limit exceeded" => meter::too_many_calls(limits),
         _ if detail.starts_with("cycle in template inheritance") => {
             Diagnostic::error(format!("{} is part of an `extends` cycle", template.source.name))

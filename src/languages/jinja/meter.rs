@@ -8,6 +8,7 @@ use minijinja::{Environment, State, Value};
 use super::Outcome;
 use super::session::{self, fail};
 use crate::diagnostic::Diagnostic;
+use crate::limits::budget::{self, too_many_steps};
 use crate::limits::{self, Limits, exceeded, with_stack};
 
 pub(super) struct Meter {
@@ -70,10 +71,6 @@ pub(super) fn register(environment: &mut Environment) {
     });
 }
 
-pub(super) fn too_many_steps(limits: &Limits) -> Diagnostic {
-    exceeded("steps", limits.steps, "this output takes too many steps")
-}
-
 pub(super) fn too_many_calls(limits: &Limits) -> Diagnostic {
     exceeded("call_depth", limits.call_depth, "calls are nested too deeply, perhaps without end")
 }
@@ -116,6 +113,7 @@ pub(super) fn made(state: &State, value: Value) -> Outcome {
     const BYTES_PER_STEP: usize = 64;
     if let Some(text) = value.as_str().filter(|text| text.len() >= BYTES_PER_STEP) {
         check_size(text.len())?;
+        budget::note_bytes(text.len()).map_err(fail)?;
         state.consume_fuel((text.len() / BYTES_PER_STEP) as u64)?;
     }
     Ok(value)

@@ -5,13 +5,16 @@ mod code;
 mod html;
 mod lists;
 mod ordering;
+mod pattern;
 mod project;
+mod site;
 mod source;
 mod text;
 mod values;
 
 pub(crate) use call::Call;
 pub(super) use html::strip_html;
+pub(crate) use site::{DERIVE, NAVIGATION_FIELD};
 pub(super) use text::URL_COMPONENT;
 
 use crate::diagnostic::Result;
@@ -53,6 +56,7 @@ fn all(is_alioth: bool) -> impl Iterator<Item = &'static Builtin> {
         ordering::ALL,
         values::ALL,
         project::ALL,
+        site::ALL,
         extra,
     ]
     .into_iter()

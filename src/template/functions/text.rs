@@ -1,13 +1,10 @@
 //! Functions on text. Lengths and cuts count characters.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
 use data_encoding::{BASE64, BASE64_NOPAD};
-use foldhash::HashMap;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use regex::Regex;
 
+use super::pattern::regex;
 use super::{Builtin, Call, builtin};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::template::vm::indent_later_lines;
@@ -177,37 +174,13 @@ fn padding(call: &mut Call) -> Result<String> {
     repeated(call, &fill, missing)
 }
 
-fn regex(call: &mut Call, position: usize) -> Result<Rc<Regex>> {
-    const MOST_KEPT: usize = 128;
-    const STEPS_TO_COMPILE: usize = 20;
-    thread_local! {
-        static COMPILED: RefCell<HashMap<String, Rc<Regex>>> = RefCell::default();
-    }
-    let pattern = call.text(position)?;
-    // Charged on every call, so that the count does not depend on what this thread did before.
-    call.vm.charge(STEPS_TO_COMPILE)?;
-    COMPILED.with_borrow_mut(|compiled| {
-        if let Some(regex) = compiled.get(&*pattern) {
-            return Ok(regex.clone());
-        }
-        let regex = Regex::new(&pattern).map_err(|error| {
-            let cause = error.to_string();
-            let cause = cause.lines().last().unwrap_or_default().trim_start_matches("error: ");
-            Diagnostic::error(format!("`{pattern}` is no valid regular expression: {cause}"))
-        })?;
-        if compiled.len() >= MOST_KEPT {
-            compiled.clear();
-        }
-        Ok(compiled.entry(pattern.into_owned()).or_insert(Rc::new(regex)).clone())
-    })
-}
-
 fn regex_replace(call: &mut Call) -> Result<Value> {
     let (text, regex, new) = (call.text(0)?, regex(call, 1)?, call.text(2)?);
     let new = with_braced_groups(&new, &regex)?;
     let (mut out, mut copied, groups) = (String::new(), 0, new.matches('$').count());
     for captures in regex.captures_iter(&text) {
         let found = captures.get_match();
+        call.vm.charge(1)?;
         call.vm.check_size(out.len().saturating_add(groups.saturating_mul(found.len())))?;
         out.push_str(&text[copied..found.start()]);
         captures.expand(&new, &mut out);

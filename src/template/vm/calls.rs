@@ -70,22 +70,21 @@ impl Vm<'_> {
     /// Runs only the definitions of a template, and returns its functions.
     pub(super) fn import(&mut self, path: &Expr, scope: &Scope) -> Result<Value> {
         let template = self.resolve(Link::Import, path, scope)?;
-        let functions = self.deeper(|vm| {
-            let inner = vm.scope(&template, scope.model, template.program.frame_size);
-            for node in template
-                .program
-                .body
-                .nodes
-                .iter()
-                .filter(|node| matches!(node, Node::Let(..) | Node::Set(..)))
-            {
-                vm.run_statement(node, &inner)?;
-            }
-            vm.report_warnings(&template);
-            let functions = vm.exported_functions(&inner);
-            vm.stack.close(inner.base);
-            Ok(functions)
-        });
+        let functions = self.functions_of(&template, scope.model);
         functions.map_err(|error| scope.trace(Link::Import.step(), path.span, error))
+    }
+
+    pub(super) fn functions_of(&mut self, template: &Arc<Template>, model: &Value) -> Result<Value> {
+        self.deeper(|vm| {
+            let scope = vm.scope(template, model, template.program.frame_size);
+            let nodes = template.program.body.nodes.iter();
+            for node in nodes.filter(|node| matches!(node, Node::Let(..) | Node::Set(..))) {
+                vm.run_statement(node, &scope)?;
+            }
+            vm.report_warnings(template);
+            let functions = vm.exported_functions(&scope);
+            vm.stack.close(scope.base);
+            Ok(functions)
+        })
     }
 }

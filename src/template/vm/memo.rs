@@ -2,16 +2,21 @@
 //!
 //! A costly call is recorded on its own. The world is the same throughout a build, so its text can
 //! be used again wherever the model gives the same answers to what the call read of it.
+//!
+//! A call that walks a list of the world is also handed to the host. Its callers then depend on its
+//! text and not on the list, which is known as early cutoff.
 
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use foldhash::HashMap;
 
-use super::{Escaping, Vm};
+use super::{Escaping, SharedCall, Vm};
 use crate::diagnostic::Result;
+use crate::limits::budget::{self, Cost};
+use crate::once_map::Gate;
 use crate::template::Template;
-use crate::value::reads::{self, Reads, Replayer, Shape};
+use crate::value::reads::{self, Projection, Reads, Replayer, Shape};
 use crate::value::{Digest, Value};
 
 /// A call of fewer steps runs faster than it is looked up.
@@ -30,8 +35,8 @@ const NEVER_THE_SAME: u8 = 2;
 #[derive(Default)]
 pub(crate) struct Memo {
     mode: AtomicU8,
-    /// Held during the first run, so that other threads wait for its result.
-    has_run: Mutex<bool>,
+    /// Other threads wait for the result of the first run.
+    first_run: Gate,
     results: Mutex<Results>,
 }
 
@@ -49,7 +54,7 @@ struct Results {
 struct Outcome {
     text: String,
     reads: Reads,
-    steps: usize,
+    cost: Cost,
     after: Escaping,
 }
 
@@ -63,51 +68,79 @@ impl Vm<'_> {
             || self.memoizing.contains(&address)
             || !reads::is_recording()
         {
-            let steps_before = self.steps_left;
+            let steps_before = budget::spent();
             self.run_template(template, model)?;
-            if mode == CHEAP && steps_before - self.steps_left >= FEWEST_STEPS {
+            if mode == CHEAP && budget::spent() - steps_before >= FEWEST_STEPS {
                 memo.mode.store(RECORD, Ordering::Relaxed);
             }
             return Ok(());
         }
-        // Only a thread that holds no such lock may wait for one, so none can deadlock.
-        let first_run = self.memoizing.is_empty().then(|| lock(&memo.has_run)).filter(|has_run| !**has_run);
-        let escaping = self.escaping;
-        let found = lock(&memo.results).find(model, escaping);
-        if let Some(outcome) = found {
+        let first_run = memo.first_run.enter();
+        let (start, before) = (self.out.len(), self.escaping);
+        let found = lock(&memo.results).find(model, before);
+        if let Some(outcome) = found
+            && budget::try_pay(&outcome.cost)?
+        {
             drop(first_run);
             reads::graft(&outcome.reads, model);
             self.out.push_str(&outcome.text);
             self.escaping = outcome.after;
-            return self.charge(outcome.steps);
+            return Ok(());
         }
 
-        let (start, steps_before) = (self.out.len(), self.steps_left);
-        // The call must ask the host for each template itself, or those reads would not be its own.
-        let resolved = std::mem::take(&mut self.resolved);
-        self.memoizing.push(address);
-        let (result, reads) = reads::record(model, |model| self.run_template(template, model));
-        self.memoizing.pop();
-        self.resolved = resolved;
-        result?;
-
-        let steps = steps_before - self.steps_left;
+        let (mut reads, mut cost) = self.run_recorded(template, model)?;
+        let is_shared = self.share(template, model, (start, before), &mut reads, &mut cost);
+        reads::pass_up(&reads);
         let mut results = lock(&memo.results);
-        if steps < FEWEST_STEPS && results.by_reads.is_empty() {
+        if cost.steps < FEWEST_STEPS && !is_shared && results.by_reads.is_empty() {
             memo.mode.store(CHEAP, Ordering::Relaxed);
         } else if results.misses > SPARE_MISSES + 2 * results.hits {
             memo.mode.store(NEVER_THE_SAME, Ordering::Relaxed);
             *results = Results::default();
         } else if !reads.volatile {
             results.replayer = results.replayer.take().or_else(|| self.host.replayer());
-            results.add(
-                model,
-                escaping,
-                Outcome { text: self.out[start..].to_owned(), reads, steps, after: self.escaping },
-            );
+            let text = self.out[start..].to_owned();
+            results.add(model, before, Outcome { text, reads, cost, after: self.escaping });
         }
-        first_run.into_iter().for_each(|mut has_run| *has_run = true);
+        drop((results, first_run));
         Ok(())
+    }
+
+    /// Runs a call, and returns its reads of the world without passing them on to its caller.
+    fn run_recorded(&mut self, template: &Arc<Template>, model: &Value) -> Result<(Reads, Cost)> {
+        // The call must ask the host for each template itself, or those reads would not be its own.
+        let resolved = std::mem::take(&mut self.resolved);
+        self.memoizing.push(Arc::as_ptr(template).addr());
+        let ((result, reads), cost) =
+            budget::measure(|| reads::record_apart(model, |model| self.run_template(template, model)));
+        self.memoizing.pop();
+        self.resolved = resolved;
+        // A caller in another language may catch the error, and go on.
+        result.inspect_err(|_| reads::pass_up(&reads)).map(|()| (reads, cost))
+    }
+
+    /// Hands the call that wrote the output from `start` on to the host, if it read much of the world
+    /// and little of its model. `reads` then become what its callers depend on instead.
+    fn share(
+        &self,
+        template: &Template,
+        model: &Value,
+        (start, before): (usize, Escaping),
+        reads: &mut Reads,
+        cost: &mut Cost,
+    ) -> bool {
+        let projected =
+            (reads.world.is_wide() && !reads.volatile).then(|| Projection::of(&reads.model, model));
+        let Some((model, model_shape)) = projected.flatten() else { return false };
+        let (text, escaping) = (&self.out[start..], [before, self.escaping]);
+        let Some(world) = self.host.share_call(SharedCall { template, model, escaping, text, reads, cost })
+        else {
+            return false;
+        };
+        (reads.model, reads.world) = (model_shape, world);
+        cost.shared_calls += 1;
+        budget::count_shared_call();
+        true
     }
 }
 

@@ -13,6 +13,7 @@ mod memo;
 mod operators;
 mod output;
 mod printing;
+mod shared;
 mod stack;
 mod statements;
 mod undefined;
@@ -28,20 +29,20 @@ pub(super) use marks::{Mark, ink};
 pub(crate) use memo::Memo;
 pub(crate) use operators::{arithmetic, negate};
 pub(crate) use output::indent_later_lines;
+pub(crate) use shared::SharedCall;
 pub(crate) use statements::Entries;
 
 use super::escape::Context;
 use super::tree::Node;
 use super::{Host, Settings, Syntax, Target, Template};
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::limits::{check_size, exceeded, with_size_in_force, with_stack};
+use crate::limits::budget::{self, BYTES_PER_STEP};
+use crate::limits::{check_size, exceeded, with_size_in_force};
 use crate::value::{Key, Map, Value};
 use inheritance::{ActiveBlock, Level};
 use stack::{Slot, Stack};
 
-/// Making this many bytes of text counts as one step, so that the step limit bounds memory too.
-const BYTES_PER_STEP: usize = 32;
-/// By the same measure, for a function with what it captures.
+/// The steps for making a function, with what it captures.
 const STEPS_PER_FUNCTION: usize = 4;
 
 pub(crate) struct Vm<'h> {
@@ -54,8 +55,8 @@ pub(crate) struct Vm<'h> {
     /// Kept only for the check of an output.
     marks: Option<Box<marks::Marks>>,
     stack: Stack,
-    steps_left: usize,
-    depth: usize,
+    /// Whether a call, block or function is running.
+    is_nested: bool,
     /// The templates that tags with constant paths have led to, by the address of the path.
     resolved: Vec<(usize, Arc<Template>)>,
     /// The templates whose calls are being recorded for reuse, by address.
@@ -126,7 +127,7 @@ pub(crate) fn evaluate(
     let Some(Node::Print(expr, ..)) = template.program.body.nodes.first() else { return Ok(Value::NULL) };
     let mut vm = Vm::new(host, Target::Text, None);
     let scope = vm.scope(template, model, template.program.frame_size);
-    with_size_in_force(vm.settings.limits.size, || vm.eval_as(expr, &scope, is_test))
+    vm.within_limits(|vm| vm.eval_as(expr, &scope, is_test))
 }
 
 impl<'h> Vm<'h> {
@@ -144,8 +145,7 @@ impl<'h> Vm<'h> {
             floor: 0,
             marks: None,
             stack: Stack::default(),
-            steps_left: settings.limits.steps,
-            depth: 0,
+            is_nested: false,
             resolved: Vec::new(),
             memoizing: Vec::new(),
             spare_map: None,
@@ -154,9 +154,14 @@ impl<'h> Vm<'h> {
 
     fn render(&mut self, template: &Arc<Template>, model: &Value, out: &mut String) -> Result<()> {
         (self.floor, self.out) = (out.len(), std::mem::take(out));
-        let result = with_size_in_force(self.settings.limits.size, || self.run_template(template, model));
+        let result = self.within_limits(|vm| vm.run_template(template, model));
         *out = std::mem::take(&mut self.out);
         result.map_err(|error| error.in_file(&template.source.name))
+    }
+
+    fn within_limits<T>(&mut self, run: impl FnOnce(&mut Self) -> T) -> T {
+        let limits = &self.settings.limits;
+        budget::join(limits, || with_size_in_force(limits.size, || run(self)))
     }
 
     /// Opens a frame of `size` slots. The caller closes it with `stack.close(scope.base)`.
@@ -179,12 +184,7 @@ impl<'h> Vm<'h> {
     /// Counts work against the limit.
     #[inline]
     pub fn charge(&mut self, steps: usize) -> Result<()> {
-        let limit = self.settings.limits.steps;
-        self.steps_left = self
-            .steps_left
-            .checked_sub(steps)
-            .ok_or_else(|| exceeded("steps", limit, "this output takes too many steps"))?;
-        Ok(())
+        budget::charge(steps)
     }
 
     /// Counts the work of reading through this many bytes, which is cheaper than making them.
@@ -219,14 +219,9 @@ impl<'h> Vm<'h> {
     /// Runs a template, block or function, one level deeper.
     #[inline]
     fn deeper<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let limit = self.settings.limits.call_depth;
-        if self.depth >= limit {
-            return Err(exceeded("call_depth", limit, "calls are nested too deeply, perhaps without end"));
-        }
-        self.charge(1)?;
-        self.depth += 1;
-        let result = with_stack(|| run(self));
-        self.depth -= 1;
+        let was_nested = std::mem::replace(&mut self.is_nested, true);
+        let result = budget::deeper(self.settings.limits.call_depth, || run(self));
+        self.is_nested = was_nested;
         result
     }
 }

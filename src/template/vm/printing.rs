@@ -76,7 +76,7 @@ impl Vm<'_> {
     }
 
     fn print_escaped(&mut self, value: &Value, expr: &Expr, mut hints: Hints, scope: &Scope) -> Result<()> {
-        if hints.origin == Origin::Outside && self.depth == 0 {
+        if hints.origin == Origin::Outside && !self.is_nested {
             hints.origin = Origin::Data;
         }
         if let Some(concern) = self.escaping.context.print(&mut self.out, value, hints)? {

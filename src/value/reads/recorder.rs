@@ -6,10 +6,14 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
+
 use super::shape::{Shape, Step};
 use super::tracked::track;
 use super::trie::{NodeId, Trie};
 use crate::diagnostic::Diagnostic;
+use crate::limits::budget;
 use crate::value::{Key, Repr, Value};
 
 /// All that a render observed, and what it reported.
@@ -33,7 +37,8 @@ struct Recorder {
 struct Frame {
     /// `None` in a frame that only collects warnings.
     world: Option<NodeId>,
-    warnings: Vec<Diagnostic>,
+    /// Each once, since a loop may repeat one millions of times.
+    warnings: IndexSet<Diagnostic, RandomState>,
     volatile: bool,
 }
 
@@ -67,6 +72,13 @@ fn in_frame<T>(world: Option<NodeId>, work: impl FnOnce() -> T) -> (T, Frame) {
 ///
 /// Inside another recording, the reads count for that one too.
 pub(crate) fn record<T>(model: &Value, render: impl FnOnce(&Value) -> T) -> (T, Reads) {
+    let (result, reads) = record_apart(model, render);
+    pass_up(&reads);
+    (result, reads)
+}
+
+/// Like [`record`], but an outer recording learns only of the reads of a model that it tracks itself.
+pub(crate) fn record_apart<T>(model: &Value, render: impl FnOnce(&Value) -> T) -> (T, Reads) {
     let (model_root, world_root) = RECORDER.with_borrow_mut(|recorder| {
         if recorder.frames.iter().all(|frame| frame.world.is_none()) {
             recorder.trie.clear();
@@ -75,15 +87,28 @@ pub(crate) fn record<T>(model: &Value, render: impl FnOnce(&Value) -> T) -> (T, 
     });
     let (result, frame) = in_frame(Some(world_root), || render(&track(model.clone(), model_root)));
     let (model, world) = with_trie(|trie| (trie.freeze(model_root), trie.freeze(world_root)));
-    let reads = Reads { model, world, warnings: frame.warnings, volatile: frame.volatile };
-    pass_up(&reads);
-    (result, reads)
+    (result, Reads { model, world, warnings: frame.warnings.into_iter().collect(), volatile: frame.volatile })
 }
 
 /// Runs `work` with no reads recorded, and returns its warnings.
 pub(crate) fn collect_warnings<T>(work: impl FnOnce() -> T) -> (T, Vec<Diagnostic>) {
     let (result, frame) = in_frame(None, work);
-    (result, frame.warnings)
+    if frame.volatile {
+        mark_volatile();
+    }
+    (result, frame.warnings.into_iter().collect())
+}
+
+/// Runs `work` with no reads recorded, and returns whether it saw something that cannot be checked later.
+pub(crate) fn detect_volatile<T>(work: impl FnOnce() -> T) -> (T, bool) {
+    let (result, frame) = in_frame(None, work);
+    with_frame(|outer, _| outer.warnings.extend(frame.warnings));
+    (result, frame.volatile)
+}
+
+/// Repeats the warnings of work that is not done again.
+pub(crate) fn repeat_warnings(warnings: &[Diagnostic]) {
+    with_frame(|frame, _| frame.warnings.extend(warnings.iter().cloned()));
 }
 
 /// Adds the reads of an earlier call to this recording, as if that call ran again on `model`.
@@ -92,12 +117,13 @@ pub(crate) fn graft(reads: &Reads, model: &Value) {
     pass_up(reads);
 }
 
-fn pass_up(reads: &Reads) {
+/// Adds the warnings of a finished recording, and its reads of the world, to the one under way.
+pub(crate) fn pass_up(reads: &Reads) {
     with_frame(|frame, trie| {
         if let Some(world) = frame.world {
             trie.attach(world, &reads.world);
         }
-        frame.warnings.extend_from_slice(&reads.warnings);
+        frame.warnings.extend(reads.warnings.iter().cloned());
         frame.volatile |= reads.volatile;
     });
 }
@@ -153,7 +179,10 @@ pub(crate) fn note(area: &Key, key: &Key, value: Value) -> Value {
 
 /// Reports a warning, which is repeated whenever the output is reused.
 pub(crate) fn warn(warning: Diagnostic) {
-    with_frame(|frame, _| frame.warnings.push(warning));
+    const STEPS_PER_WARNING: usize = 50;
+    // If this exceeds the limit, the render fails at its next step.
+    let _ = budget::charge(STEPS_PER_WARNING);
+    with_frame(|frame, _| frame.warnings.insert(warning));
 }
 
 /// Keeps the current render from ever being reused.

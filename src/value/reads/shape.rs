@@ -34,6 +34,7 @@ pub(crate) struct Shape {
     pub(super) parts: Vec<(Step, Arc<Shape>)>,
     /// How many values a replay visits.
     pub(super) weight: usize,
+    is_wide: bool,
 }
 
 impl Step {
@@ -58,7 +59,29 @@ impl Shape {
             let times = if let Step::Items(start, end) = step { end.saturating_sub(*start) } else { 1 };
             sum.saturating_add(part.weight.saturating_mul(times as usize))
         });
-        Self { id, asked, parts, weight }
+        let is_wide = asked & (asked::LENGTH | asked::KEYS | asked::WHOLE) != 0
+            || parts.iter().any(|(_, part)| part.is_wide);
+        Self { id, asked, parts, weight, is_wide }
+    }
+
+    /// Whether some list or map was read from end to end, so that any new item changes what was read.
+    pub fn is_wide(&self) -> bool {
+        self.is_wide
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.asked == 0 && self.parts.is_empty()
+    }
+
+    /// Calls `visit` with each field that was read of the value itself, and with what was read below it.
+    pub fn for_each_field<'a>(&'a self, visit: &mut impl FnMut(&'a Key, &'a Shape)) {
+        for (step, part) in &self.parts {
+            match step {
+                Step::Field(key) => visit(key, part),
+                Step::Same => part.for_each_field(visit),
+                _ => {}
+            }
+        }
     }
 
     pub fn id(&self) -> Digest {

@@ -1,2 +1,1 @@
-{{ import "lib/posts.html" as posts }}
-{{ call "parts/feed.xml" with {path: "atom.xml", home: "/", title: "", format: "atom", posts: posts.newest_first(pages)} }}
+{{ call "parts/feed.xml" with {path: "atom.xml", home: "/", title: "", format: "atom", posts: derive("lib/order.gen", "all")} }}

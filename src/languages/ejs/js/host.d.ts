@@ -31,6 +31,8 @@ declare const host: {
   checkNesting(depth: number): void;
   /** Throws if an output may not be this long. */
   checkSize(length: number): void;
+  /** Throws if the scripts of this output have used up their time. */
+  checkTime(): void;
   warn(message: string): void;
   /** In milliseconds. The render is then never reused. */
   now(): number;

@@ -1,6 +1,6 @@
 // Runs compiled templates: their scope, `include` and escaping.
 
-/* global Data, LazyProxy, lazyObject, layered, reflect, installDates, installLocales, watchRealm */
+/* global Data, LazyProxy, lazyObject, layered, reflect, installDates, installGuards, installLocales, watchRealm */
 /* exported start */
 
 /** @type {Record<string, string>} */
@@ -97,6 +97,7 @@ function install(owner, methods) {
 
 function start() {
   installDates(install);
+  installGuards(install);
   installLocales(install);
   const random = Math.random;
   install(Math, { random: () => (host.markVolatile(), random()) });
@@ -120,7 +121,18 @@ function start() {
   reflect.set(Error, "stackTraceLimit", 48);
 
   const wellFormed = String.prototype.toWellFormed;
+  /** @type {{ promise: unknown, reason: unknown }[]} The rejections that nothing has handled yet. */
+  const rejections = [];
   return {
+    /** @type {(promise: unknown, reason: unknown, isHandled: boolean) => void} */
+    track(promise, reason, isHandled) {
+      if (!isHandled) rejections[rejections.length] = { promise, reason };
+      else for (let at = rejections.length; at--;) if (rejections[at]?.promise === promise) return void delete rejections[at];
+    },
+    settle() {
+      for (let at = 0; at < rejections.length; at++) if (rejections[at]) throw rejections[at].reason;
+      rejections.length = 0;
+    },
     render() {
       const render = new Render();
       return wellFormed.call(`${render.run(0, render.data.model(), 0) ?? ""}`);

@@ -1,5 +1,7 @@
 //! Bounds on the work that one input may cause.
 
+pub(crate) mod budget;
+
 use std::cell::Cell;
 
 use crate::diagnostic::{Cause, Diagnostic, Result};
@@ -15,11 +17,15 @@ pub(crate) struct Limits {
     pub steps: usize,
     /// Bytes of one value or one output.
     pub size: usize,
+    /// Seconds that one output may take.
+    pub seconds: usize,
+    /// Bytes that the render of one output may hold.
+    pub memory: usize,
     /// Outputs of one template.
     pub outputs: usize,
     /// Values that the aliases of one YAML document may expand to.
     pub yaml_aliases: usize,
-    /// Seconds that the JavaScript of one EJS render may run.
+    /// Seconds that the JavaScript of one output may run.
     pub script_seconds: usize,
     /// Bytes that one JavaScript engine may hold.
     pub script_memory: usize,
@@ -32,6 +38,8 @@ impl Default for Limits {
             call_depth: 256,
             steps: 50_000_000,
             size: 128 << 20,
+            seconds: 120,
+            memory: 1 << 30,
             outputs: 1_000_000,
             yaml_aliases: 1_000_000,
             script_seconds: 10,
@@ -42,13 +50,15 @@ impl Default for Limits {
 
 impl Limits {
     /// Each limit with its name and the highest value that is safe for it.
-    pub fn fields(&mut self) -> [(&'static str, &mut usize, usize); 8] {
+    pub fn fields(&mut self) -> [(&'static str, &mut usize, usize); 10] {
         [
             // Dropping a value or a tree recurses, and cannot move to a new stack.
             ("nesting", &mut self.nesting, 2_000),
             ("call_depth", &mut self.call_depth, 100_000),
             ("steps", &mut self.steps, usize::MAX),
             ("size", &mut self.size, usize::MAX / 2),
+            ("seconds", &mut self.seconds, 86_400),
+            ("memory", &mut self.memory, usize::MAX / 2),
             ("outputs", &mut self.outputs, usize::MAX),
             ("yaml_aliases", &mut self.yaml_aliases, usize::MAX),
             ("script_seconds", &mut self.script_seconds, 86_400),
