@@ -1,11 +1,10 @@
 //! The input files, each with the hash of its content.
 
 mod implied;
+mod read;
 mod scan;
 pub(crate) mod stamp;
 
-use std::fs::{File, Metadata};
-use std::io::{self, Read};
 use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::SystemTime;
@@ -15,12 +14,11 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::config::{DataSource, Folders, Settings};
-use crate::data;
-use crate::diagnostic::{Diagnostic, Error, Result, Source};
-use crate::limits::exceeded;
+use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::paths::joined;
 use crate::template::lookup::THEME_PREFIX;
 use crate::value::{Date, Digest, codec};
+use read::open;
 use scan::Listing;
 use stamp::{DEFAULT_MODE, Stamp, mode_of};
 
@@ -325,69 +323,4 @@ impl Inputs {
         };
         Some(joined(folder, &file.name))
     }
-
-    /// For a file of any size.
-    pub fn stream<'a>(&self, file: &'a Input) -> Result<Box<dyn Read + 'a>> {
-        Ok(match (&file.place, self.path(file)) {
-            (_, Some(path)) => Box::new(File::open(path).map_err(|error| self.unreadable(file, &error))?),
-            (Place::Embedded(bytes), _) => Box::new(*bytes),
-            (Place::External(DataSource::Bytes(bytes)), _) => Box::new(&bytes[..]),
-            _ => Box::new(io::empty()),
-        })
-    }
-
-    fn bytes(&self, file: &Input) -> Result<Vec<u8>> {
-        if let Some(path) = self.path(file) {
-            let (handle, metadata) = open(&path).map_err(|error| self.unreadable(file, &error))?;
-            return self.read_whole(file, handle, &metadata);
-        }
-        let mut bytes = Vec::new();
-        self.stream(file)?.read_to_end(&mut bytes).map_err(|error| self.unreadable(file, &error))?;
-        Ok(bytes)
-    }
-
-    /// The content that `file.digest` is the hash of.
-    pub fn read(&self, file: &Input) -> Result<Vec<u8>> {
-        let bytes = self.bytes(file)?;
-        if Digest::of(&bytes) == file.digest { Ok(bytes) } else { Err(self.changed_meanwhile(file)) }
-    }
-
-    pub fn text(&self, file: &Input, warnings: &mut Vec<Diagnostic>) -> Result<Source> {
-        data::decode(&self.label(file), self.read(file)?, &self.settings.reading, warnings)
-    }
-
-    /// An output made from other content than was hashed would be recorded wrongly.
-    pub fn changed_meanwhile(&self, file: &Input) -> Diagnostic {
-        Diagnostic::error("this file changed during the build").in_file(&self.label(file)).help("build again")
-    }
-
-    fn read_whole(&self, file: &Input, mut handle: File, metadata: &Metadata) -> Result<Vec<u8>> {
-        let limit = self.settings.reading.limits.size;
-        let size = usize::try_from(metadata.len()).ok().filter(|size| *size <= limit);
-        let size =
-            size.ok_or_else(|| exceeded("size", limit, "this file is too large").in_file(&self.label(file)))?;
-        // Asking for one byte more shows the end of the file without another system call.
-        let mut bytes = vec![0; size + 1];
-        let result = handle.read(&mut bytes).and_then(|length| {
-            bytes.truncate(length);
-            if length == size { Ok(0) } else { handle.take(limit as u64).read_to_end(&mut bytes) }
-        });
-        result.map(|_| bytes).map_err(|error| self.unreadable(file, &error))
-    }
-
-    fn unreadable(&self, file: &Input, error: &io::Error) -> Diagnostic {
-        let error = Diagnostic::error(format!("cannot read this file: {error}")).in_file(&self.label(file));
-        match file.layer {
-            Layer::External => {
-                error.note(format!("it is `{}` under [data] in gen.toml, or in --data", file.name))
-            }
-            _ => error,
-        }
-    }
-}
-
-fn open(path: &std::path::Path) -> io::Result<(File, Metadata)> {
-    let handle = File::open(path)?;
-    let metadata = handle.metadata()?;
-    Ok((handle, metadata))
 }

@@ -1,10 +1,13 @@
 //! mkdocs.yml, and zensical.toml, which has the same keys.
 
+mod markdown;
+mod plugins;
+
 use std::path::Path;
 
 use super::document::{Document, Node, Part};
 use super::first_file;
-use super::translation::{Translation, host_name, list, tidy};
+use super::translation::{Translation, host_name, tidy};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::paths::url::is_external;
 use crate::template::lookup;
@@ -15,11 +18,6 @@ const KNOWN_KEYS: &str = "INHERIT site_name site_url site_description site_autho
     repo_url repo_name edit_uri edit_uri_template nav pages theme use_directory_urls exclude_docs draft_docs \
     not_in_nav extra extra_css extra_javascript markdown_extensions plugins validation strict watch dev_addr \
     remote_branch remote_name";
-/// The extensions whose syntax gen reads, or that need nothing of it.
-const KNOWN_EXTENSIONS: &str = "abbr admonition attr_list codehilite def_list extra fenced_code footnotes \
-    md_in_html meta nl2br sane_lists smarty tables toc wikilinks arithmatex betterem details emoji highlight \
-    inlinehilite keys magiclink snippets superfences tabbed tasklist tilde caret mark mdx_truly_sane_lists callouts \
-    github-callouts";
 /// Material's colours, as dark as text on white needs them.
 const COLORS: [(&str, &str); 16] = [
     ("red", "#c62828"),
@@ -56,8 +54,8 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     if let Some(nav) = Some(config.key("nav").or(config.key("pages"))).filter(Node::exists) {
         out.set("nav", entries(&nav, config));
     }
-    markdown(out, config);
-    plugins(out, config)?;
+    markdown::translate(out, config);
+    plugins::translate(out, config)?;
     let unknown = config.entries().into_iter().map(|(key, _)| key).filter(|key| !is_among(KNOWN_KEYS, key));
     out.leave_out_named("setting", unknown);
     document.check()
@@ -137,6 +135,15 @@ fn appearance(out: &mut Translation, config: &Node) {
     let color =
         COLORS.iter().find(|(name, _)| primary.as_ref().is_some_and(|own| own.replace('-', " ") == *name));
     out.set("vars.accent_color", color.map(|(_, color)| *color));
+    // A logo is drawn for Material's coloured header, and would often be white on white without it.
+    let header = if primary.as_deref() == Some("black") {
+        "#14151a"
+    } else {
+        color.map_or("#3f51b5", |(_, color)| color)
+    };
+    let is_colored =
+        theme.key("name").text().as_deref() == Some("material") && primary.as_deref() != Some("white");
+    out.set("vars.header_color", is_colored.then_some(header));
     config.key("extra_css").texts().into_iter().for_each(|path| out.push("vars.extra_css", path));
     for script in config.key("extra_javascript").items() {
         let Some(path) = script.key("path").or(script.clone()).text() else { continue };
@@ -222,123 +229,4 @@ fn entry(title: Option<&str>, target: &Node, config: &Node) -> Value {
             Value::record([("title", title.into()), ("page", lookup::join("", &page).into())])
         }
     }
-}
-
-fn markdown(out: &mut Translation, config: &Node) {
-    let extensions = config.key("markdown_extensions").named();
-    let short = |name: &str| {
-        name.trim_start_matches("markdown.extensions.").trim_start_matches("pymdownx.").to_owned()
-    };
-    let extension =
-        |name: &str| extensions.iter().find(|(known, _)| short(known) == name).map(|(_, options)| options);
-    let has = |name: &str| extension(name).is_some();
-    // gen's defaults that would change text where the project has no such extension.
-    for (own, name) in [
-        ("math", "arithmatex"),
-        ("wikilinks", "wikilinks"),
-        ("emoji", "emoji"),
-        ("marks", "mark"),
-        ("includes", "snippets"),
-    ] {
-        out.set_entry("markdown", own, has(name));
-    }
-    out.set("markdown.shortcodes", false);
-    out.set("markdown.indented_html", true);
-    out.set("markdown.toc_marker", true);
-    let fences =
-        extension("superfences").map(|options| options.key("custom_fences").items()).unwrap_or_default();
-    if fences.iter().any(|fence| fence.key("name").text().as_deref() == Some("mermaid")) {
-        // Material loads it from there too.
-        out.set("markdown.mermaid_script", "https://unpkg.com/mermaid@11/dist/mermaid.min.js");
-    }
-    let optional = [
-        ("keys", has("keys")),
-        ("icons", has("emoji")),
-        ("abbreviations", has("abbr") || has("extra")),
-        ("annotations", has("superfences") || has("highlight")),
-        ("superscripts", has("caret") || has("tilde")),
-        ("math_brackets", has("arithmatex")),
-        ("smart_punctuation", has("smarty")),
-        ("hard_breaks", has("nl2br")),
-    ];
-    optional.into_iter().for_each(|(own, is_on)| out.set_entry("markdown", own, is_on.then_some(true)));
-    let has_own_ids = extension("toc").is_some_and(|toc| toc.key("slugify").exists());
-    out.set("markdown.heading_ids", if has_own_ids { "mkdocs-unicode" } else { "mkdocs" });
-    if let Some(snippets) = extension("snippets") {
-        let docs = config.key("docs_dir").text().unwrap_or("docs".into());
-        let paths =
-            snippets.key("base_path").texts().into_iter().map(|path| tidy(&path.replace("$docs_dir", &docs)));
-        let paths: Vec<_> = paths.collect();
-        let appended = snippets.key("auto_append").texts();
-        out.set("markdown.include_paths", (!paths.is_empty()).then(|| list(paths)));
-        out.set("markdown.append", (!appended.is_empty()).then(|| list(appended)));
-    }
-    let names = extensions.iter().map(|(name, _)| name.clone());
-    let is_unknown = |name: &String| name != "pymdownx" && !is_among(KNOWN_EXTENSIONS, &short(name));
-    out.leave_out_named("Markdown extension", names.filter(is_unknown));
-}
-
-fn plugins(out: &mut Translation, config: &Node) -> Result<()> {
-    let mut unknown = Vec::new();
-    for (name, options) in config.key("plugins").named() {
-        match name.trim_start_matches("material/") {
-            _ if options.key("enabled").value.as_bool() == Some(false) => {}
-            "search" | "minify" | "offline" | "optimize" | "section-index" => {}
-            "redirects" => redirects(out, &options, config),
-            "blog" => blog(out, &options),
-            "exclude" => {
-                for pattern in options.key("glob").texts() {
-                    // Here `*` passes slashes.
-                    out.ignore(
-                        &format!("content/{}", pattern.replacen('*', "**/*", 1).replace("***", "*")),
-                        &options,
-                    )?;
-                }
-                unknown.extend(options.key("regex").exists().then(|| "exclude (its `regex`)".to_owned()));
-            }
-            _ => unknown.push(name),
-        }
-    }
-    out.leave_out_named("plugin", unknown);
-    Ok(())
-}
-
-fn redirects(out: &mut Translation, options: &Node, config: &Node) {
-    let suffix = if config.key("use_directory_urls").is_off() { ".html" } else { "/" };
-    let redirects = options.key("redirect_maps").entries().into_iter().filter_map(|(old, new)| {
-        let stem = old.strip_suffix(".md").unwrap_or(&old);
-        let old = match stem.rsplit_once('/').unwrap_or(("", stem)) {
-            (folder, "index" | "README") => format!("{folder}/"),
-            _ => format!("{stem}{suffix}"),
-        };
-        Some((old, Value::from(new.text()?)))
-    });
-    out.set("redirects", Value::from_iter(redirects));
-}
-
-/// Material's blog plugin.
-fn blog(out: &mut Translation, options: &Node) {
-    let text = |key: &str, default: &str| options.key(key).text().unwrap_or(default.to_owned());
-    let folder = tidy(&text("blog_dir", "blog"));
-    let posts = lookup::join("content", &text("post_dir", "{blog}/posts").replace("{blog}", &folder));
-    let date = text("post_url_date_format", "yyyy/MM/dd");
-    let date = date.replace("dd", ":day").replace("MM", ":month").replace("yyyy", ":year");
-    let fields = [
-        ("{date}", &*date),
-        ("{slug}", ":slug_or_title"),
-        ("{file}", ":basename"),
-        ("{categories}", ":slugified_categories"),
-    ];
-    let path = fields
-        .iter()
-        .fold(text("post_url_format", "{date}/{slug}"), |path, (old, new)| path.replace(old, new));
-    out.rule(&format!("{posts}/**"), [("path", format!("{folder}/{path}/").into())]);
-    out.keys(&[("slug", &["slug"]), ("draft", &["draft"])]);
-    let categories =
-        format!("{folder}/{}/", text("categories_url_format", "category/{slug}").replace("{slug}", ":slug"));
-    out.set(
-        "vars.taxonomy_pages",
-        list([Value::record([("name", "categories".into()), ("term_path", categories.into())])]),
-    );
-    out.leave_out("the blog's archive and list of excerpts");
 }

@@ -1,13 +1,15 @@
 //! Jekyll's _config.yml.
 
+mod plugins;
+mod rules;
+
 use std::path::Path;
 
 use super::document::{Document, Node};
-use super::translation::{Translation, list, tidy, with_placeholders};
+use super::translation::{Translation, list, tidy};
 use super::{first_file, survey};
 use crate::diagnostic::Result;
 use crate::template::lookup::join;
-use crate::value::{Map, Value};
 
 const ALWAYS_EXCLUDED: [&str; 4] =
     ["Gemfile", "gemfiles", "node_modules", "vendor/{bundle,cache,gems,ruby}/"];
@@ -15,9 +17,6 @@ const ALWAYS_EXCLUDED: [&str; 4] =
 const BUILD_KEYS: &str = "source destination collections collections_dir defaults exclude include plugins gems \
     whitelist permalink theme remote_theme kramdown markdown highlighter sass feed future timezone keep_files \
     strict_front_matter jekyll-archives base_url";
-/// The plugins whose work gen does itself, without `jekyll-`.
-const KNOWN_PLUGINS: &str = "feed sitemap seo-tag redirect-from jemoji archives relative-links include-cache \
-    optional-front-matter readme-index titles-from-headings default-layout remote-theme";
 
 pub(super) fn find(root: &Path) -> Option<&'static str> {
     first_file(root, &["_config.yml", "_config.yaml", "_config.toml"])
@@ -209,162 +208,9 @@ impl Site<'_> {
             }
         }
     }
-
-    fn permalinks(&self, out: &mut Translation) {
-        let style = permalink(&self.config.key("permalink").text().unwrap_or("date".into()));
-        let suffix = if style.ends_with('/') { "/" } else { ".html" };
-        let mut rule = |pattern: &str, path: String| out.rule(pattern, [("path", path.into())]);
-        rule("content/**", format!(":folder/:basename{suffix}"));
-        rule("content/**/{index,README}.*", String::new());
-        rule("content/404.*", "404.html".to_owned());
-        let posts = self.config.at("collections.posts.permalink").text().map_or(style, |own| permalink(&own));
-        rule("content/**/{_posts,_drafts}/**", posts.clone());
-        // The folders above `_posts` are categories.
-        let mut parents: Vec<_> = self.files.iter().filter_map(|name| posts_parent(name)).collect();
-        parents.dedup();
-        for parent in parents.into_iter().filter(|parent| join("content", parent) != self.collections_folder)
-        {
-            let path = posts.replace(":categories", &format!("{}/:categories", parent.to_lowercase()));
-            rule(&format!("content/{}/_posts/**", globset::escape(parent)), path);
-        }
-        for (name, options) in &self.collections {
-            let own = options.key("permalink").text().unwrap_or(format!("/:collection/:path{suffix}"));
-            let folder = format!("{}/_{name}", self.collections_folder);
-            out.rule(&format!("{}/**", globset::escape(&folder)), [("path", permalink(&own).into())]);
-            let url = own.split(":path").next().filter(|_| own.contains(":path")).unwrap_or(name);
-            let url = url.replace(":collection", name);
-            out.set_entry("pages.folder_urls", &folder["content/".len()..], url.trim_matches('/'));
-        }
-    }
-
-    /// Of the sets that match a page, the one with the longest path wins, and then one with a type.
-    fn defaults(&self, out: &mut Translation) {
-        let scope = |set: &Node, key| set.key("scope").key(key).text().unwrap_or_default();
-        let mut sets = self.config.key("defaults").items();
-        sets.sort_by_key(|set| (scope(set, "path").len(), !scope(set, "type").is_empty()));
-        for set in sets {
-            let Some(pattern) = self.scope_pattern(&scope(&set, "path"), &scope(&set, "type")) else {
-                continue;
-            };
-            let mut rule = Map::from_iter([("match", Value::from(pattern))]);
-            for (key, node) in set.key("values").entries() {
-                match key.as_str() {
-                    "layout" | "match" | "path" | "url" | "draft" => None,
-                    "permalink" => rule.insert("path", node.text().map(|pattern| permalink(&pattern))),
-                    "tags" | "categories" if !node.is_list() => {
-                        rule.insert(&*key, list(node.text().unwrap_or_default().split_whitespace()))
-                    }
-                    _ => rule.insert(&*key, node.value),
-                };
-            }
-            if rule.len() > 1 {
-                out.push("rules", rule);
-            }
-        }
-    }
-
-    /// The glob of the pages that are below `path` and of the type `kind`, if there can be any.
-    fn scope_pattern(&self, path: &str, kind: &str) -> Option<String> {
-        let is_in_collection = path.starts_with('_') && !self.files.iter().any(|name| name.starts_with(path));
-        let below = join(if is_in_collection { &self.collections_folder } else { "content" }, path);
-        let folder = format!("_{kind}");
-        Some(match kind {
-            "pages" | "page" if below == "content" => {
-                // A glob cannot leave out the collections, but it can name the other folders.
-                let collections = self.collections.iter().map(|(name, _)| format!("_{name}"));
-                let known: Vec<_> = collections.chain(["_posts".into(), "_drafts".into()]).collect();
-                let has_own = self.config.key("include").texts().into_iter();
-                let included = has_own.filter(|name| name.starts_with('_') && !known.contains(name));
-                format!(
-                    "content/{{*,[!_]*/**{}}}",
-                    String::from_iter(included.map(|name| format!(",{}/**", tidy(&name))))
-                )
-            }
-            _ if ["", "pages", "page"].contains(&kind) || path.split('/').any(|part| part == folder) => {
-                format!("{{{below},{below}/**}}")
-            }
-            _ if path.starts_with('_') => return None,
-            _ => format!("{below}/**/{folder}/**"),
-        })
-    }
-
-    fn plugins(&self, out: &mut Translation) {
-        let mut plugins = self.plugin_names();
-        let has = |name: &str| plugins.iter().any(|known| known == name);
-        if has("jekyll-feed") || self.files.iter().any(|name| name == "feed.xml") || self.has_posts() {
-            self.feeds(out);
-        }
-        if has("jekyll-archives") {
-            let archives = self.config.key("jekyll-archives");
-            let enabled = archives.key("enabled").texts();
-            for (name, one) in [("tags", "tag"), ("categories", "category")] {
-                let path = archives.key("permalinks").key(one).text().unwrap_or(format!("/{one}/:name/"));
-                let path = path.trim_start_matches('/').replace(":name", ":slug");
-                if enabled.iter().any(|kind| kind == name || kind == "all") {
-                    out.push(
-                        "vars.taxonomy_pages",
-                        Value::record([("name", name.into()), ("term_path", path.into())]),
-                    );
-                }
-            }
-            let by_date =
-                enabled.iter().filter(|kind| ["year", "month", "day", "all"].contains(&kind.as_str()));
-            by_date.take(1).for_each(|_| out.leave_out("archives by date"));
-        }
-        plugins.retain(|name| {
-            !KNOWN_PLUGINS.split(' ').any(|known| known == name.trim_start_matches("jekyll-"))
-        });
-        out.leave_out_named("plugin", plugins);
-    }
-
-    fn feeds(&self, out: &mut Translation) {
-        let options = self.config.key("feed");
-        let mut feed = |path: String, folder: &str, term: Option<(&str, &str)>| {
-            let (taxonomy, term) = term.unzip();
-            let path = path.trim_start_matches('/');
-            let fields = [
-                ("path", path.into()),
-                ("folder", folder.into()),
-                ("taxonomy", taxonomy.into()),
-                ("term", term.into()),
-            ];
-            out.push("vars.feed_files", Value::record(fields));
-        };
-        feed(options.key("path").text().unwrap_or("feed.xml".into()), "_posts", None);
-        // Sites that wrote their own feed keep its URL.
-        for own in ["rss.xml", "atom.xml"].into_iter().filter(|own| self.files.iter().any(|name| name == own))
-        {
-            feed(own.to_owned(), "_posts", None);
-        }
-        for category in options.key("categories").texts() {
-            feed(format!("feed/{category}.xml"), "_posts", Some(("categories", &category)));
-        }
-        for (name, own) in options.key("collections").named().into_iter().filter(|(name, _)| name != "posts")
-        {
-            feed(own.key("path").text().unwrap_or(format!("feed/{name}.xml")), &format!("_{name}"), None);
-        }
-        out.set("vars.feed_length", options.key("posts_limit").number());
-    }
 }
 
 /// The folder that holds the `_posts` in which a file is.
 fn posts_parent(file: &str) -> Option<&str> {
     if file.starts_with("_posts/") { Some("") } else { file.split_once("/_posts/").map(|(parent, _)| parent) }
-}
-
-/// A permalink style or pattern, with gen's placeholders.
-fn permalink(written: &str) -> String {
-    let pattern = match written {
-        "date" => "/:categories/:year/:month/:day/:title.html",
-        "pretty" => "/:categories/:year/:month/:day/:title/",
-        "ordinal" => "/:categories/:year/:y_day/:title.html",
-        "weekdate" => "/:categories/:year/W:week/:short_day/:title.html",
-        "none" => "/:categories/:title.html",
-        pattern => pattern,
-    };
-    with_placeholders(&pattern.replace(":output_ext", ".html"), |name| match name {
-        "title" => Some("pretty_slug"),
-        "slug" => Some("plain_slug"),
-        _ => None,
-    })
 }
