@@ -1,8 +1,11 @@
 //! The settings under `[pages]`: which files are pages, how their front matter is read, and their URLs.
 
+use std::collections::BTreeMap;
+
 use super::table::Table;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::paths::{SlugStyle, check_tidy};
+use crate::template::lookup::join;
 use crate::value::{Map, Value};
 
 const KEYS: [&str; 22] = [
@@ -98,8 +101,9 @@ pub(crate) struct PageSettings {
     pub top_sections: bool,
     /// The suffix of each language, and the folder below `content/` that its pages are read as being in.
     pub languages: Vec<(String, String)>,
-    /// With `nav_only`, the paths from `content/` that `nav` names, sorted.
-    pub only: Option<Vec<String>>,
+    pub nav_only: bool,
+    /// The paths from `content/` that `nav` names, each with the first title that it has there.
+    nav_titles: BTreeMap<String, Option<String>>,
     /// Each of gen's keys, and the keys of the front matter that give it.
     pub keys: Vec<(String, Vec<String>)>,
     pub ignore_case: bool,
@@ -143,7 +147,8 @@ impl PageSettings {
             bundles: choice(&table, "bundles", &bundles)?,
             top_sections: flag("top_sections", false)?,
             languages: folders(&table.table("languages")?)?,
-            only: flag("nav_only", false)?.then(|| pages_in(top.get("nav"))),
+            nav_only: flag("nav_only", false)?,
+            nav_titles: nav_titles(top.get("nav")),
             keys: keys.collect::<Result<_>>()?,
             ignore_case: flag("ignore_case", false)?,
             split: table.texts("split")?.unwrap_or_default(),
@@ -158,6 +163,11 @@ impl PageSettings {
     /// Whether a way to hide a page is honoured. `None` if gen.toml does not say.
     pub fn hides(&self, way: Hiding) -> Option<bool> {
         self.hide[way as usize]
+    }
+
+    /// If `nav` names the input, the title that it gives it, if any.
+    pub fn in_nav(&self, name: &str) -> Option<Option<&str>> {
+        self.nav_titles.get(name.strip_prefix("content/")?).map(Option::as_deref)
     }
 
     /// Splits a path below `content/` into the folder of its language and the rest.
@@ -229,13 +239,15 @@ fn hide(table: &Table, found: &mut Vec<Diagnostic>) -> Result<[Option<bool>; Hid
     Ok(hide)
 }
 
-fn pages_in(nav: Option<&Value>) -> Vec<String> {
-    let (mut pages, mut waiting) = (Vec::new(), Vec::from_iter(nav.cloned()));
+fn nav_titles(nav: Option<&Value>) -> BTreeMap<String, Option<String>> {
+    let (mut titles, mut waiting) = (BTreeMap::new(), Vec::from_iter(nav));
     while let Some(entry) = waiting.pop() {
-        pages.extend(entry.as_str().map(|path| crate::template::lookup::join("", path)));
-        waiting.extend(entry.as_list().unwrap_or_default().iter().cloned());
-        waiting.extend(["page", "children"].iter().filter_map(|key| entry.as_map()?.get_str(key).cloned()));
+        let field = |key| entry.as_map()?.get_str(key);
+        if let Some(path) = field("page").unwrap_or(entry).as_str() {
+            let title = field("title").and_then(Value::as_str).map(str::to_owned);
+            titles.entry(join("", path)).or_insert(title);
+        }
+        waiting.extend(field("children").unwrap_or(entry).as_list().unwrap_or_default().iter().rev());
     }
-    pages.sort();
-    pages
+    titles
 }

@@ -87,6 +87,7 @@ impl Page {
         let updated = updated.or_else(|| reader.other_date(&["lastmod", "last_modified_at", "modified"]));
         let is_templated = reader.flag("templated")?.unwrap_or(false);
         let heading = file.heading.as_deref().filter(|heading| !(is_templated && heading.contains("{{")));
+        let heading = heading.or_else(|| settings.pages.in_nav(&inputs.files[input].name)?);
         let fallback_title =
             || heading.unwrap_or(if own_name.is_empty() { name.stem } else { &own_name }).into();
         let tags = terms(&values, "tags").map_err(|error| reader.locate("tags", error));

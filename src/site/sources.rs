@@ -40,10 +40,8 @@ impl Sources {
             pages.extend(html);
             pages.sort_unstable();
         }
-        if let Some(named) = &settings.only {
-            pages.retain(|&input| {
-                named.binary_search_by(|path| path.as_str().cmp(&name(input)["content/".len()..])).is_ok()
-            });
+        if settings.nav_only {
+            pages.retain(|&input| settings.in_nav(name(input)).is_some());
         }
         diagnostics.extend(pages.iter().filter_map(|&input| language_suffix(inputs, input)));
         if settings.readme {

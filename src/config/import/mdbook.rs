@@ -113,6 +113,7 @@ fn appearance(out: &mut Translation, html: &Node) {
         out.leave_out_folder("the theme", &theme);
     }
     out.set("vars.search", html.at("search.enable").is_off().then_some(false));
+    out.set("vars.child_cards", false);
     out.set("vars.print_page", !html.at("print.enable").is_off());
 }
 

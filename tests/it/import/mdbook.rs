@@ -27,9 +27,11 @@ fn only_the_chapters_of_the_summary_are_published() {
     assert_builds(
         &project,
         "book",
-        "2020-01-01-end.html a.png index.html old/a.html preface.html start/deep.html start/index.html thanks.html theme/extra.css",
+        "2020-01-01-end.html a.png index.html old/a.html preface.html print.html start/deep.html start/index.html thanks.html theme/extra.css",
     );
     assert_has(&project.read("book/old/a.html"), &["url=/thanks.html#x"]);
+    assert_has(&project.read("book/print.html"), &["Text of preface", "Text of start/deep"]);
+    assert_has(&project.read("book/start/deep.html"), &["rel=\"next\" href=\"/2020-01-01-end.html\""]);
     assert_has(&project.read("book/index.html"), &["url=/preface.html"]);
     assert_has(&project.read("book/thanks.html"), &["href=\"/theme/extra.css\""]);
 }

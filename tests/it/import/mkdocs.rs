@@ -58,6 +58,8 @@ fn the_yaml_may_inherit_read_the_environment_and_name_python_objects() {
         &["title = \"Plain\"", "footer = \"Us\"", "logo = \"logo.svg\"", edit_url],
     );
     project.build();
+    let links = ["<img src=\"/logo.svg\"", "href=\"https://github.com/a/b/edit/master/docs/a%20b.md\""];
+    assert_has(&project.read("site/a b/index.html"), &links);
     assert!(project.command(&["build"]).env("KITCHEN_NAME", "Named").output().unwrap().status.success());
     assert_has(&project.read("site/index.html"), &["<title>Named</title>"]);
 }
@@ -84,4 +86,15 @@ fn the_files_of_the_other_generator_are_overwritten_only_by_force() {
     assert_eq!(project.read("site/index.html"), "Old");
     project.build_with(&["--force"]);
     assert_has(&project.read("site/index.html"), &["New"]);
+}
+
+#[test]
+fn nav_orders_the_pages_and_titles_those_without_a_heading() {
+    let config = "theme: {features: [navigation.indexes]}\nnav:\n- Guide: [g/index.md, Last step: g/z.md, g/a.md]\n- Chat: https://example.org/";
+    let project =
+        foreign(&[("mkdocs.yml", config), ("docs/g/index.md", ""), ("docs/g/z.md", ""), ("docs/g/a.md", "")]);
+    project.build();
+    let parts =
+        ["<h1>Last step</h1>", "rel=\"prev\" href=\"/g/\"", "rel=\"next\" href=\"/g/a/\"", ">Chat</a>"];
+    assert_has(&project.read("site/g/z/index.html"), &parts);
 }

@@ -172,6 +172,7 @@ impl<'a> Site<'a> {
             "markdown.superscripts",
             (has_extra("superscript") || has_extra("subscript")).then_some(true),
         );
+        out.set("markdown.term_ids", goldmark.at("parser.autoDefinitionTermID").flag());
         out.set("markdown.marks", has_extra("mark"));
         out.set("markdown.includes", false);
         out.set("markdown.wikilinks", false);

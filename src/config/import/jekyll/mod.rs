@@ -192,6 +192,8 @@ impl Site<'_> {
         if !is_blog {
             return;
         }
+        out.rule("content/**", [("post", false.into())]);
+        out.rule("content/**/{_posts,_drafts}/**", [("post", true.into())]);
         let header = self.config.key("header_pages").texts();
         let header = Vec::from_iter(header.iter().map(|name| globset::escape(name))).join(",");
         let header = if header.is_empty() { "*.{md,markdown},_pages/*.{md,markdown}" } else { &header };

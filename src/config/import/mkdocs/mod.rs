@@ -128,6 +128,7 @@ fn edit_url(config: &Node, docs: &str) -> Option<String> {
 
 fn appearance(out: &mut Translation, config: &Node) {
     let theme = config.key("theme");
+    out.set("vars.child_cards", false);
     out.set("site.logo", theme.key("logo").text_if_any());
     out.set("site.icon", theme.key("favicon").text_if_any());
     let primary =
