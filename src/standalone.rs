@@ -10,6 +10,7 @@ use crate::languages::LANGUAGES;
 use crate::limits::exceeded;
 use crate::markdown::Highlighter;
 use crate::once_map::OnceMap;
+use crate::openapi;
 use crate::paths::slashed;
 use crate::paths::url::{encode_link, is_external};
 use crate::template::{CallSite, Host, Query, Request, Settings, Syntax, Target, Template, Unparsed, lookup};
@@ -34,7 +35,9 @@ struct StandaloneHost {
     roots: Vec<PathBuf>,
     templates: OnceMap<(String, Option<Syntax>), Found>,
     highlighter: Highlighter,
-    api_models: crate::openapi::Models,
+    api_models: openapi::Models,
+    /// The file that the model came from, beside which `$ref` looks for others.
+    model_path: Option<String>,
     target: Target,
 }
 
@@ -65,6 +68,10 @@ pub(crate) fn render_file(file: &StandaloneFile) -> Result<String> {
         roots: folders.iter().filter_map(|folder| folder.canonicalize().ok()).collect(),
         templates: OnceMap::default(),
         api_models: Default::default(),
+        model_path: match file.model.first() {
+            Some(DataSource::File(path)) => Some(slashed(path)),
+            _ => None,
+        },
         highlighter: Highlighter::new(Box::new(|| None)),
         target: Target::of_path(LANGUAGES.split_suffix(&name).0),
     };
@@ -131,6 +138,18 @@ impl StandaloneHost {
     }
 }
 
+impl openapi::Files for StandaloneHost {
+    fn path_of(&self, _document: &Value) -> Option<String> {
+        self.model_path.clone()
+    }
+
+    fn load(&self, path: &str) -> Result<Value> {
+        let bytes = self.read_inside(path)?;
+        let bytes = bytes.ok_or_else(|| Diagnostic::error(format!("there is no file `{path}`")))?;
+        with_warnings(|options, warnings| file_value(path, bytes, true, options, warnings))
+    }
+}
+
 impl Host for StandaloneHost {
     fn settings(&self) -> &Settings {
         &self.settings
@@ -178,8 +197,8 @@ impl Host for StandaloneHost {
         }
     }
 
-    fn openapi(&self, document: &Value) -> Result<Value> {
-        self.api_models.get(document, self.settings().limits)
+    fn openapi(&self, document: &Value, options: &openapi::Options) -> Result<Value> {
+        self.api_models.get(document, options, self, self.settings().limits)
     }
 
     fn highlighter(&self) -> Option<&Highlighter> {

@@ -1,4 +1,4 @@
-//! Bounds on one description, which references can make far larger than its text.
+//! Bounds on one OpenAPI document, which references can make far larger than its text.
 
 use std::cell::{Cell, OnceCell};
 
@@ -10,7 +10,7 @@ pub(super) const RECORD: usize = 256;
 const STEPS_PER_VISIT: usize = 4;
 const BYTES_PER_STEP: usize = 16;
 
-/// Once a limit is passed, the description reads as empty. So all work soon ends, and only the
+/// Once a limit is exceeded, the document reads as empty. So all work soon ends, and only the
 /// outermost caller has an error to handle.
 pub(super) struct Budget {
     limits: Limits,
@@ -38,13 +38,18 @@ impl Budget {
 
     /// Whether the schema at `pointer` may have this many bases above one another.
     pub fn descend(&self, depth: usize, pointer: &str) -> bool {
-        let fault = format_args!("has too long a chain of `$ref` and `allOf` at {pointer}");
-        self.allows("nesting", self.limits.nesting, depth, fault)
+        let problem = format_args!("has too long a chain of `$ref` and `allOf` at {pointer}");
+        self.allows("nesting", self.limits.nesting, depth, problem)
     }
 
-    fn allows(&self, name: &str, limit: usize, used: usize, fault: impl std::fmt::Display) -> bool {
+    /// Whether an overlay may nest values this deep.
+    pub fn nest(&self, depth: usize) -> bool {
+        self.allows("nesting", self.limits.nesting, depth, "is nested too deeply by an overlay")
+    }
+
+    fn allows(&self, name: &str, limit: usize, used: usize, problem: impl std::fmt::Display) -> bool {
         if used > limit {
-            self.error.get_or_init(|| exceeded(name, limit, &format!("this OpenAPI description {fault}")));
+            self.error.get_or_init(|| exceeded(name, limit, &format!("this OpenAPI document {problem}")));
         }
         self.error.get().is_none()
     }

@@ -8,50 +8,48 @@ use foldhash::{HashMap, HashSet};
 use percent_encoding::percent_decode_str;
 
 use super::budget::Budget;
-use super::node::Node;
-use crate::diagnostic::{Diagnostic, Result};
-use crate::value::Value;
+use super::node::{Node, place, split_file};
+use super::readers::Bundle;
 
 /// How many references or aliases in a row are followed.
 pub(super) const LONGEST_CHAIN: usize = 64;
 
 pub(super) struct Document<'d> {
     pub root: Node<'d>,
+    bundle: &'d Bundle,
     warnings: RefCell<BTreeSet<String>>,
     /// The references in each list that [`Self::lists_any`] was asked about, by its pointer.
     listed: RefCell<HashMap<EcoString, HashSet<EcoString>>>,
 }
 
 impl<'d> Document<'d> {
-    pub fn new(value: &'d Value, budget: &'d Budget) -> Result<Self> {
-        let root = Node { value, pointer: "#".into(), budget };
-        let version = root.text("openapi");
-        if root.has("swagger") {
-            return Err(Diagnostic::error(
-                "this is a Swagger 2.0 document; `openapi` reads OpenAPI 3.0 and 3.1",
-            )
-            .help("convert it first, for example with swagger2openapi"));
-        }
-        if value.as_map().is_none() || version.is_empty() {
-            let found = value.kind().noun();
-            return Err(Diagnostic::error(format!(
-                "`openapi` needs an OpenAPI document, and this is {found} with no `openapi` version"
-            ))
-            .help("pass the parsed document, as in `openapi(data.api)`"));
-        }
-        if version.split('.').next() != Some("3") {
-            return Err(Diagnostic::error(format!("`openapi` reads OpenAPI 3.0 and 3.1, not {version}")));
-        }
-        Ok(Self { root, warnings: RefCell::default(), listed: RefCell::default() })
+    pub fn new(bundle: &'d Bundle, budget: &'d Budget) -> Self {
+        let root = Node { value: &bundle.root, pointer: "#".into(), budget };
+        let warnings = RefCell::new(bundle.warnings.iter().cloned().collect());
+        Self { root, bundle, warnings, listed: RefCell::default() }
     }
 
     pub fn components(&self, kind: &str) -> Vec<(&'d str, Node<'d>)> {
         self.root.get("components").map(|components| components.entries(kind)).unwrap_or_default()
     }
 
+    /// The map of the schemas that have a name.
+    pub fn schemas(&self) -> Option<Node<'d>> {
+        if self.root.has("swagger") {
+            self.root.get("definitions")
+        } else {
+            self.root.get("components")?.get("schemas")
+        }
+    }
+
+    /// The schema that a discriminator maps to, by a reference or by its name.
+    pub fn mapped(&self, target: &str) -> Option<Node<'d>> {
+        self.find(target).ok().or_else(|| self.schemas()?.get(target.rsplit('/').next()?))
+    }
+
     pub fn warn(&self, pointer: &str, message: &str) {
         if self.root.budget.keep(pointer.len() + message.len()) {
-            self.warnings.borrow_mut().insert(format!("OpenAPI {pointer}: {message}"));
+            self.warnings.borrow_mut().insert(format!("OpenAPI {}: {message}", place(pointer)));
         }
     }
 
@@ -65,10 +63,13 @@ impl<'d> Document<'d> {
             return Err(String::new());
         }
         let Some(fragment) = reference.strip_prefix('#') else {
-            return Err(format!("`{reference}` is in another file, which is not read"));
+            return Err(format!("`{reference}` is a URL, and only files are read"));
         };
-        let missing = || format!("`{reference}` leads nowhere");
         let fragment = percent_decode_str(fragment).decode_utf8_lossy();
+        let missing = || match split_file(&fragment).0.and_then(|file| self.bundle.unread.get(&file)) {
+            Some(reason) => format!("`{}` cannot be read ({reason})", place(&fragment)),
+            None => format!("`{}` leads nowhere", place(&fragment)),
+        };
         let mut steps = fragment.strip_prefix('/').ok_or_else(missing)?.split('/');
         steps.try_fold(self.root.clone(), |node, step| node.step(step)).ok_or_else(missing)
     }
@@ -88,21 +89,21 @@ impl<'d> Document<'d> {
         pointers.any(|pointer| self.root.budget.visit(1, 0) && references.contains(pointer))
     }
 
+    /// `start` and each place that its references lead through, or why they end nowhere.
+    pub fn chain(&self, start: &Node<'d>) -> Result<Vec<Node<'d>>, String> {
+        let mut chain = vec![start.clone()];
+        while let Some(reference) = chain[chain.len() - 1].str("$ref") {
+            if chain.len() >= LONGEST_CHAIN {
+                return Err("its references form a loop or too long a chain".to_owned());
+            }
+            chain.push(self.find(reference)?);
+        }
+        Ok(chain)
+    }
+
     /// Follows the references to a parameter, a response or the like. Warns if that fails.
     pub fn resolve(&self, start: &Node<'d>) -> Option<Node<'d>> {
-        let (mut node, mut fault) =
-            (start.clone(), "its references form a loop or too long a chain".to_owned());
-        for _ in 0..LONGEST_CHAIN {
-            match node.str("$ref").map(|reference| self.find(reference)) {
-                None => return Some(node),
-                Some(Ok(target)) => node = target,
-                Some(Err(reason)) => {
-                    fault = reason;
-                    break;
-                }
-            }
-        }
-        self.warn(&start.pointer, &format!("{fault}, so what it describes is unknown"));
-        None
+        let warn = |reason| self.warn(&start.pointer, &format!("{reason}, so what it describes is unknown"));
+        self.chain(start).map_err(warn).ok()?.pop()
     }
 }

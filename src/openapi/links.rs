@@ -1,14 +1,17 @@
-//! What depends on how schemas refer to each other: cycles, inherited nullability, and uploads.
+//! What depends on how schemas refer to each other: cycles and inherited nullability.
 
-use super::budget::{Budget, RECORD};
-use super::document::{Document, LONGEST_CHAIN};
-use super::model::{Encoding, Form, Kind, Operation, Schema, Type};
+use super::document::Document;
+use super::model::{Form, Schema, Type};
 use crate::limits::with_stack;
 
-/// Gives a number for each schema, which is the same for schemas that lead to each other.
-pub(super) fn resolve(document: &Document, schemas: &mut [Schema]) -> Vec<usize> {
+/// Settles what aliases and unions stand for. After it, a walk through them always ends.
+pub(super) fn resolve_aliases(document: &Document, schemas: &mut [Schema]) {
     break_empty_cycles(document, schemas);
     spread_nullability(schemas);
+}
+
+/// Gives a number for each schema, which is the same for schemas that lead to each other.
+pub(super) fn cycles(schemas: &[Schema]) -> Vec<usize> {
     let held = schemas.iter().map(|schema| schema.form.types().into_iter().filter_map(Type::held).collect());
     components(&held.collect::<Vec<_>>())
 }
@@ -47,49 +50,6 @@ fn spread_nullability(schemas: &mut [Schema]) {
         schemas[id].nullable = true;
         waiting.append(&mut users[id]);
     }
-}
-
-/// A binary string is a file in a multipart body. Inside JSON it can only be text.
-pub(super) fn mark_uploads(schemas: &mut [Schema], operations: &mut [Operation], budget: &Budget) {
-    let bodies = operations.iter_mut().flat_map(|Operation { body, multipart, .. }| {
-        body.iter_mut().chain(multipart.iter_mut().filter_map(|other| other.body.as_mut()))
-    });
-    for body in bodies.filter(|body| body.content.encoding == Encoding::Multipart) {
-        let Some(id) = unaliased(schemas, &body.content.ty).named() else { continue };
-        let Form::Object { fields, .. } = &schemas[id].form else { continue };
-        if !budget.visit(fields.len(), 0) {
-            return;
-        }
-        let uploads: Vec<_> = fields.iter().map(|field| as_upload(schemas, &field.ty)).collect();
-        let Form::Object { fields, .. } = &mut schemas[id].form else { continue };
-        for (field, upload) in fields.iter_mut().zip(uploads) {
-            if let Some(kind) = upload
-                && budget.keep(RECORD + field.name.len() + field.notes.description.len() + field.ty.size())
-            {
-                field.ty.kind = kind;
-                body.files.push(field.clone());
-            }
-        }
-    }
-}
-
-fn as_upload(schemas: &[Schema], ty: &Type) -> Option<Kind> {
-    let is_file = |ty: &Type| {
-        let ty = unaliased(schemas, ty);
-        ty.kind == Kind::Binary || ty.kind == Kind::String && ty.format.as_deref() == Some("binary")
-    };
-    match &unaliased(schemas, ty).kind {
-        Kind::List(item) if is_file(item) => Some(Kind::List(Box::new(Kind::Binary.into()))),
-        _ => is_file(ty).then_some(Kind::Binary),
-    }
-}
-
-fn unaliased<'a>(schemas: &'a [Schema], ty: &'a Type) -> &'a Type {
-    let chain = std::iter::successors(Some(ty), |ty| match &schemas[ty.named()?].form {
-        Form::Alias(other) => Some(other),
-        _ => None,
-    });
-    chain.take(LONGEST_CHAIN).last().unwrap_or(ty)
 }
 
 /// Numbers the strongly connected components of a graph, by Kosaraju's two walks.

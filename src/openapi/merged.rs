@@ -1,4 +1,4 @@
-//! A schema together with all that it takes in through `$ref` and `allOf`.
+//! A schema together with all that it inherits through `$ref` and `allOf`.
 
 use ecow::EcoString;
 use foldhash::{HashMap, HashSet};
@@ -26,15 +26,28 @@ const STRUCTURE: [&str; 9] = [
 pub(super) struct Part<'d> {
     pub node: Node<'d>,
     pub words: EcoString,
+    /// Other definitions of the same property, which it extends as if by `allOf`.
+    pub bases: Vec<Part<'d>>,
 }
 
 impl<'d> Part<'d> {
     pub fn new(node: Node<'d>, words: impl Into<EcoString>) -> Self {
-        Self { node, words: words.into() }
+        Self { node, words: words.into(), bases: Vec::new() }
     }
 
     pub fn named_by_place(node: Node<'d>) -> Self {
-        Self { words: node.words().into(), node }
+        let words = node.words();
+        Self::new(node, words)
+    }
+
+    /// The same schema under other words.
+    pub fn named(&self, words: impl Into<EcoString>) -> Self {
+        Self { words: words.into(), ..self.clone() }
+    }
+
+    /// What tells it from any other part.
+    pub fn key(&self) -> EcoString {
+        self.bases.iter().fold(self.node.pointer.clone(), |key, base| key + base.node.pointer.clone())
     }
 
     pub fn inner(&self, node: Node<'d>, word: &str) -> Self {
@@ -72,13 +85,13 @@ pub(super) struct Merged<'d> {
     /// Bases come before what extends them.
     pub parts: Vec<Part<'d>>,
     /// Why a base is missing.
-    pub fault: Option<String>,
+    pub problem: Option<String>,
 }
 
 impl<'d> Merged<'d> {
     pub fn new(document: &Document<'d>, start: &Part<'d>) -> Self {
-        let (mut merged, mut seen) = (Self { parts: Vec::new(), fault: None }, HashSet::default());
-        // A part with no depth has had its bases taken in.
+        let (mut merged, mut seen) = (Self { parts: Vec::new(), problem: None }, HashSet::default());
+        // A part with no depth has had its bases added.
         let mut stack = vec![(start.clone(), Some(0))];
         while let Some((part, depth)) = stack.pop() {
             let Some(depth) = depth else {
@@ -98,9 +111,10 @@ impl<'d> Merged<'d> {
             stack[first_base..].reverse();
             match part.node.str("$ref").map(|reference| document.find(reference)) {
                 Some(Ok(node)) => stack.push((Part::named_by_place(node), Some(depth + 1))),
-                Some(Err(fault)) => merged.fault = Some(fault),
+                Some(Err(problem)) => merged.problem = Some(problem),
                 None => {}
             }
+            stack.extend(part.bases.iter().rev().map(|base| (base.clone(), Some(depth))));
         }
         merged
     }
@@ -150,6 +164,17 @@ impl<'d> Merged<'d> {
         }))
     }
 
+    /// The definitions of a list's items.
+    pub fn items(&self) -> Vec<Part<'d>> {
+        let found = self.parts.iter().filter_map(|part| Some(part.inner(part.node.get("items")?, "item")));
+        found.filter(|item| item.node.value.as_map().is_some()).collect()
+    }
+
+    /// Whether the schema is a list of alternatives or of values, which no properties can be added to.
+    fn is_choice(&self) -> bool {
+        ["oneOf", "anyOf", "enum", "const"].iter().any(|keyword| self.last(keyword).is_some())
+    }
+
     pub fn required(&self) -> HashSet<String> {
         let lists = self.parts.iter().filter_map(|part| part.node.list("required"));
         lists.flatten().map(Value::to_string).collect()
@@ -169,6 +194,38 @@ impl<'d> Merged<'d> {
             .filter(|list: &Vec<Part>| list.iter().any(|part| weight(&part.node) > 0))
             .collect()
     }
+}
+
+/// `chosen` as an extension of those `definitions` of the same value that have properties it lacks.
+/// The result is a new type, named by `words`.
+pub(super) fn combined<'d>(
+    document: &Document<'d>,
+    chosen: &Part<'d>,
+    definitions: &[Part<'d>],
+    words: impl FnOnce() -> String,
+) -> Part<'d> {
+    let others = definitions.iter().filter(|other| other.node.pointer != chosen.node.pointer);
+    let bases: Vec<_> = others.filter(|other| adds_properties(document, other, chosen, 0)).cloned().collect();
+    if bases.is_empty() { chosen.clone() } else { Part { bases, ..chosen.named(words()) } }
+}
+
+/// Whether `other` has a property that `chosen` lacks, at any depth up to a few levels.
+fn adds_properties<'d>(document: &Document<'d>, other: &Part<'d>, chosen: &Part<'d>, depth: usize) -> bool {
+    const DEEPEST: usize = 4;
+    if depth > DEEPEST || weight(&other.node) < 2 || other.node.pointer == chosen.node.pointer {
+        return false;
+    }
+    let (other, chosen) = (Merged::new(document, other), Merged::new(document, chosen));
+    if other.is_choice() || chosen.is_choice() || other.problem.is_some() {
+        return false;
+    }
+    let adds_below = |theirs: &[Part<'d>], own: &[Part<'d>]| {
+        let pair = theirs.last().zip(own.last());
+        pair.is_some_and(|(other, chosen)| adds_properties(document, other, chosen, depth + 1))
+    };
+    let own: HashMap<_, _> = chosen.properties().into_iter().collect();
+    let adds = |(name, theirs): &(&str, Vec<_>)| own.get(name).is_none_or(|own| adds_below(theirs, own));
+    !own.is_empty() && other.properties().iter().any(adds) || adds_below(&other.items(), &chosen.items())
 }
 
 pub(super) fn grouped<'d, T>(entries: impl Iterator<Item = (&'d str, T)>) -> Vec<(&'d str, Vec<T>)> {

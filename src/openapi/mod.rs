@@ -1,9 +1,12 @@
 //! An OpenAPI document as a model that suits any programming language. docs/openapi.md describes it.
 //!
-//! `document` follows references, `shape` says what one schema amounts to, `types` and `operations`
-//! build the `model`, `links` adds what depends on all schemas together, and `export` makes it a value.
+//! `readers` make one OpenAPI 3 document of what was published, `document` follows its references,
+//! `shape` says what one schema amounts to, and `types` and `operations` build the `model`. Then
+//! `uploads`, `unions`, `pagination` and `links` add what depends on several schemas, and `export`
+//! makes it all a value.
 
 mod budget;
+mod content;
 mod document;
 mod export;
 mod links;
@@ -12,11 +15,18 @@ mod model;
 mod names;
 mod node;
 mod operations;
+mod options;
+mod pagination;
 mod parameters;
-mod payloads;
+mod readers;
+mod responses;
 mod service;
 mod shape;
+mod streams;
+mod subtypes;
 mod types;
+mod unions;
+mod uploads;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -27,29 +37,51 @@ use crate::limits::Limits;
 use crate::value::Value;
 use budget::Budget;
 use document::Document;
+use operations::Operations;
+pub(crate) use options::Options;
+pub(crate) use readers::{Files, NoFiles};
 use types::Types;
 
 /// The name of the template function, which recorded reads carry too.
 pub(crate) const FUNCTION: &str = "openapi";
 
 /// The model of `root`, which must hold nothing lazy.
-pub(crate) fn model(root: &Value, limits: Limits) -> Result<Value> {
+pub(crate) fn model(root: &Value, options: &Options, files: &dyn Files, limits: Limits) -> Result<Value> {
     let budget = Budget::new(limits);
-    let document = Document::new(root, &budget)?;
-    let mut types = Types::new(&document);
-    let security = service::security_schemes(&document);
-    let mut operations = operations::read(&document, &mut types, &security);
-    let mut schemas = types.finish();
-    links::mark_uploads(&mut schemas, &mut operations, &budget);
-    budget.check()?;
-    let cycles = links::resolve(&document, &mut schemas);
-    let api = export::Export { schemas: &schemas, cycles: &cycles }.api(&document, &operations, &security);
-    budget.check().map(|()| api)
+    let model = build(root, options, files, &budget);
+    // An exceeded limit makes the document read as empty, which explains any other error.
+    budget.check().and(model)
 }
 
-/// Works out each document's model once.
+fn build(root: &Value, options: &Options, files: &dyn Files, budget: &Budget) -> Result<Value> {
+    let bundle = readers::read(root, &options.overlays, files, budget)?;
+    let document = Document::new(&bundle, budget);
+    let mut types = Types::new(&document);
+    let security = service::security_schemes(&document);
+    let mut operations = Operations::read(&document, &mut types, &security)?;
+
+    // What follows is named after all that the document itself names, and so renames none of it.
+    types.define_waiting();
+    operations.add_results(&document, &mut types, options.open_types);
+    subtypes::add(&document, &mut types);
+    let mut schemas = types.finish();
+
+    links::resolve_aliases(&document, &mut schemas);
+    uploads::mark(&mut schemas, &mut operations.list, budget);
+    unions::assign_tags(&mut schemas, budget);
+    if options.open_types {
+        unions::flatten(&mut schemas, budget);
+        subtypes::replace_bases(&mut schemas, &mut operations.list);
+    }
+    operations.add_iterators(&document, &schemas, &options.pagination)?;
+    budget.check()?;
+    let cycles = links::cycles(&schemas);
+    Ok(export::Export { schemas: &schemas, cycles: &cycles }.api(&document, &operations.list, &security))
+}
+
+/// Works out each model once, by the address of its document and its options.
 #[derive(Default)]
-pub(crate) struct Models(Mutex<HashMap<usize, Arc<Entry>>>);
+pub(crate) struct Models(Mutex<HashMap<(usize, String), Arc<Entry>>>);
 
 struct Entry {
     /// Holding it keeps its address from being used again.
@@ -58,12 +90,19 @@ struct Entry {
 }
 
 impl Models {
-    pub fn get(&self, document: &Value, limits: Limits) -> Result<Value> {
-        let Some(map) = document.as_map() else { return model(document, limits) };
+    pub fn get(
+        &self,
+        document: &Value,
+        options: &Options,
+        files: &dyn Files,
+        limits: Limits,
+    ) -> Result<Value> {
+        let Some(map) = document.as_map() else { return model(document, options, files, limits) };
         let new = || Arc::new(Entry { document: document.clone(), model: OnceLock::new() });
+        let key = (std::ptr::from_ref(map).addr(), options.key());
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let entry = entries.entry(std::ptr::from_ref(map).addr()).or_insert_with(new).clone();
+        let entry = entries.entry(key).or_insert_with(new).clone();
         drop(entries);
-        entry.model.get_or_init(|| model(&entry.document, limits)).clone()
+        entry.model.get_or_init(|| model(&entry.document, options, files, limits)).clone()
     }
 }

@@ -3,6 +3,7 @@
 use ecow::{EcoString, eco_format};
 
 use super::budget::Budget;
+use super::readers::FILES;
 use crate::value::Value;
 
 /// A value with its JSON pointer.
@@ -37,7 +38,7 @@ impl<'d> Node<'d> {
 
     fn child(&self, key: &str, value: &'d Value) -> Option<Node<'d>> {
         self.budget.visit(1, self.pointer.len() + key.len()).then(|| {
-            let pointer = eco_format!("{}/{}", self.pointer, key.replace('~', "~0").replace('/', "~1"));
+            let pointer = eco_format!("{}/{}", self.pointer, escaped(key));
             Node { value, pointer, budget: self.budget }
         })
     }
@@ -98,16 +99,54 @@ impl<'d> Node<'d> {
 
     /// Words that name this place: `#/components/schemas/Pet/properties/tag` gives `Pet tag`.
     pub fn words(&self) -> String {
-        const STRUCTURE: [&str; 9] =
-            ["properties", "schema", "content", "allOf", "oneOf", "anyOf", "$defs", "definitions", "paths"];
-        let start = if self.pointer.starts_with("#/components/") { 3 } else { 1 };
-        let steps = self.pointer.split('/').skip(start).enumerate().filter(|(position, step)| {
-            let is_structure =
-                STRUCTURE.contains(step) || step.starts_with("application~1") || step.parse::<u32>().is_ok();
-            (start, *position) == (3, 0) || !is_structure
-        });
-        steps.map(|(_, step)| unescaped(step)).collect::<Vec<_>>().join(" ")
+        words(&self.pointer)
     }
+}
+
+/// Words that name the place at `pointer`. The top of another file is named after the file.
+pub(super) fn words(pointer: &str) -> String {
+    const STRUCTURE: [&str; 9] =
+        ["properties", "schema", "content", "allOf", "oneOf", "anyOf", "$defs", "definitions", "paths"];
+    let is_structure = |step: &str| {
+        STRUCTURE.contains(&step) || step.starts_with("application~1") || step.parse::<u32>().is_ok()
+    };
+    let (file, inner) = split_file(pointer);
+    let steps: Vec<_> = inner.split('/').skip(1).collect();
+    let stem = file.as_deref().map(|path| {
+        let name = path.rsplit('/').next().unwrap_or(path);
+        name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+    });
+    let (name, rest) = match steps.as_slice() {
+        ["components", _, name, rest @ ..] | ["definitions", name, rest @ ..] => (Some(*name), rest),
+        [first, ..] if !is_structure(first) && !["items", "get", "post"].contains(first) => {
+            (None, &steps[..])
+        }
+        _ => (stem, &steps[..]),
+    };
+    let steps = name.into_iter().chain(rest.iter().copied().filter(|step| !is_structure(step)));
+    steps.map(unescaped).collect::<Vec<_>>().join(" ")
+}
+
+/// The other file that a pointer of the bundled document leads into, and the pointer within it.
+pub(super) fn split_file(pointer: &str) -> (Option<String>, &str) {
+    let inner = pointer.strip_prefix('#').unwrap_or(pointer);
+    let Some(rest) = inner.strip_prefix('/').and_then(|rest| rest.strip_prefix(FILES)?.strip_prefix('/'))
+    else {
+        return (None, inner);
+    };
+    let (file, inner) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+    (Some(unescaped(file)), inner)
+}
+
+/// A pointer as the document's author would write it: `pet.yaml#/properties`.
+pub(super) fn place(pointer: &str) -> String {
+    let (file, inner) = split_file(pointer);
+    format!("{}#{inner}", file.unwrap_or_default())
+}
+
+/// A key as a step of a JSON pointer.
+pub(super) fn escaped(key: &str) -> String {
+    key.replace('~', "~0").replace('/', "~1")
 }
 
 fn unescaped(step: &str) -> String {

@@ -4,38 +4,44 @@ use foldhash::HashSet;
 use indexmap::IndexMap;
 
 use super::budget::RECORD;
+use super::content::{FORM_STYLES, is_json, style};
 use super::document::Document;
-use super::merged::{Part, grouped, notes};
+use super::merged::{Part, grouped, listed_values, notes};
 use super::model::{Field, Kind, Notes, Parameter, Style};
 use super::names::{Scope, words};
 use super::node::Node;
-use super::payloads::{FORM_STYLES, is_json, style};
 use super::types::Types;
 
 /// Each location with the styles that it allows. The first is its default.
-const LOCATIONS: [(&str, &[&str]); 4] = [
+const LOCATIONS: [(&str, &[&str]); 5] = [
     ("path", &["simple", "label", "matrix"]),
     ("query", FORM_STYLES),
+    ("querystring", &["form"]),
     ("header", &["simple"]),
-    ("cookie", &["form"]),
+    ("cookie", &["form", "cookie"]),
 ];
 
-/// Those of a path's `item` and of its `operation`, whose ident is `owner`.
+/// The parameters that `owners` declare, which are a path's items and last its operation, whose ident
+/// is `owner`.
 pub(super) fn read<'d>(
     document: &Document<'d>,
     types: &mut Types<'_, 'd>,
     path: &str,
-    [item, operation]: [&Node<'d>; 2],
+    owners: &[Node<'d>],
     owner: &str,
 ) -> Vec<Parameter> {
-    let listed = [item, operation].into_iter().flat_map(|owner| owner.items("parameters"));
+    let operation = &owners[owners.len() - 1];
+    let listed = owners.iter().flat_map(|owner| owner.items("parameters"));
     let listed = listed.filter_map(|at| Some((at.has("$ref"), document.resolve(&at)?)));
     let mut declared = Vec::new();
     for (is_shared, node) in listed {
         let name = node.text("name");
         let Some((location, styles)) = LOCATIONS.into_iter().find(|(known, _)| node.str("in") == Some(known))
         else {
-            document.warn(&node.pointer, "`in` is not path, query, header or cookie, so it is left out");
+            document.warn(
+                &node.pointer,
+                "`in` is not path, query, querystring, header or cookie, so it is left out",
+            );
             continue;
         };
         let key =
@@ -51,7 +57,7 @@ pub(super) fn read<'d>(
     let latest = grouped(declared.iter().map(|entry| (entry.0.as_str(), entry))).into_iter();
     let latest = latest.filter_map(|(_, mut entries)| entries.pop());
     let (in_path, others): (Vec<_>, Vec<_>) = latest
-        .map(|(_, part, location, styles)| parameter(types, part, location, styles))
+        .map(|(_, part, location, styles)| parameter(document, types, part, location, styles))
         .partition(|parameter| parameter.location == "path");
     let mut in_path: IndexMap<_, _> =
         in_path.into_iter().map(|found| (found.field.name.clone(), found)).collect();
@@ -64,7 +70,7 @@ pub(super) fn read<'d>(
             None => {
                 document
                     .warn(&operation.pointer, &format!("no parameter describes `{{{name}}}`, so it is text"));
-                let style = Style { name: "simple", explode: false };
+                let style = Style::new("simple", false);
                 Parameter { field: text_field(name.into()), location: "path", style }
             }
         });
@@ -83,10 +89,11 @@ pub(super) fn read<'d>(
 
 fn text_field(name: String) -> Field {
     let (ident, ty, notes) = (String::new(), Kind::String.into(), Notes::default());
-    Field { name, ident, ty, required: true, read_only: false, write_only: false, notes }
+    Field { name, ident, ty, required: true, read_only: false, write_only: false, in_requests: true, notes }
 }
 
 fn parameter<'d>(
+    document: &Document<'d>,
     types: &mut Types<'_, 'd>,
     part: &Part<'d>,
     location: &'static str,
@@ -96,7 +103,7 @@ fn parameter<'d>(
     let mut field = text_field(node.text("name"));
     let media = node.entries("content").into_iter().next();
     (field.required, field.notes) = (location == "path" || node.flag("required"), notes(node));
-    if let Some(schema) = node.get("schema").or_else(|| media.as_ref()?.1.get("schema")) {
+    if let Some(schema) = node.get("schema").or_else(|| document.resolve(&media.as_ref()?.1)?.get("schema")) {
         let inner = notes(&schema);
         field.notes.default = inner.default;
         if field.notes.description.is_empty() {
@@ -105,6 +112,29 @@ fn parameter<'d>(
         field.ty = types.of(&Part::new(schema, part.words.clone()));
     }
     let has_json = media.is_some_and(|(media_type, _)| is_json(media_type));
-    let style = if has_json { Style { name: "json", explode: false } } else { style(node, styles) };
+    if location == "querystring" {
+        // Its properties are the parameters of the query, unless it is one text.
+        let is_form = field.ty.kind != Kind::String && !has_json;
+        return Parameter {
+            field,
+            location: "query",
+            style: Style::new(if is_form { "form" } else { "whole" }, true),
+        };
+    }
+    let style = if has_json { Style::new("json", false) } else { style(document, node, styles) };
     Parameter { field, location, style }
+}
+
+/// The default of a parameter `Accept`, by which some APIs choose their version.
+pub(super) fn accept<'d>(document: &Document<'d>, owners: &[Node<'d>]) -> Option<String> {
+    let listed =
+        owners.iter().flat_map(|owner| owner.items("parameters")).filter_map(|at| document.resolve(&at));
+    let is_accept = |node: &Node| {
+        node.str("in") == Some("header")
+            && node.str("name").is_some_and(|name| name.eq_ignore_ascii_case("accept"))
+    };
+    let schema = document.resolve(&listed.filter(is_accept).last()?.get("schema")?)?;
+    let only =
+        listed_values(&schema).filter(|values| values.len() == 1).and_then(|values| values[0].as_str());
+    schema.str("default").or(only).map(str::to_owned)
 }

@@ -51,7 +51,19 @@ pub(super) fn security_schemes(document: &Document) -> Vec<SecurityScheme> {
             }
         };
         let (name, description) = ((*name).to_owned(), node.prose("description"));
-        Some(SecurityScheme { name, ident, kind, location: location.into(), parameter, prefix, description })
+        let token_url = node
+            .get("flows")
+            .and_then(|flows| Some(flows.get("clientCredentials")?.str("tokenUrl")?.to_owned()));
+        Some(SecurityScheme {
+            name,
+            ident,
+            kind,
+            location: location.into(),
+            parameter,
+            prefix,
+            token_url,
+            description,
+        })
     });
     schemes.collect()
 }

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::budget::RECORD;
 use super::document::Document;
 use super::merged::{
-    Merged, Part, grouped, has_structure, listed_types, listed_values, says_nullable, weight, whole,
+    Merged, Part, combined, grouped, has_structure, listed_types, listed_values, says_nullable, weight, whole,
 };
 use super::model::{Kind, Member, Type};
 use super::node::Node;
@@ -43,6 +43,8 @@ impl Shape<'_> {
 pub(super) struct Property<'d> {
     pub name: &'d str,
     pub required: bool,
+    /// Whether a schema requires it that inherits it and does not define it.
+    pub is_required_later: bool,
     /// It has the type of any one of these.
     pub schemas: Vec<Part<'d>>,
     /// The definition whose annotations count.
@@ -63,8 +65,8 @@ pub(super) fn shape<'d>(
         return (same, says_nullable(node) || node.items("allOf").any(|base| says_nullable(&base)));
     }
     let merged = Merged::new(document, part);
-    if let Some(fault) = merged.fault {
-        return (Shape::Unknown(fault), false);
+    if let Some(problem) = merged.problem {
+        return (Shape::Unknown(problem), false);
     }
     let mut types = only.map(|name| vec![name]).or_else(|| merged.types());
     let mut nullable = merged.flag("nullable") || merged.flag("x-nullable");
@@ -87,9 +89,9 @@ pub(super) fn shape<'d>(
     }
     let shape = match types.as_deref() {
         _ if !choices.is_empty() => choice(document, &merged, choices),
-        None => single(&merged, implied_type(&merged)),
+        None => single(document, &merged, implied_type(&merged)),
         Some([]) => Shape::Plain(Type { values: vec![Value::NULL], ..Type::default() }),
-        Some([name]) => single(&merged, name),
+        Some([name]) => single(document, &merged, name),
         Some(names) => Shape::Union(names.iter().map(|name| (part.clone(), Some(*name))).collect(), None),
     };
     (shape, nullable)
@@ -103,18 +105,30 @@ fn is_null(node: &Node) -> bool {
 /// The one schema that `part` refers to or wraps, if it adds only annotations.
 fn sole_base<'d>(document: &Document<'d>, part: &Part<'d>) -> Option<Shape<'d>> {
     let requires = |node: &Node| node.field("required").is_some_and(|list| list.as_list().is_some());
-    if has_structure(&part.node) || requires(&part.node) {
+    if has_structure(&part.node) || requires(&part.node) || !part.bases.is_empty() {
         return None;
     }
     let bases: Vec<_> = part.node.items("allOf").filter(|base| weight(base) > 1 || requires(base)).collect();
     match (part.node.str("$ref"), bases.as_slice()) {
         (Some(reference), []) => Some(match document.find(reference) {
             Ok(target) => Shape::Same(Part::named_by_place(target)),
-            Err(fault) => Shape::Unknown(fault),
+            Err(problem) => Shape::Unknown(problem),
         }),
-        (None, [base]) if base.has("$ref") => Some(Shape::Same(Part::new(base.clone(), part.words.clone()))),
+        (None, [base]) if base.has("$ref") && !is_listed_by(document, base, &part.node) => {
+            Some(Shape::Same(Part::new(base.clone(), part.words.clone())))
+        }
         _ => None,
     }
+}
+
+/// Whether `base` refers to a schema that has `subtype` among its alternatives.
+fn is_listed_by(document: &Document, base: &Node, subtype: &Node) -> bool {
+    let Some(base) = base.str("$ref").and_then(|reference| document.find(reference).ok()) else {
+        return false;
+    };
+    ["oneOf", "anyOf"]
+        .iter()
+        .any(|key| document.lists_any(&base, key, [subtype.pointer.as_str()].into_iter()))
 }
 
 fn implied_type(merged: &Merged) -> &'static str {
@@ -131,7 +145,7 @@ fn implied_type(merged: &Merged) -> &'static str {
     }
 }
 
-fn single<'d>(merged: &Merged<'d>, name: &str) -> Shape<'d> {
+fn single<'d>(document: &Document<'d>, merged: &Merged<'d>, name: &str) -> Shape<'d> {
     let text = |keyword| merged.last(keyword).map(|(_, node)| node.own_text());
     let plain = |kind, format| Shape::Plain(Type { kind, format, ..Type::default() });
     let is_raw = text("contentEncoding").map_or(text("contentMediaType").is_some(), |name| name == "binary");
@@ -142,15 +156,19 @@ fn single<'d>(merged: &Merged<'d>, name: &str) -> Shape<'d> {
         "number" => plain(Kind::Number, text("format")),
         "string" if !is_raw => plain(Kind::String, text("format")),
         "string" | "file" => plain(Kind::String, Some("binary".into())),
-        "array" => Shape::List(items(merged)),
-        "object" => object(merged, own_properties(merged)),
+        "array" => Shape::List(items(document, merged)),
+        "object" => object(merged, own_properties(document, merged)),
         "conditional" => Shape::Unknown("`not`, `if` and dynamic references give no type".into()),
         _ => Shape::Unknown(format!("`{name}` is no type of JSON Schema")),
     }
 }
 
 /// A tuple is a list of any of its positions' types.
-fn items<'d>(merged: &Merged<'d>) -> Vec<Part<'d>> {
+fn items<'d>(document: &Document<'d>, merged: &Merged<'d>) -> Vec<Part<'d>> {
+    let definitions = merged.items();
+    if let ([_, .., last], None) = (definitions.as_slice(), merged.last("prefixItems")) {
+        return vec![combined(document, last, &definitions, || inner_words(merged, "item"))];
+    }
     let found = ["prefixItems", "items"].into_iter().filter_map(|keyword| {
         let (owner, node) = merged.last(keyword).filter(|(_, node)| node.value.as_bool().is_none())?;
         let nodes =
@@ -160,8 +178,22 @@ fn items<'d>(merged: &Merged<'d>) -> Vec<Part<'d>> {
     found.flatten().collect()
 }
 
-fn own_properties<'d>(merged: &Merged<'d>) -> Vec<Property<'d>> {
+fn inner_words(merged: &Merged, word: &str) -> String {
+    format!("{} {word}", merged.parts.last().map_or("", |own| own.words.as_str()))
+}
+
+fn own_properties<'d>(document: &Document<'d>, merged: &Merged<'d>) -> Vec<Property<'d>> {
     let required = merged.required();
+    let required_later = merged.parts.iter().flat_map(|Part { node, .. }| {
+        let defines =
+            |name: &str| node.field("properties").and_then(|all| all.as_map()?.get_str(name)).is_some();
+        node.list("required")
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_str)
+            .filter(move |name| !defines(name))
+    });
+    let required_later: HashSet<_> = required_later.collect();
     let properties = merged.properties().into_iter().filter_map(|(name, definitions)| {
         // Of equally detailed definitions, this takes the last, which is the most derived.
         let typed = definitions.iter().max_by_key(|part| weight(&part.node))?.clone();
@@ -171,7 +203,8 @@ fn own_properties<'d>(merged: &Merged<'d>) -> Vec<Property<'d>> {
         (!is_forbidden).then(|| Property {
             name,
             required: required.contains(name),
-            schemas: vec![typed],
+            is_required_later: required_later.contains(name),
+            schemas: vec![combined(document, &typed, &definitions, || inner_words(merged, name))],
             annotated,
         })
     });
@@ -194,7 +227,7 @@ fn object<'d>(merged: &Merged<'d>, properties: Vec<Property<'d>>) -> Shape<'d> {
 }
 
 fn choice<'d>(document: &Document<'d>, merged: &Merged<'d>, choices: Vec<Vec<Part<'d>>>) -> Shape<'d> {
-    let mut properties = own_properties(merged);
+    let mut properties = own_properties(document, merged);
     let has_all = |choice: &Part<'d>| {
         let merged = Merged::new(document, choice);
         let names: HashSet<_> = merged.properties().into_iter().map(|(name, _)| name).collect();
@@ -217,17 +250,19 @@ fn choice<'d>(document: &Document<'d>, merged: &Merged<'d>, choices: Vec<Vec<Par
     while let Some(choice) = waiting.pop() {
         if seen.insert(choice.node.pointer.clone()) {
             let merged = Merged::new(document, &choice);
-            if let Some(fault) = merged.fault {
-                return Shape::Unknown(fault);
+            if let Some(problem) = merged.problem {
+                return Shape::Unknown(problem);
             }
             waiting.extend(merged.choices(document).concat());
-            optional.extend(own_properties(&merged).into_iter().filter(|found| !known.contains(found.name)));
+            optional.extend(
+                own_properties(document, &merged).into_iter().filter(|found| !known.contains(found.name)),
+            );
         }
     }
     for (name, found) in grouped(optional.into_iter().map(|property| (property.name, property))) {
         let annotated = found[0].annotated.clone();
         let schemas = found.into_iter().flat_map(|property| property.schemas).collect();
-        properties.push(Property { name, required: false, schemas, annotated });
+        properties.push(Property { name, required: false, is_required_later: false, schemas, annotated });
     }
     if properties.is_empty() {
         return Shape::Unknown("it must match several lists of alternatives at once".into());

@@ -3,26 +3,22 @@
 use std::collections::VecDeque;
 
 use ecow::{EcoString, eco_format};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::budget::RECORD;
 use super::document::Document;
 use super::merged::{Merged, Part, notes};
-use super::model::{Field, Form, Kind, Notes, Schema, Type, Variant};
+use super::model::{Discriminator, Field, Form, Kind, Notes, Schema, Type, Variant};
 use super::names::Scope;
-use super::node::Node;
+use super::node::{Node, split_file};
 use super::shape::{Property, Shape, shape};
-use crate::value::Value;
 
 /// How deep lists, maps and references to unnamed schemas may nest.
 const DEEPEST: usize = 48;
 
-/// Values, and those of them that are text.
-type Listed = (Vec<Value>, HashSet<EcoString>);
-
 pub(super) struct Types<'a, 'd> {
     document: &'a Document<'d>,
-    schemas: Vec<Schema>,
+    pub schemas: Vec<Schema>,
     names: Scope,
     /// By pointer. `None` while it is being worked out.
     known: HashMap<EcoString, Option<Type>>,
@@ -36,14 +32,23 @@ impl<'a, 'd> Types<'a, 'd> {
         let (names, known) = (Scope::of_files("schema"), HashMap::default());
         let mut types =
             Self { document, schemas: Vec::new(), names, known, waiting: VecDeque::new(), depth: 0 };
-        let declared = document.components("schemas");
+        let declared = document.schemas().map(|all| all.own_entries()).unwrap_or_default();
         let idents = types.names.claim_all(&declared.iter().map(|(name, _)| name).collect::<Vec<_>>());
         for ((name, node), ident) in declared.into_iter().zip(idents) {
-            let part = Part::new(node, ident.as_str());
+            // A name for a schema in another file is that schema, and no alias of it.
+            let is_new = |target: &Node| {
+                split_file(&target.pointer).0.is_some() && !types.known.contains_key(&target.pointer)
+            };
+            let is_bare = node.value.as_map().is_some_and(|map| map.len() == 1);
+            let target =
+                node.str("$ref").filter(|_| is_bare).and_then(|reference| document.find(reference).ok());
+            let part = Part::new(target.filter(is_new).unwrap_or_else(|| node.clone()), ident.as_str());
             let (shape, nullable) = shape(document, &part, None);
             let id = types.add(ident, &part, shape);
             (types.schemas[id].nullable, types.schemas[id].declared_as) = (nullable, Some(name.into()));
-            types.known.insert(part.node.pointer, Some(Kind::Named(id).into()));
+            types.known.extend(
+                [node.pointer, part.node.pointer].map(|pointer| (pointer, Some(Kind::Named(id).into()))),
+            );
         }
         types.define_waiting();
         types
@@ -51,19 +56,12 @@ impl<'a, 'd> Types<'a, 'd> {
 
     pub fn finish(mut self) -> Vec<Schema> {
         self.define_waiting();
-        let tags: Vec<_> = self.schemas.iter().map(implied_tag).collect();
-        for schema in &mut self.schemas {
-            let Form::Union { variants, .. } = &mut schema.form else { continue };
-            for variant in variants.iter_mut().filter(|variant| variant.tag.is_none()) {
-                variant.tag = variant.ty.named().and_then(|id| tags[id].clone());
-            }
-        }
         self.schemas
     }
 
     fn add(&mut self, ident: String, part: &Part<'d>, shape: Shape<'d>) -> usize {
         if part.node.budget.keep(shape.size()) {
-            self.waiting.push_back((self.schemas.len(), Part::new(part.node.clone(), ident.as_str()), shape));
+            self.waiting.push_back((self.schemas.len(), part.named(ident.as_str()), shape));
         }
         self.push(ident, part, notes(&part.node), Form::Alias(Type::default()))
     }
@@ -71,11 +69,12 @@ impl<'a, 'd> Types<'a, 'd> {
     fn push(&mut self, ident: String, part: &Part, notes: Notes, form: Form) -> usize {
         let pointer = part.node.pointer.clone();
         part.node.budget.keep(RECORD + pointer.len());
-        self.schemas.push(Schema { ident, declared_as: None, pointer, notes, nullable: false, form });
+        self.schemas.push(Schema::new(ident, pointer, notes, form));
         self.schemas.len() - 1
     }
 
-    fn define_waiting(&mut self) {
+    /// Gives a form to each schema that has only a name so far.
+    pub fn define_waiting(&mut self) {
         while let Some((id, part, shape)) = self.waiting.pop_front() {
             self.schemas[id].form = match shape {
                 Shape::Enum(base, members) => Form::Enum { base, members },
@@ -94,8 +93,7 @@ impl<'a, 'd> Types<'a, 'd> {
     }
 
     fn narrowed(&mut self, part: &Part<'d>, only: Option<&'d str>) -> Type {
-        let pointer = &part.node.pointer;
-        let key = only.map_or_else(|| pointer.clone(), |name| eco_format!("{pointer}~{name}"));
+        let key = only.map_or_else(|| part.key(), |name| eco_format!("{}~{name}", part.key()));
         match self.known.get(&key) {
             Some(Some(known)) => return self.copy(known),
             Some(None) => return self.unknown(part, "it holds itself, and has no name"),
@@ -159,7 +157,7 @@ impl<'a, 'd> Types<'a, 'd> {
             return self.of(first);
         }
         // By all the places, since an object that holds itself comes here again.
-        let key: EcoString = parts.iter().map(|part| part.node.pointer.as_str()).collect::<String>().into();
+        let key: EcoString = parts.iter().fold(EcoString::from("|"), |key, part| key + part.key());
         if let Some(Some(known)) = self.known.get(&key) {
             return self.copy(known);
         }
@@ -170,8 +168,13 @@ impl<'a, 'd> Types<'a, 'd> {
     }
 
     /// A union of types that are known already, such as those of several responses.
-    pub fn union_of(&mut self, part: &Part<'d>, types: Vec<Type>) -> Type {
-        let form = self.union_form(types.into_iter().map(|ty| (String::new(), ty)).collect(), None);
+    pub fn union_of(
+        &mut self,
+        part: &Part<'d>,
+        types: Vec<Type>,
+        discriminator: Option<Discriminator>,
+    ) -> Type {
+        let form = self.union_form(types.into_iter().map(|ty| (String::new(), ty)).collect(), discriminator);
         if let Form::Alias(ty) = form {
             return ty;
         }
@@ -186,10 +189,13 @@ impl<'a, 'd> Types<'a, 'd> {
             let typed = Merged::new(self.document, &property.schemas[0]);
             let flag = |keyword| typed.flag(keyword) || property.annotated.node.flag(keyword);
             let (read_only, write_only) = (flag("readOnly"), flag("writeOnly"));
+            let ty = self.any_of(&property.schemas);
             Field {
                 name: property.name.into(),
                 ident,
-                ty: self.any_of(&property.schemas),
+                // A server needs a constant, and what a reference to an object requires, to tell what is meant.
+                in_requests: !read_only || property.is_required_later || ty.values.len() == 1,
+                ty,
                 // One type serves requests and responses, and such a field is missing from one of them.
                 required: property.required && !read_only && !write_only,
                 read_only,
@@ -210,19 +216,37 @@ impl<'a, 'd> Types<'a, 'd> {
             let title =
                 choice.node.str("title").filter(|title| title.len() <= 40).or(only).map(str::to_owned);
             let label = title.unwrap_or_else(|| format!("variant {}", position + 1));
-            let ty = self.narrowed(&owner.inner(choice.node, &label), only);
-            let is_inline = ty.named().is_some_and(|id| self.schemas[id].declared_as.is_none());
+            let ty = self.narrowed(&choice.named(format!("{} {label}", owner.words)), only);
+            let is_inline = ty.named().is_some_and(|id| self.schemas[id].name().is_none());
             (if is_inline { label } else { String::new() }, ty)
         });
         let typed = typed.collect();
+        let discriminator = discriminator.and_then(|node| self.discriminator(&node));
         self.union_form(typed, discriminator)
     }
 
+    /// Reads a discriminator, which in Swagger 2.0 is only the name of a property.
+    pub fn discriminator(&mut self, node: &Node<'d>) -> Option<Discriminator> {
+        let field = node.value.as_str().or_else(|| node.str("propertyName"))?.to_owned();
+        let mut schema = |target: &Node<'d>| {
+            let found = self.document.mapped(target.value.as_str()?);
+            if found.is_none() {
+                self.document.warn(&target.pointer, "no schema has this name, so the tag selects none");
+            }
+            self.of(&Part::named_by_place(found?)).named()
+        };
+        let fallback = node.get("defaultMapping").and_then(|target| schema(&target));
+        let mapping = node.entries("mapping").into_iter();
+        let mapping = mapping.filter_map(|(tag, target)| Some((tag.into(), schema(&target)?))).collect();
+        Some(Discriminator { field, mapping, fallback })
+    }
+
     /// Each type may come with a label.
-    fn union_form(&self, typed: Vec<(String, Type)>, discriminator: Option<Node<'d>>) -> Form {
+    fn union_form(&self, typed: Vec<(String, Type)>, discriminator: Option<Discriminator>) -> Form {
         let (mut distinct, mut positions) = (Vec::<(String, Type)>::new(), HashMap::default());
         for (label, ty) in typed {
-            let position = *positions.entry((self.label(&ty), ty.held())).or_insert(distinct.len());
+            let position =
+                *positions.entry((self.label(&ty), ty.held(), ty.holds_bytes())).or_insert(distinct.len());
             match distinct.get_mut(position) {
                 Some((_, known)) => widen(known, ty),
                 None => distinct.push((if label.is_empty() { self.label(&ty) } else { label }, ty)),
@@ -234,52 +258,10 @@ impl<'a, 'd> Types<'a, 'd> {
         if let [(_, only)] = distinct.as_slice() {
             return Form::Alias(only.clone());
         }
-        let field = discriminator.as_ref().and_then(|node| node.str("propertyName"));
-        let mut mapped: HashMap<_, Vec<Value>> = HashMap::default();
-        for (value, target) in discriminator.iter().flat_map(|node| node.entries("mapping")) {
-            let name = target.value.as_str().and_then(|target| target.rsplit('/').next());
-            mapped.entry(name).or_default().push(value.into());
-        }
         let idents =
             Scope::new("variant").claim_all(&distinct.iter().map(|(label, _)| label).collect::<Vec<_>>());
-        let mut listed = HashMap::default();
-        let variants = distinct.into_iter().zip(idents).map(|((_, ty), ident)| {
-            let schema = ty.named().map(|id| &self.schemas[id]);
-            let tag = field.zip(schema).and_then(|(field, schema)| {
-                let name = schema.declared_as.as_deref()?;
-                let values =
-                    mapped.get(&Some(name)).cloned().or_else(|| self.allowed(schema, field, &mut listed));
-                Some((field.to_owned(), values.unwrap_or_else(|| vec![name.into()])))
-            });
-            Variant { ident, ty, tag }
-        });
-        Form::Union { variants: variants.collect(), discriminator: field.map(str::to_owned) }
-    }
-
-    /// The values that a schema lists for one of its properties. `listed` remembers them by definition,
-    /// since many variants may inherit one.
-    fn allowed(
-        &self,
-        schema: &Schema,
-        field: &str,
-        listed: &mut HashMap<EcoString, Option<Listed>>,
-    ) -> Option<Vec<Value>> {
-        let part = Part::new(self.document.find(&schema.pointer).ok()?, "");
-        let properties = Merged::new(self.document, &part).properties();
-        let definitions = properties.into_iter().find(|(name, _)| *name == field)?.1;
-        let definition = definitions.iter().rev().find(|part| {
-            let read = || {
-                let members = Merged::new(self.document, part).members()?;
-                let texts =
-                    members.iter().filter_map(|member| member.value.as_str().map(EcoString::from)).collect();
-                Some((members.into_iter().map(|member| member.value).collect(), texts))
-            };
-            listed.entry(part.node.pointer.clone()).or_insert_with(read).is_some()
-        })?;
-        let (values, texts) = listed[&definition.node.pointer].as_ref()?;
-        // A list that all the variants inherit holds each one's name.
-        let is_shared = texts.contains(schema.declared_as.as_deref()?);
-        (!is_shared && part.node.budget.keep(size_of_val(values.as_slice()))).then(|| values.clone())
+        let variants = distinct.into_iter().zip(idents).map(|((_, ty), ident)| Variant::new(ident, ty));
+        Form::Union { variants: variants.collect(), discriminator }
     }
 
     fn label(&self, ty: &Type) -> String {
@@ -307,12 +289,4 @@ fn widen(ty: &mut Type, other: Type) {
     {
         widen(item, *other);
     }
-}
-
-/// A field that always has the same value tells an object from others.
-fn implied_tag(schema: &Schema) -> Option<(String, Vec<Value>)> {
-    let Form::Object { fields, .. } = &schema.form else { return None };
-    let field =
-        fields.iter().find(|field| field.required && !field.ty.nullable && field.ty.values.len() == 1)?;
-    Some((field.name.clone(), field.ty.values.clone()))
 }

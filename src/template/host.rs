@@ -121,9 +121,9 @@ pub(crate) trait Host: Sync {
         formatted(self.settings().now()?, format)
     }
 
-    /// The model of an OpenAPI document. It is a pure function, which a host may remember.
-    fn openapi(&self, document: &Value) -> Result<Value> {
-        openapi::model(document, self.settings().limits)
+    /// The model of an OpenAPI document. A host may remember it, and may read the files that it names.
+    fn openapi(&self, document: &Value, options: &openapi::Options) -> Result<Value> {
+        openapi::model(document, options, &openapi::NoFiles, self.settings().limits)
     }
 
     /// The result of `derive`. A host may compute it once for all who ask.

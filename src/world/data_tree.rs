@@ -15,6 +15,7 @@ pub(super) struct DataTree {
     pub root: Value,
     /// For each file that was parsed by [`DataTree::load`]: its position and its notes for the cache.
     pub notes: Vec<(usize, Vec<u8>)>,
+    files: Vec<Arc<DataFile>>,
 }
 
 #[derive(Default)]
@@ -79,7 +80,13 @@ impl DataTree {
             notes.extend(note);
         }
         notes.sort();
-        DataTree { root: Value::object(root), notes }
+        DataTree { root: Value::object(root), notes, files }
+    }
+
+    /// The input whose value, which must have been read already, passes `test`.
+    pub fn input_of(&self, test: impl Fn(&Value) -> bool) -> Option<usize> {
+        let passes = |file: &&Arc<DataFile>| matches!(file.parsed.get(), Some((Ok(value), _)) if test(value));
+        self.files.iter().find(passes).map(|file| file.position)
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::formatter;
+use super::{formatter, openapi};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::inputs::Inputs;
 use crate::limits::exceeded;
@@ -28,6 +28,8 @@ pub(crate) enum ExternalRead {
     Formatter(Vec<String>),
     /// A file in the output folder that holds a user's text.
     Output(String),
+    /// A file outside the project that an OpenAPI document refers to, by its path from the root.
+    Referenced(String),
 }
 
 /// `None` for a variable that is not set or a file that is not there.
@@ -105,6 +107,9 @@ impl External {
                 Ok(is_file.then(|| std::fs::read(file).ok()).flatten().map(Arc::from))
             }
             ExternalRead::File(name) => Ok(self.read(name)?.map(Arc::from)),
+            ExternalRead::Referenced(path) => {
+                Ok(openapi::read_referenced(&self.inputs, path)?.map(Arc::from))
+            }
         }
     }
 
@@ -149,6 +154,7 @@ impl ExternalRead {
             ExternalRead::File(name) => name,
             ExternalRead::Formatter(command) => return formatter::files(command, &inputs.settings.root),
             ExternalRead::Output(path) => return vec![joined(&inputs.settings.output, path)],
+            ExternalRead::Referenced(path) => return vec![inputs.settings.root.join(path)],
             _ => return Vec::new(),
         };
         let theme = inputs.settings.theme.as_ref().and_then(|theme| theme.folder.as_ref());

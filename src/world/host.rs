@@ -11,6 +11,7 @@ use crate::diagnostic::{Diagnostic, Result, did_you_mean, stored};
 use crate::inputs::Layer;
 use crate::languages::LANGUAGES;
 use crate::markdown::Highlighter;
+use crate::openapi;
 use crate::paths::url;
 use crate::site::{Taxonomy, is_page};
 use crate::template::vm::SharedCall;
@@ -181,8 +182,8 @@ impl Host for World {
         }
     }
 
-    fn openapi(&self, document: &Value) -> Result<Value> {
-        self.api_models.get(document, self.settings().limits)
+    fn openapi(&self, document: &Value, options: &openapi::Options) -> Result<Value> {
+        self.api_models.get(document, options, self, self.settings().limits)
     }
 
     fn derive(&self, derivation: Derivation) -> Option<Result<Value>> {
@@ -205,9 +206,9 @@ impl Host for World {
 impl World {
     pub fn new_replayer(&self) -> Replayer {
         let world = self.clone();
-        Replayer::new(Arc::new(move |name, value| match name.as_str() {
-            crate::openapi::FUNCTION => world.openapi(value),
-            _ => Err(Diagnostic::error(format!("there is no function `{name}`"))),
+        Replayer::new(Arc::new(move |name, value| match openapi::Options::from_key(name) {
+            Some(options) => world.openapi(value, &options),
+            None => Err(Diagnostic::error(format!("there is no function `{name}`"))),
         }))
     }
 }

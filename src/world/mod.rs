@@ -13,6 +13,7 @@ pub(crate) mod formatter;
 mod host;
 mod links;
 mod navigation;
+mod openapi;
 mod page;
 mod queries;
 mod templates;

@@ -92,8 +92,8 @@ fn a_second_client_leaves_the_first_alone() {
 }
 
 #[test]
-fn a_description_that_is_no_openapi_3_is_one_error() {
+fn a_document_of_an_unknown_version_is_one_error() {
     let project =
-        Project::new(&[("gen.toml", "theme = 'python-client'"), ("data/api.yaml", "swagger: '2.0'")]);
-    project.assert_fails(&["Swagger", "with 1 error."]);
+        Project::new(&[("gen.toml", "theme = 'python-client'"), ("data/api.yaml", "openapi: 4.0.0")]);
+    project.assert_fails(&["not 4.0.0", "with 1 error."]);
 }

@@ -18,7 +18,7 @@ pub(super) const ALL: &[Builtin] = &[
         let value = ask(call, Query::Env)?;
         Ok(if value.is_null() && call.has(1) { call.value(1).clone() } else { value })
     }),
-    builtin(openapi::FUNCTION, &["document"], api_model),
+    builtin(openapi::FUNCTION, &["document", "options?"], api_model),
     builtin("now", &["format?"], |call| {
         let format = call.has(0).then(|| call.text(0)).transpose()?;
         call.vm.host.now(format.as_deref())
@@ -32,9 +32,13 @@ fn ask(call: &mut Call, query: Query) -> Result<Value> {
 
 /// The model's warnings are read with it, so that they come and go with the output's.
 fn api_model(call: &mut Call) -> Result<Value> {
-    let name = Key::new(openapi::FUNCTION);
-    let model = reads::derive(call.value(0), &name, &|document| call.vm.host.openapi(document))
-        .map_err(|error| error.caused_by(Cause::Document))?;
+    let options = if call.has(1) { openapi::Options::read(call.value(1)) } else { Ok(Default::default()) };
+    let derive = |options: openapi::Options| {
+        reads::derive(call.value(0), &options.key().into(), &|document| {
+            call.vm.host.openapi(document, &options)
+        })
+    };
+    let model = options.and_then(derive).map_err(|error| error.caused_by(Cause::Document))?;
     for warning in model.field(&Key::new("warnings"))?.to_list()?.iter() {
         reads::warn(Diagnostic::warning("openapi", warning.to_string()));
     }

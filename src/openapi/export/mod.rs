@@ -7,11 +7,9 @@ use heck::ToUpperCamelCase;
 
 use super::document::Document;
 use super::merged::grouped;
-use super::model::{
-    Body, Content, Field, Form, Kind, Member, Notes, Operation, Response, Schema, SecurityScheme, Style, Type,
-};
+use super::model::{Field, Form, Kind, Member, Notes, Operation, Schema, SecurityScheme, Type};
 use super::names::{Scope, words};
-use super::node::Node;
+use super::node::{Node, place};
 use super::service;
 use crate::value::{Map, Value};
 
@@ -26,6 +24,9 @@ macro_rules! record {
         Map::from_iter([$(($key, Value::from($value))),*])
     };
 }
+
+// After the macro, which it uses.
+mod operations;
 
 fn list<T, V: Into<Value>>(items: impl IntoIterator<Item = T>, export: impl FnMut(T) -> V) -> Value {
     items.into_iter().map(export).map(Into::into).collect()
@@ -110,7 +111,7 @@ impl Export<'_> {
             "name": self.name(id),
             "ident": schema.ident.as_str(),
             "declared_as": schema.declared_as.clone(),
-            "pointer": schema.pointer.as_str(),
+            "pointer": place(&schema.pointer),
             "kind": schema.form.name(),
             "nullable": schema.nullable,
             "uses": self.uses(schema.form.types(), Some(id)),
@@ -119,14 +120,18 @@ impl Export<'_> {
             Form::Object { fields, extra } => record! {
                 "fields": list(fields, |field| self.field(field, Some(id))),
                 "extra": extra.as_ref().map(|ty| self.ty(ty, Some(id))),
+                "tags": list(&schema.tags, |(field, value)| record! { "field": field.as_str(), "value": value.clone() }),
+                "subtypes": schema.subtypes.map(|union| self.reference(union, None)),
+                "parent": schema.parent.map(|parent| self.reference(parent, None)),
             },
             Form::Enum { base, members: all } => record! { "base": base.name(), "members": members(all) },
             Form::Union { variants, discriminator } => record! {
-                "discriminator": discriminator.clone(),
+                "discriminator": discriminator.as_ref().map(|found| found.field.as_str()),
                 "variants": list(variants, |variant| record! {
                     "ident": variant.ident.as_str(),
                     "type": self.non_null(&variant.ty, id),
                     "tag": variant.tag.clone().map(|(field, values)| record! { "field": field, "values": values }),
+                    "fallback": variant.is_fallback,
                 }),
             },
             Form::Alias(ty) => record! { "type": self.non_null(ty, id) },
@@ -142,60 +147,9 @@ impl Export<'_> {
             "required": field.required,
             "read_only": field.read_only,
             "write_only": field.write_only,
+            "in_requests": field.in_requests,
         };
         joined(own, notes(&field.notes))
-    }
-
-    fn content(&self, content: Option<&Content>) -> Map {
-        record! {
-            "media_type": content.map(|content| content.media_type.as_str()),
-            "encoding": content.map(|content| format!("{:?}", content.encoding).to_lowercase()),
-            "type": content.map(|content| self.ty(&content.ty, None)),
-        }
-    }
-
-    fn body(&self, body: &Body) -> Map {
-        let own = record! {
-            "required": body.required,
-            "description": body.description.as_str(),
-            "styles": list(&body.styles, |(name, found)| joined(record! { "name": name.as_str() }, style(*found))),
-            "files": list(&body.files, |field| self.field(field, None)),
-        };
-        joined(self.content(Some(&body.content)), own)
-    }
-
-    fn response(&self, response: &Response) -> Map {
-        let own = record! {
-            "status": response.status.as_str(),
-            "success": response.is_success,
-            "description": response.description.as_str(),
-        };
-        joined(own, self.content(response.content.as_ref()))
-    }
-
-    fn operation(&self, operation: &Operation) -> Map {
-        record! {
-            "id": operation.id.clone(),
-            "ident": operation.ident.as_str(),
-            "method": operation.method.as_str(),
-            "path": operation.path.as_str(),
-            "tags": list(&operation.tags, String::as_str),
-            "summary": operation.summary.as_str(),
-            "description": operation.notes.description.as_str(),
-            "deprecated": operation.notes.deprecated,
-            "base_url": operation.server.clone(),
-            "parameters": list(&operation.parameters, |parameter| {
-                let placed = joined(record! { "location": parameter.location }, style(parameter.style));
-                joined(self.field(&parameter.field, None), placed)
-            }),
-            "body": operation.body.as_ref().map(|body| self.body(body)),
-            "responses": list(&operation.responses, |response| self.response(response)),
-            "result": operation.result.as_ref().map(|(content, is_optional)| {
-                joined(self.content(Some(content)), record! { "optional": *is_optional })
-            }),
-            "multipart": operation.multipart.as_ref().map(|other| self.operation(other)),
-            "security": list(&operation.security, |set| list(set, String::as_str)),
-        }
     }
 
     /// Tags that differ only in spelling make one group.
@@ -224,10 +178,6 @@ fn notes(notes: &Notes) -> Map {
         "deprecated": notes.deprecated,
         "default": notes.default.clone(),
     }
-}
-
-fn style(style: Style) -> Map {
-    record! { "style": style.name, "explode": style.explode }
 }
 
 fn members(members: &[Member]) -> Value {
@@ -264,6 +214,7 @@ fn security_scheme(scheme: &SecurityScheme) -> Map {
         "location": scheme.location.as_str(),
         "parameter": scheme.parameter.as_str(),
         "prefix": scheme.prefix.as_str(),
+        "token_url": scheme.token_url.clone(),
         "description": scheme.description.as_str(),
     }
 }
