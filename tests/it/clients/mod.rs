@@ -1,7 +1,7 @@
 //! The built-in client themes.
 
-mod calls;
 mod server;
+mod wire;
 
 use std::fs;
 
@@ -74,7 +74,7 @@ fn the_users_own_code_survives() {
 }
 
 #[test]
-fn a_missing_description_is_explained() {
+fn a_missing_document_is_explained() {
     for (language, ..) in THEMES {
         let project = Project::new(&[("gen.toml", &format!("theme = '{language}-client'"))]);
         project.assert_fails(&["--data api=FILE", "with 1 error"]);

@@ -2,58 +2,68 @@
 """Models to JSON and back, by their annotations."""
 
 import dataclasses
+import datetime
 import enum
-import functools
 import types
 import typing
-from typing import Annotated, Any, ForwardRef, Literal, Union
+import uuid
+from typing import Annotated, Any, Literal, Union
 
-from . import models
-from ._types import UNSET, FileUpload, Tagged, Unset
+from ._hints import Member, members_of, properties_of, resolve, subtypes_of
+from ._scalars import decode_scalar, encode_scalar
+from ._types import UNSET, FileUpload, UnknownVariant
 from .errors import DecodeError
 
-# Models that refer to each other cannot import each other, so names are looked up here.
-_NAMES: dict[str, Any] = {
-    "Any": Any,
-    "FileUpload": FileUpload,
-    "Literal": Literal,
-    "Unset": Unset,
-    **{name: getattr(models, name) for name in models.__all__},
-}
 
+def encode(value: Any, *, request: bool = False) -> Any:
+    """Returns `value` as lists, dicts and scalars. Files stay as they are.
 
-def encode(value: Any) -> Any:
-    """Returns `value` as lists, dicts and scalars. Files stay as they are."""
-    if isinstance(value, enum.Enum):
-        return value.value
+    For a request, read-only properties are left out and missing tags are added.
+    """
     if isinstance(value, list | tuple):
-        return [encode(item) for item in value]
+        return [encode(item, request=request) for item in value]
     if isinstance(value, dict):
-        return {key: encode(item) for key, item in value.items()}
+        return {key: encode(item, request=request) for key, item in value.items()}
+    if isinstance(value, UnknownVariant):
+        return value.value
     if isinstance(value, FileUpload) or not dataclasses.is_dataclass(value):
-        return value
+        return encode_scalar(value)
+    return _encode_object(value, request)
+
+
+def _encode_object(value: Any, request: bool) -> dict[str, Any]:
+    model: Any = type(value)
+    is_subtype = any("_subtypes" in vars(base) for base in model.__mro__[1:])
     encoded: dict[str, Any] = {}
-    for field in dataclasses.fields(value):
-        name, item = field.metadata.get("name", field.name), getattr(value, field.name)
-        if name is None:
-            encoded = encode(item) | encoded
-        elif item is not UNSET and not (item is None and field.default is None):
-            encoded[name] = encode(item)
+    others = dict(getattr(value, "additional_properties", {}))
+    for known in properties_of(model):
+        item, other = getattr(value, known.attribute), others.pop(known.name, UNSET)
+        if item is UNSET or (item is None and known.is_optional):
+            # Among the others it is a null that was received, a caller's own value,
+            # or in a subtype the copy that `_decode_model` made.
+            item = UNSET if other is not None and is_subtype else other
+        if item is not UNSET and not (request and known.is_read_only):
+            encoded[known.name] = encode(item, request=request)
+    encoded |= encode(others, request=request)
+    if request:
+        tags = vars(model).get("_tags", {}).items()
+        encoded |= {name: tag for name, tag in tags if encoded.get(name) is None}
     return encoded
 
 
 def decode(hint: Any, value: Any, path: str = "$") -> Any:
     """Returns parsed JSON as the type `hint`. Null is taken for any type."""
-    hint = _resolve(hint)
-    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    hint = resolve(hint)
     if value is None or hint is Any:
         return value
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin is Annotated:
         return decode(arguments[0], value, path)
     if origin in (Union, types.UnionType):
-        return _decode_union(arguments, value, path)
+        return _decode_union(members_of(hint), value, path)
     if origin is Literal:
-        if value in arguments:
+        # A value that is not listed is kept, as it is in an enum.
+        if type(value) in map(type, arguments) or value in arguments:
             return value
     elif origin is list:
         if isinstance(value, list):
@@ -61,90 +71,107 @@ def decode(hint: Any, value: Any, path: str = "$") -> Any:
             return [decode(arguments[0], item, f"{path}[{at}]") for at, item in items]
     elif origin is dict:
         if isinstance(value, dict):
-            return _decode_map(arguments[1], value, path)
-    elif hint is FileUpload:
-        if isinstance(value, str):
-            return FileUpload(value.encode())
-    elif issubclass(hint, enum.Enum):
-        if type(value) is (str if issubclass(hint, str) else int):
-            return hint(value)
-    elif dataclasses.is_dataclass(hint):
+            entries = value.items()
+            return {key: decode(arguments[1], item, f"{path}.{key}") for key, item in entries}
+    elif hint is not FileUpload and dataclasses.is_dataclass(hint):
         if isinstance(value, dict):
-            return _decode_object(hint, value, path)
-    elif type(value) is hint or (hint is float and type(value) is int):
-        return value
-    elif hint is int and type(value) is float and value.is_integer():
-        return int(value)
+            return _decode_model(hint, value, path)
+    elif (scalar := decode_scalar(hint, value)) is not None:
+        return scalar
     expected = hint if origin else getattr(hint, "__name__", hint)
     raise DecodeError(f"{path}: expected {expected}, got {value!r:.80}")
 
 
-def _resolve(hint: Any) -> Any:
-    while isinstance(hint, str | ForwardRef):
-        hint = _evaluate(hint if isinstance(hint, str) else hint.__forward_arg__)
-    return hint
-
-
-@functools.cache
-def _evaluate(annotation: str) -> Any:
-    # The text comes from this package's own source, never from a response.
-    return eval(annotation, dict(_NAMES))
-
-
-def _decode_map(hint: Any, value: dict[str, Any], path: str) -> dict[str, Any]:
-    return {key: decode(hint, item, f"{path}.{key}") for key, item in value.items()}
+def _decode_model(model: Any, value: dict[str, Any], path: str) -> Any:
+    """Decodes an object as `model`, or as the subclass that its tag selects."""
+    selected = [member for member in subtypes_of(model) if member.selects(value)]
+    if not selected:
+        return _decode_object(model, value, path)
+    fits = []
+    for member in selected:
+        read = _decode_object if member.hint is model else _decode_model
+        try:
+            fits.append(read(member.hint, value, path))
+        except DecodeError:
+            continue
+    if not fits:
+        return _decode_object(model, value, path)
+    best = max(fits, key=lambda fit: _kept(value, fit))
+    # Code that knows only the base finds the subtype's properties here.
+    inherited = {known.name for known in properties_of(model)}
+    own = {name: item for name, item in value.items() if name not in inherited}
+    best.additional_properties = own | best.additional_properties
+    return best
 
 
 def _decode_object(model: Any, value: dict[str, Any], path: str) -> Any:
-    arguments, rest = {}, dict(value)
-    for field in dataclasses.fields(model):
-        name = field.metadata.get("name", field.name)
-        if name is None:
-            arguments[field.name] = decode(field.type, rest, path)
-        elif name in rest:
-            arguments[field.name] = decode(field.type, rest.pop(name), f"{path}.{name}")
-        elif field.default is dataclasses.MISSING:
+    arguments, others = {}, dict(value)
+    for known in properties_of(model):
+        if known.name in value:
+            item = value[known.name]
+            arguments[known.attribute] = decode(known.hint, item, f"{path}.{known.name}")
+            # `None` means both "left out" and null here, so the null is remembered.
+            if not (item is None and known.is_optional and known.takes_anything):
+                del others[known.name]
+        elif known.is_required:
             # Servers often leave out what would be null.
-            if types.NoneType not in typing.get_args(_resolve(field.type)):
-                raise DecodeError(f"{path}: {model.__name__} needs {name!r}")
-            arguments[field.name] = None
+            if types.NoneType not in typing.get_args(resolve(known.hint)):
+                raise DecodeError(f"{path}: {model.__name__} needs {known.name!r}")
+            arguments[known.attribute] = None
+    if field := model.__dataclass_fields__.get("additional_properties"):
+        arguments[field.name] = decode(field.type, others, path)
     return model(**arguments)
 
 
-def _decode_union(members: tuple[Any, ...], value: Any, path: str) -> Any:
+def _decode_union(members: tuple[Member, ...], value: Any, path: str) -> Any:
     """Takes the member that the value's tag selects, else the one that keeps most."""
-    hints = [_resolve(hint) for hint in members if hint not in (types.NoneType, Unset)]
-    selected = [hint for hint in hints if _is_selected(hint, value)] or hints
-    if len(selected) == 1:
-        return decode(selected[0], value, path)
-    fits, errors = [], []
-    for hint in selected:
-        try:
-            fits.append(decode(hint, value, path))
-        except DecodeError as error:
-            errors.append(str(error))
-    if not fits:
-        raise DecodeError(f"{path}: no alternative fits ({'; '.join(errors):.400})")
-    if len(fits) == 1:
-        return fits[0]
-    return max(fits, key=lambda fit: (_kept(value, encode(fit)), _is_listed(fit)))
+    if len(members) == 1 and members[0].tag is None:
+        return decode(members[0].hint, value, path)
+    selected = [member for member in members if member.selects(value)]
+    rest = [each for each in members if each not in selected and not each.rejects(value)]
+    is_unknown = not selected and len(rest) < len(members)
+    if is_unknown:
+        selected = [member for member in members if member.tag and member.tag.fallback]
+        rest = [member for member in rest if member.tag is None]
+    errors = []
+    for group in (selected, rest):
+        fits = []
+        for member in group:
+            try:
+                fits.append((member, decode(member.hint, value, path)))
+            except DecodeError as error:
+                errors.append(str(error))
+        if len(fits) > 1:
+            return max(fits, key=lambda fit: _kept(value, fit[1], fit[0].values))[1]
+        if fits:
+            return fits[0][1]
+    if is_unknown:
+        return UnknownVariant(value)
+    raise DecodeError(f"{path}: no alternative fits ({'; '.join(errors):.400})")
 
 
-def _is_selected(hint: Any, value: Any) -> bool:
-    return isinstance(value, dict) and any(
-        isinstance(tag, Tagged) and value.get(tag.name) in tag.values
-        for tag in getattr(hint, "__metadata__", ())
+def _kept(original: Any, decoded: Any, listed: tuple[object, ...] = ()) -> int:
+    """Counts the parts of `original` that the type of `decoded` declares."""
+    if isinstance(decoded, UnknownVariant) or (listed and original not in listed):
+        return 0
+    if isinstance(decoded, enum.Enum):
+        return int(decoded.name in type(decoded).__members__ and decoded.value == original)
+    if isinstance(decoded, list):
+        return 1 + sum(map(_kept, original, decoded))
+    if isinstance(decoded, dict):
+        return 1 + sum(_kept(original[key], item) for key, item in decoded.items())
+    if isinstance(original, dict):
+        return 1 + _kept_properties(original, decoded)
+    return int(original == decoded or isinstance(decoded, datetime.date | uuid.UUID))
+
+
+def _kept_properties(original: dict[str, Any], decoded: Any) -> int:
+    model: Any = type(decoded)
+    present = (known for known in properties_of(model) if known.name in original)
+    count = sum(
+        _kept(original[known.name], getattr(decoded, known.attribute), known.values)
+        for known in present
     )
-
-
-def _is_listed(value: Any) -> bool:
-    return not isinstance(value, enum.Enum) or value.name in type(value).__members__
-
-
-def _kept(original: Any, copy: Any) -> int:
-    """Counts the parts of `original` that `copy` has too."""
-    if isinstance(original, dict) and isinstance(copy, dict):
-        return 1 + sum(_kept(original[key], copy[key]) for key in copy if key in original)
-    if isinstance(original, list) and isinstance(copy, list):
-        return 1 + sum(map(_kept, original, copy))
-    return 1
+    field = decoded.__dataclass_fields__.get("additional_properties")
+    is_declared = field is not None and field.compare
+    return count + (_kept(original, decoded.additional_properties) - 1 if is_declared else 0)

@@ -3,7 +3,17 @@
 
 import dataclasses
 import enum
-from typing import IO, Final, Literal, Self
+from collections.abc import AsyncIterable, Iterable
+from typing import IO, Any, Final, Generic, Literal, Self, TypeAlias, TypeVar
+
+import httpx
+
+_T = TypeVar("_T")
+
+OCTET_STREAM: Final = "application/octet-stream"
+
+Upload: TypeAlias = bytes | IO[bytes] | Iterable[bytes] | AsyncIterable[bytes]
+"""A body of bytes. A file or an iterator is sent piece by piece."""
 
 
 class Unset(enum.Enum):
@@ -23,19 +33,45 @@ UNSET: Final = Unset.UNSET
 
 @dataclasses.dataclass(frozen=True)
 class FileUpload:
-    """A file in a multipart body."""
+    """A file in a multipart body. An open file is sent piece by piece."""
 
     content: bytes | IO[bytes]
     filename: str = "file"
-    media_type: str = "application/octet-stream"
+    media_type: str = OCTET_STREAM
+
+
+@dataclasses.dataclass(frozen=True)
+class ApiResponse(Generic[_T]):
+    """The result of a call, with the response that it came from."""
+
+    data: _T
+    status: int
+    headers: httpx.Headers
+
+    @classmethod
+    def of(cls, data: _T, successes: list[httpx.Response]) -> Self:
+        if not successes:
+            raise ValueError("the function made no call with the client that it was given")
+        return cls(data, successes[-1].status_code, successes[-1].headers)
+
+
+@dataclasses.dataclass
+class UnknownVariant:
+    """A member of a union whose tag the OpenAPI document does not list. It is sent as it came."""
+
+    value: dict[str, Any]
 
 
 class Tagged:
-    """Marks the member of a union that these values of a property select."""
+    """Marks the member of a union that these values of a property select.
 
-    def __init__(self, name: str, *values: object) -> None:
+    A `fallback` also takes the values that select no member.
+    """
+
+    def __init__(self, name: str, *values: object, fallback: bool = False) -> None:
         self.name = name
         self.values = values
+        self.fallback = fallback
 
 
 class OpenStrEnum(enum.StrEnum):

@@ -24,4 +24,12 @@ class ServerError(ApiError):
 
 
 class DecodeError(ValueError):
-    """A response is not what the API's description says."""
+    """A response is not what the OpenAPI document says."""
+
+    def __init__(
+        self, message: str, response: httpx.Response | None = None, body: object = None
+    ) -> None:
+        super().__init__(message)
+        self.response = response
+        self.body = body
+        """What did not fit: JSON, else text or bytes."""

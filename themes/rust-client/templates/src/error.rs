@@ -16,11 +16,15 @@ pub enum Error<E = Infallible> {
     Http(reqwest::Error),
     /// The arguments make no valid request.
     Request(String),
-    /// A response is not what the API's description says.
+    /// A response is not what the OpenAPI document says.
     Decode {
         source: serde_json::Error,
         body: Vec<u8>,
     },
+    /// The server was silent for longer than the timeout.
+    Timeout,
+    /// The callback of a [`TokenSource`](crate::TokenSource) failed.
+    Token(Box<dyn std::error::Error + Send + Sync>),
 }
 
 /// A response with a status that is no success.
@@ -43,6 +47,25 @@ impl<E> Error<E> {
     }
 }
 
+impl Error {
+    /// The same error, with its body read as the errors that an operation declares.
+    pub(crate) fn detailed<E: ErrorBody>(self) -> Error<E> {
+        match self {
+            Self::Api(error) => Error::Api(Box::new(ApiError {
+                detail: E::decode(error.status.as_u16(), &error.body),
+                status: error.status,
+                headers: error.headers,
+                body: error.body,
+            })),
+            Self::Http(source) => Error::Http(source),
+            Self::Request(reason) => Error::Request(reason),
+            Self::Decode { source, body } => Error::Decode { source, body },
+            Self::Timeout => Error::Timeout,
+            Self::Token(source) => Error::Token(source),
+        }
+    }
+}
+
 impl<E> fmt::Display for Error<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -53,6 +76,8 @@ impl<E> fmt::Display for Error<E> {
             Self::Http(_) => f.write_str("the request failed"),
             Self::Request(reason) => write!(f, "invalid request: {reason}"),
             Self::Decode { .. } => f.write_str("the response is not what the API declares"),
+            Self::Timeout => f.write_str("the server did not answer in time"),
+            Self::Token(_) => f.write_str("there is no token"),
         }
     }
 }
@@ -62,6 +87,7 @@ impl<E: fmt::Debug> std::error::Error for Error<E> {
         match self {
             Self::Http(source) => Some(source),
             Self::Decode { source, .. } => Some(source),
+            Self::Token(source) => Some(&**source),
             _ => None,
         }
     }
@@ -74,7 +100,7 @@ impl<E> From<reqwest::Error> for Error<E> {
     }
 }
 
-pub(crate) trait ErrorBody: Sized {
+pub(crate) trait ErrorBody: Sized + Send + 'static {
     fn decode(status: u16, body: &[u8]) -> Option<Self>;
 }
 

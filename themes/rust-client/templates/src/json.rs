@@ -2,11 +2,107 @@
 
 //! What the models need beyond serde's own attributes.
 
-use serde::de::{DeserializeOwned, Error};
-use serde::{Deserialize, Deserializer, Serialize};
-use serde_json::Value;
+use std::cell::{Cell, RefCell};
 
+use serde::de::{DeserializeOwned, Error};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::{Value, json};
+
+use crate::FileUpload;
+use crate::runtime::lenient::Lenient;
 use crate::style::text;
+
+/// The key of the object that stands for a file in a multipart body.
+pub(crate) const FILE: &str = "\0file";
+
+/// Why a model is serialized. serde has no way to pass this along, so the thread holds it.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// By anyone else, who gets all of it.
+    Copy,
+    /// With its tags, and without its read-only fields.
+    Request,
+    /// As a request, and with its files set aside.
+    Multipart,
+    /// With only what its type declares, to see how well it fits.
+    Ranking,
+}
+
+thread_local! {
+    static PURPOSE: Cell<Purpose> = const { Cell::new(Purpose::Copy) };
+    static FILES: RefCell<Vec<FileUpload>> = const { RefCell::new(Vec::new()) };
+}
+
+fn serialized(value: impl Serialize, purpose: Purpose) -> serde_json::Result<Value> {
+    let outer = PURPOSE.replace(purpose);
+    let result = serde_json::to_value(value);
+    PURPOSE.set(outer);
+    result
+}
+
+pub(crate) fn to_request(value: impl Serialize) -> serde_json::Result<Value> {
+    serialized(value, Purpose::Request)
+}
+
+/// A body and its files, each of which is in the body as its position under [`FILE`].
+pub(crate) fn to_multipart(value: impl Serialize) -> (serde_json::Result<Value>, Vec<FileUpload>) {
+    (serialized(value, Purpose::Multipart), FILES.take())
+}
+
+/// What stands for `file`, if a multipart body is being made.
+pub(crate) fn set_aside(file: &FileUpload) -> Option<Value> {
+    (PURPOSE.get() == Purpose::Multipart).then(|| {
+        FILES.with_borrow_mut(|files| {
+            files.push(file.clone());
+            json!({ FILE: files.len() - 1 })
+        })
+    })
+}
+
+pub(crate) fn is_request() -> bool {
+    matches!(PURPOSE.get(), Purpose::Request | Purpose::Multipart)
+}
+
+/// Whether to leave out a read-only field.
+pub(crate) fn read_only<T>(field: &Option<T>) -> bool {
+    field.is_none() || is_request()
+}
+
+/// Whether to leave out the properties that a type does not declare.
+pub(crate) fn is_ranking<T>(_: &T) -> bool {
+    PURPOSE.get() == Purpose::Ranking
+}
+
+/// Writes a value that an enum or a union does not list, which counts for nothing in a ranking.
+pub(crate) fn unlisted<T: Serialize, S: Serializer>(value: &T, to: S) -> Result<S::Ok, S::Error> {
+    Some(value).filter(|_| !is_ranking(&())).serialize(to)
+}
+
+/// Completes `#[serde(remote = "Self")]` for a variant, so that a request has its tags.
+macro_rules! with_tags {
+    ($model:ident, $($field:literal: $tag:expr),+) => {
+        impl serde::Serialize for $model {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+                if !$crate::json::is_request() {
+                    return Self::serialize(self, to);
+                }
+                let value = Self::serialize(self, serde_json::value::Serializer);
+                let mut value = value.map_err(serde::ser::Error::custom)?;
+                $(if value[$field].is_null() {
+                    value[$field] = serde_json::json!($tag);
+                })+
+                serde::Serialize::serialize(&value, to)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $model {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> std::result::Result<Self, D::Error> {
+                Self::deserialize(from)
+            }
+        }
+    };
+}
+pub(crate) use with_tags;
 
 /// Reads null as `Some(None)`, so that it differs from a missing field.
 pub(crate) fn present<'de, T, D>(deserializer: D) -> Result<Option<T>, D::Error>
@@ -17,7 +113,30 @@ where
     T::deserialize(deserializer).map(Some)
 }
 
-/// Picks the variant of a union that keeps the most of a value.
+/// Reads a time, also one that has no offset, which is taken as UTC. Empty text is null.
+pub(crate) fn time<'de, T: DeserializeOwned, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> {
+    let value = Value::deserialize(from)?;
+    let completed = |error| {
+        let whole = match value.as_str() {
+            Some("") => Value::Null,
+            Some(day) if day.len() == "2020-01-01".len() => format!("{day}T00:00:00Z").into(),
+            _ => format!("{}Z", text(&value)).into(),
+        };
+        T::deserialize(&whole).map_err(|_| D::Error::custom(format!("{value} is no time: {error}")))
+    };
+    T::deserialize(&value).or_else(completed)
+}
+
+/// Both [`present`] and [`time`].
+pub(crate) fn present_time<'de, T, D>(deserializer: D) -> Result<Option<T>, D::Error>
+where
+    T: DeserializeOwned,
+    D: Deserializer<'de>,
+{
+    time(deserializer).map(Some)
+}
+
+/// Picks the variant of a union that a value's tag selects, else the one that keeps the most of it.
 ///
 /// `#[serde(untagged)]` takes the first that fits, which drops the fields that only a later one has.
 pub(crate) struct Choice<T> {
@@ -25,6 +144,8 @@ pub(crate) struct Choice<T> {
     /// With whether its tag matched, and how much it keeps.
     best: Option<((bool, usize), T)>,
     errors: Vec<String>,
+    has_own_tag: bool,
+    has_other_tag: bool,
 }
 
 impl<T> Choice<T> {
@@ -33,32 +154,58 @@ impl<T> Choice<T> {
             value: Value::deserialize(deserializer)?,
             best: None,
             errors: Vec::new(),
+            has_own_tag: false,
+            has_other_tag: false,
         })
     }
 
     /// Tries a variant, unless `field` has a value that is none of `tags`.
-    pub fn tagged<V>(self, field: &str, tags: &[&str], variant: fn(V) -> T) -> Self
+    pub fn tagged<V>(mut self, field: &str, tags: &[&str], variant: fn(V) -> T) -> Self
     where
         V: DeserializeOwned + Serialize,
     {
-        match self.value.get(field).map(text) {
-            Some(tag) if tags.contains(&tag.as_str()) => self.attempt(true, variant),
-            Some(_) => self,
-            None => self.attempt(false, variant),
+        let Some(tag) = self.value.get(field).filter(|tag| !tag.is_null()) else {
+            return self.attempt(false, variant);
+        };
+        if tags.contains(&text(tag).as_str()) {
+            self.has_own_tag = true;
+            return self.attempt(true, variant);
         }
+        self.has_other_tag = true;
+        self
     }
 
     pub fn or<V: DeserializeOwned + Serialize>(self, variant: fn(V) -> T) -> Self {
         self.attempt(false, variant)
     }
 
+    /// Tries the variant for the tags that select no other.
+    pub fn fallback<V: DeserializeOwned + Serialize>(self, variant: fn(V) -> T) -> Self {
+        if self.is_unlisted() {
+            return self.attempt(true, variant);
+        }
+        self
+    }
+
+    /// Keeps a value as it is if its tag selects no variant, and none without a tag fits.
+    pub fn unlisted(mut self, variant: fn(Value) -> T) -> Self {
+        if self.is_unlisted() && self.best.is_none() {
+            self.best = Some(((false, 0), variant(self.value.take())));
+        }
+        self
+    }
+
+    fn is_unlisted(&self) -> bool {
+        self.has_other_tag && !self.has_own_tag
+    }
+
     fn attempt<V>(mut self, is_tagged: bool, variant: fn(V) -> T) -> Self
     where
         V: DeserializeOwned + Serialize,
     {
-        match V::deserialize(&self.value) {
+        match V::deserialize(Lenient(&self.value)) {
             Ok(found) => {
-                let copy = serde_json::to_value(&found).unwrap_or_default();
+                let copy = serialized(&found, Purpose::Ranking).unwrap_or_default();
                 let rank = (is_tagged, kept(&self.value, &copy));
                 if self.best.as_ref().is_none_or(|(best, _)| rank > *best) {
                     self.best = Some((rank, variant(found)));
@@ -69,7 +216,10 @@ impl<T> Choice<T> {
         self
     }
 
-    pub fn finish<E: Error>(self, name: &str) -> Result<T, E> {
+    pub fn finish<E: Error>(mut self, name: &str) -> Result<T, E> {
+        if self.is_unlisted() {
+            self.errors.insert(0, "its tag is not listed".to_owned());
+        }
         let errors = self.errors.join("; ");
         let failure = || E::custom(format!("no variant of {name} fits ({errors:.400})"));
         self.best.map(|(_, found)| found).ok_or_else(failure)
@@ -87,6 +237,8 @@ fn kept(original: &Value, copy: &Value) -> usize {
             let pairs = original.iter().zip(copy);
             1 + pairs.map(|(item, copy)| kept(item, copy)).sum::<usize>()
         }
+        // An integer keeps a whole number better than a float does.
+        (Value::Number(a), Value::Number(b)) => usize::from(a.as_f64() == b.as_f64()) + usize::from(a == b),
         _ => usize::from(original == copy),
     }
 }

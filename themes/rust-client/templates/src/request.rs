@@ -2,71 +2,38 @@
 
 use std::collections::BTreeMap;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
-use reqwest::multipart::{Form, Part};
+use reqwest::Url;
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use crate::client::BASE_URL;
-use crate::error::ErrorBody;
-use crate::response::Response;
-use crate::style::{self, Style};
-use crate::{ApiError, Client, Error, FileUpload};
+use crate::Upload;
+use crate::json;
+pub(crate) use crate::runtime::auth::Credential;
+use crate::runtime::payload::{self, Payload};
+use crate::style::{self, Escape, Style};
 
-/// A name, and the secret that is sent under it.
-#[derive(Clone)]
-pub(crate) enum Credential {
-    Header(&'static str, String),
-    Query(&'static str, String),
-    Cookie(&'static str, String),
-}
-
-impl Credential {
-    pub fn basic(user: &str, password: &str) -> Self {
-        let encoded = BASE64_STANDARD.encode(format!("{user}:{password}"));
-        Self::Header("Authorization", format!("Basic {encoded}"))
-    }
-}
-
-/// A field that holds any number of files.
-pub(crate) trait Files {
-    fn files(&self) -> &[FileUpload];
-}
-
-impl Files for FileUpload {
-    fn files(&self) -> &[FileUpload] {
-        std::slice::from_ref(self)
-    }
-}
-
-impl Files for Vec<FileUpload> {
-    fn files(&self) -> &[FileUpload] {
-        self
-    }
-}
-
-impl<T: Files> Files for Option<T> {
-    fn files(&self) -> &[FileUpload] {
-        self.as_ref().map_or(&[], Files::files)
-    }
-}
-
-/// One request. A parameter that is `None` is left out, and any fault is reported by `send`.
+/// One request, which can be sent again. A parameter that is `None` is left out, and any error is
+/// reported when it is sent.
 #[derive(Default)]
 pub(crate) struct Request {
-    method: &'static str,
-    server: Option<&'static str>,
+    pub method: &'static str,
+    pub server: Option<&'static str>,
+    /// The URL of a next page, which replaces the path and the query.
+    pub next_url: Option<Url>,
+    /// The Accept header, unless the caller gives one.
+    pub accept: Option<String>,
+    pub cookies: Vec<String>,
+    pub headers: Vec<(String, String)>,
+    pub security: &'static [&'static [&'static str]],
+    pub payload: Option<Payload>,
+    pub error: Option<String>,
     path: String,
-    query: Vec<String>,
-    cookies: Vec<String>,
-    headers: Vec<(String, String)>,
-    security: &'static [&'static [&'static str]],
-    body: Option<Vec<u8>>,
-    parts: Option<Form>,
-    file_fields: Vec<&'static str>,
+    /// Each parameter with its value and its pairs.
+    query: Vec<(String, Value, Vec<String>)>,
+    reserved: &'static [&'static str],
     field_styles: BTreeMap<&'static str, (Style, bool)>,
-    fault: Option<String>,
+    field_types: BTreeMap<&'static str, &'static str>,
+    replaced: Map<String, Value>,
 }
 
 impl Request {
@@ -88,20 +55,22 @@ impl Request {
         self
     }
 
+    /// Names the parameters and fields, still to be added, whose reserved characters are not escaped.
+    pub fn reserved(mut self, names: &'static [&'static str]) -> Self {
+        self.reserved = names;
+        self
+    }
+
     pub fn path(self, name: &str, value: &impl Serialize) -> Self {
         self.path_as(name, value, Style::Simple, false)
     }
 
-    pub fn path_as(
-        mut self,
-        name: &str,
-        value: &impl Serialize,
-        how: Style,
-        explode: bool,
-    ) -> Self {
-        let text = style::segment(name, &self.plain(value, how), how, explode);
-        if ["", ".", ".."].contains(&text.as_str()) {
-            self.fault = Some(format!("{text:?} as {name} would lead to another path"));
+    pub fn path_as(mut self, name: &str, value: &impl Serialize, how: Style, explode: bool) -> Self {
+        let write = self.escape(name, style::escape_in_path);
+        let text = style::segment(name, &self.plain(value), how, explode, write);
+        let dotted = text.to_lowercase().replace("%2e", ".");
+        if text.is_empty() || dotted.split('/').any(|step| step == "." || step == "..") {
+            self.error = Some(format!("{text:?} as {name} would lead to another path"));
         }
         self.path = self.path.replace(&["{", name, "}"].concat(), &text);
         self
@@ -111,53 +80,50 @@ impl Request {
         self.query_as(name, value, Style::Form, true)
     }
 
-    pub fn query_as(
-        mut self,
-        name: &str,
-        value: &impl Serialize,
-        how: Style,
-        explode: bool,
-    ) -> Self {
-        let value = self.plain(value, how);
-        self.query.extend(style::pairs(name, &value, how, explode));
+    pub fn query_as(mut self, name: &str, value: &impl Serialize, how: Style, explode: bool) -> Self {
+        let value = self.plain(value);
+        self.set_query(name, value, how, explode);
         self
+    }
+
+    fn set_query(&mut self, name: &str, value: Value, how: Style, explode: bool) {
+        let pairs = style::pairs(name, &value, how, explode, self.escape(name, style::escape_in_query));
+        match self.query.iter_mut().find(|(known, ..)| known == name) {
+            Some(entry) => (entry.1, entry.2) = (value, pairs),
+            None => self.query.push((name.to_owned(), value, pairs)),
+        }
     }
 
     pub fn cookie(self, name: &str, value: &impl Serialize) -> Self {
         self.cookie_as(name, value, Style::Form, true)
     }
 
-    pub fn cookie_as(
-        mut self,
-        name: &str,
-        value: &impl Serialize,
-        how: Style,
-        explode: bool,
-    ) -> Self {
-        let value = self.plain(value, how);
-        self.cookies
-            .extend(style::pairs(name, &value, how, explode));
+    pub fn cookie_as(mut self, name: &str, value: &impl Serialize, how: Style, explode: bool) -> Self {
+        let write = match how {
+            Style::Cookie => str::to_owned,
+            _ => self.escape(name, style::escape_in_query),
+        };
+        let pairs = style::pairs(name, &self.plain(value), how, explode, write);
+        if how == Style::Cookie && pairs.iter().any(|pair| pair.contains(';')) {
+            self.error = Some(format!("a `;` in {name} would start another cookie"));
+        }
+        self.cookies.extend(pairs);
         self
     }
 
-    pub fn accept(self, media_type: &str) -> Self {
-        self.header("Accept", &media_type)
+    pub fn accept(mut self, media_types: &str) -> Self {
+        self.accept = Some(media_types.to_owned());
+        self
     }
 
     pub fn header(self, name: &str, value: &impl Serialize) -> Self {
         self.header_as(name, value, Style::Simple, false)
     }
 
-    pub fn header_as(
-        mut self,
-        name: &str,
-        value: &impl Serialize,
-        how: Style,
-        explode: bool,
-    ) -> Self {
-        let value = self.plain(value, how);
+    pub fn header_as(mut self, name: &str, value: &impl Serialize, how: Style, explode: bool) -> Self {
+        let value = self.plain(value);
         if !value.is_null() {
-            let text = style::items(&value, explode, str::to_owned).join(",");
+            let text = style::items(&value, how, explode, str::to_owned).join(",");
             self.headers.push((name.to_owned(), text));
         }
         self
@@ -171,14 +137,25 @@ impl Request {
         }
     }
 
-    pub fn raw(mut self, body: impl Into<Vec<u8>>, media_type: &str) -> Self {
-        self.body = Some(body.into());
+    pub fn raw(self, body: impl Into<Vec<u8>>, media_type: &str) -> Self {
+        self.upload(body.into(), media_type)
+    }
+
+    pub fn upload(mut self, body: impl Into<Upload>, media_type: &str) -> Self {
+        self.payload = Some(body.into().0);
         self.header("Content-Type", &media_type)
     }
 
     pub fn json(mut self, body: impl Serialize, media_type: &str) -> Self {
-        let bytes = self.checked(serde_json::to_vec(&body)).unwrap_or_default();
-        self.raw(bytes, media_type)
+        let value = self.completed(json::to_request(body));
+        self.payload = Some(Payload::Json(value));
+        self.header("Content-Type", &media_type)
+    }
+
+    /// Replaces a property of the body, which is still to be added.
+    pub fn field(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.replaced.insert(name.to_owned(), value.into());
+        self
     }
 
     pub fn field_style(mut self, name: &'static str, how: Style, explode: bool) -> Self {
@@ -186,154 +163,105 @@ impl Request {
         self
     }
 
+    pub fn field_type(mut self, name: &'static str, media_type: &'static str) -> Self {
+        self.field_types.insert(name, media_type);
+        self
+    }
+
     pub fn form(mut self, body: impl Serialize) -> Self {
         let mut pairs = Vec::new();
-        for (name, value) in self.fields(body) {
+        for (name, value) in self.fields(json::to_request(body)) {
             let (how, explode) = match self.field_styles.get(name.as_str()) {
                 Some(stated) => *stated,
                 None if value.is_object() => (Style::DeepObject, true),
                 None => (Style::Form, true),
             };
-            pairs.extend(style::pairs(&name, &value, how, explode));
+            let write = self.escape(&name, style::escape_in_query);
+            pairs.extend(style::pairs(&name, &value, how, explode, write));
         }
         self.raw(pairs.join("&"), "application/x-www-form-urlencoded")
     }
 
-    pub fn files(mut self, name: &'static str, field: &impl Files) -> Self {
-        self.file_fields.push(name);
-        for file in field.files() {
-            let part = Part::bytes(file.content.clone()).file_name(file.filename.clone());
-            self.add_part(name, part.mime_str(&file.media_type));
-        }
+    /// For layouts that name a body's files. [`Self::multipart`] finds them by itself.
+    pub fn files<T>(self, _name: &str, _field: &T) -> Self {
         self
     }
 
-    /// Adds the fields that `files` has not.
     pub fn multipart(mut self, body: impl Serialize) -> Self {
-        self.parts.get_or_insert_default();
-        let mut fields = self.fields(body);
-        fields.retain(|name, _| !self.file_fields.contains(&name.as_str()));
-        for (name, value) in fields {
-            let items = match value {
-                Value::Array(items) if !items.iter().any(style::is_nested) => items,
-                other => vec![other],
-            };
-            for item in items.iter().filter(|item| !item.is_null()) {
-                let part = Part::text(style::text(item));
-                if style::is_nested(item) {
-                    self.add_part(&name, part.mime_str("application/json"));
-                } else {
-                    self.add_part(&name, Ok(part));
-                }
-            }
+        let (value, files) = json::to_multipart(body);
+        let mut files: Vec<_> = files.into_iter().map(Some).collect();
+        let mut parts = Vec::new();
+        for (name, value) in self.fields(value) {
+            let style = self.field_styles.get(name.as_str()).copied();
+            let media_type = self.field_types.get(name.as_str()).copied();
+            parts.extend(payload::parts(&name, &value, style, media_type, &mut files));
         }
+        if files.iter().any(Option::is_some) {
+            self.error = Some("a file cannot be inside a part that is JSON".to_owned());
+        }
+        self.payload = Some(Payload::Parts(parts));
         self
     }
 
-    pub async fn send<E: ErrorBody>(self, client: &Client) -> Result<Response, Error<E>> {
-        let response = self.build(client).map_err(Error::Request)?.send().await?;
-        let (status, headers) = (response.status(), response.headers().clone());
-        let body = Vec::from(response.bytes().await?);
-        if status.is_success() {
-            return Ok(Response(body));
+    /// The value of a parameter of the query, or of a property of the body.
+    pub fn input(&self, name: &str, in_body: bool) -> Option<&Value> {
+        match &self.payload {
+            Some(Payload::Json(body)) if in_body => body.get(name),
+            _ => self.query.iter().find(|(known, ..)| known == name).map(|(_, value, _)| value),
         }
-        Err(Error::Api(Box::new(ApiError {
-            detail: E::decode(status.as_u16(), &body),
-            status,
-            headers,
-            body,
-        })))
     }
 
-    fn build(mut self, client: &Client) -> Result<reqwest::RequestBuilder, String> {
-        if let Some(fault) = self.fault {
-            return Err(fault);
-        }
-        let base_url = client.base_url.as_deref().or(self.server).or(BASE_URL);
-        let base_url =
-            base_url.ok_or("the API's description names no server; use `Client::new`")?;
-        self.authenticate(client);
-
-        let mut url = base_url.trim_end_matches('/').to_owned() + &self.path;
-        if !self.query.is_empty() {
-            url.push(if url.contains('?') { '&' } else { '?' });
-            url.push_str(&self.query.join("&"));
-        }
-        let is_cookie = |(name, _): &&(String, String)| name.eq_ignore_ascii_case("cookie");
-        let shared = client.headers.iter().filter(is_cookie);
-        let cookies: Vec<_> = shared
-            .map(|(_, value)| value.clone())
-            .chain(self.cookies)
-            .collect();
-        if !cookies.is_empty() {
-            self.headers.push(("Cookie".to_owned(), cookies.join("; ")));
-        }
-        let mut headers = HeaderMap::new();
-        for (name, value) in client.headers.iter().chain(&self.headers) {
-            let invalid = || format!("the header {name} is not valid");
-            let value = HeaderValue::try_from(value).map_err(|_| invalid())?;
-            headers.insert(HeaderName::try_from(name).map_err(|_| invalid())?, value);
-        }
-
-        let method = self.method.parse().map_err(|_| "unknown method")?;
-        let request = client.http.request(method, url).headers(headers);
-        Ok(match (self.parts, self.body) {
-            (Some(parts), _) => request.multipart(parts.percent_encode_noop()),
-            (None, Some(body)) => request.body(body),
-            (None, None) => request,
-        })
-    }
-
-    fn authenticate(&mut self, client: &Client) {
-        let known = |name: &&str| client.credentials.get(*name);
-        let mut sets = self.security.iter();
-        let complete = sets.find_map(|set| set.iter().map(known).collect::<Option<Vec<_>>>());
-        for credential in complete.unwrap_or_default() {
-            match credential {
-                // First, so that a parameter of the same name wins.
-                Credential::Header(name, secret) => {
-                    self.headers.insert(0, ((*name).to_owned(), secret.clone()));
-                }
-                Credential::Query(name, secret) => {
-                    let pair = [style::escape(name), style::escape(secret)];
-                    self.query.push(pair.join("="));
-                }
-                Credential::Cookie(name, secret) => self.cookies.push(format!("{name}={secret}")),
+    pub fn set_input(&mut self, name: &str, in_body: bool, value: Value) {
+        match &mut self.payload {
+            Some(Payload::Json(Value::Object(body))) if in_body => drop(body.insert(name.to_owned(), value)),
+            _ if in_body => {
+                self.payload = Some(Payload::Json(serde_json::json!({ name: value })));
+                self.headers.push(("Content-Type".to_owned(), "application/json".to_owned()));
             }
+            _ => self.set_query(name, value, Style::Form, true),
         }
     }
 
-    fn checked<T>(&mut self, result: Result<T, impl ToString>) -> Option<T> {
-        result
-            .map_err(|error| self.fault = Some(error.to_string()))
-            .ok()
-    }
-
-    fn plain(&mut self, value: impl Serialize, how: Style) -> Value {
-        match self
-            .checked(serde_json::to_value(value))
-            .unwrap_or_default()
-        {
-            value if how == Style::Json && !value.is_null() => value.to_string().into(),
-            value => value,
+    /// The URL, with the pairs `credentials` added to its query.
+    pub fn url(&self, base_url: &str, credentials: &[String]) -> String {
+        let (mut url, own) = match &self.next_url {
+            Some(next) => (next.as_str().split('#').take(1).collect(), &[][..]),
+            None => (base_url.trim_end_matches('/').to_owned() + &self.path, &self.query[..]),
+        };
+        let missing: Vec<_> = credentials.iter().filter(|pair| !url.contains(*pair)).collect();
+        for pair in own.iter().flat_map(|(.., pairs)| pairs).chain(missing) {
+            url.push(if url.contains('?') { '&' } else { '?' });
+            url.push_str(pair);
         }
+        url
     }
 
-    fn fields(&mut self, body: impl Serialize) -> serde_json::Map<String, Value> {
-        let fields = match self.plain(body, Style::Form) {
+    fn escape(&self, name: &str, keeping_reserved: Escape) -> Escape {
+        if self.reserved.contains(&name) { keeping_reserved } else { style::escape }
+    }
+
+    fn checked<T: Default>(&mut self, result: Result<T, impl ToString>) -> T {
+        let report = |error: String| self.error = Some(error);
+        result.map_err(|error| error.to_string()).map_err(report).unwrap_or_default()
+    }
+
+    fn plain(&mut self, value: impl Serialize) -> Value {
+        self.checked(serde_json::to_value(value))
+    }
+
+    fn completed(&mut self, body: serde_json::Result<Value>) -> Value {
+        let mut body = self.checked(body);
+        if let Value::Object(fields) = &mut body {
+            fields.extend(self.replaced.clone());
+        }
+        body
+    }
+
+    fn fields(&mut self, body: serde_json::Result<Value>) -> Map<String, Value> {
+        let fields = match self.completed(body) {
             Value::Object(fields) => Ok(fields),
             _ => Err("a form must be an object"),
         };
-        self.checked(fields).unwrap_or_default()
-    }
-
-    fn add_part(&mut self, name: &str, part: reqwest::Result<Part>) {
-        if let Some(part) = self.checked(part) {
-            let name = name
-                .replace('"', "%22")
-                .replace('\r', "%0D")
-                .replace('\n', "%0A");
-            self.parts = Some(self.parts.take().unwrap_or_default().part(name, part));
-        }
+        self.checked(fields)
     }
 }

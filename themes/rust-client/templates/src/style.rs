@@ -11,16 +11,22 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'_')
     .remove(b'~');
 
+pub(crate) type Escape = fn(&str) -> String;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
     Simple,
     Label,
     Matrix,
     Form,
+    Cookie,
     SpaceDelimited,
     PipeDelimited,
+    TabDelimited,
     DeepObject,
     Json,
+    /// The value is the whole query.
+    Whole,
 }
 
 pub(crate) fn is_nested(value: &Value) -> bool {
@@ -37,39 +43,70 @@ pub(crate) fn escape(text: &str) -> String {
     utf8_percent_encode(text, RESERVED).to_string()
 }
 
-/// The items of a list, the entries of an object, or the value itself. Nulls are left out.
-pub(crate) fn items(value: &Value, explode: bool, write: fn(&str) -> String) -> Vec<String> {
-    let between = if explode { "=" } else { "," };
+/// Keeps `%XX` and the reserved characters, but for those that would end the path.
+pub(crate) fn escape_in_path(text: &str) -> String {
+    escape_except(text, ":/@!$'()*,;=&+")
+}
+
+/// Keeps `%XX` and the reserved characters, but for those that would end the value.
+pub(crate) fn escape_in_query(text: &str) -> String {
+    escape_except(text, ":/@!$'()*,;=?[]")
+}
+
+fn escape_except(text: &str, kept: &str) -> String {
+    let is_hex = |digits: &[u8]| digits.iter().all(u8::is_ascii_hexdigit);
+    let pieces = text.char_indices().map(|(at, c)| {
+        let is_escape = c == '%' && text.as_bytes().get(at + 1..at + 3).is_some_and(is_hex);
+        if is_escape || kept.contains(c) {
+            return c.to_string();
+        }
+        escape(&c.to_string())
+    });
+    pieces.collect()
+}
+
+/// The items of a list, the keys and values of an object, or the value itself. Nulls are left out.
+pub(crate) fn items(value: &Value, style: Style, explode: bool, write: Escape) -> Vec<String> {
     match value {
         Value::Null => Vec::new(),
+        _ if style == Style::Json => vec![write(&value.to_string())],
         Value::Array(list) => list
             .iter()
             .filter(|item| !item.is_null())
             .map(|item| write(&text(item)))
             .collect(),
-        Value::Object(map) => map
-            .iter()
-            .filter(|(_, item)| !item.is_null())
-            .map(|(key, item)| write(key) + between + &write(&text(item)))
-            .collect(),
+        Value::Object(map) => {
+            let present = map.iter().filter(|(_, item)| !item.is_null());
+            let entries = present.map(|(key, item)| [write(key), write(&text(item))]);
+            if explode {
+                return entries.map(|entry| entry.join("=")).collect();
+            }
+            entries.flatten().collect()
+        }
         _ => vec![write(&text(value))],
     }
 }
 
 /// What stands for a parameter in a path.
-pub(crate) fn segment(name: &str, value: &Value, style: Style, explode: bool) -> String {
-    let parts = items(value, explode, escape);
+pub(crate) fn segment(name: &str, value: &Value, style: Style, explode: bool, write: Escape) -> String {
+    let parts = items(value, style, explode, write);
     match style {
-        Style::Matrix => format!(";{}", pairs(name, value, Style::Form, explode).join(";")),
+        Style::Matrix => format!(";{}", pairs(name, value, Style::Form, explode, write).join(";")),
         Style::Label => format!(".{}", parts.join(if explode { "." } else { "," })),
         _ => parts.join(","),
     }
 }
 
-/// Escaped `name=value` texts.
-pub(crate) fn pairs(name: &str, value: &Value, style: Style, explode: bool) -> Vec<String> {
+/// The names and values that a parameter makes. Only the values are escaped.
+pub(crate) fn fields(
+    name: &str,
+    value: &Value,
+    style: Style,
+    explode: bool,
+    write: Escape,
+) -> Vec<(String, String)> {
     let is_deep = style == Style::DeepObject;
-    let nested = |key: &str, item| pairs(&format!("{name}[{key}]"), item, Style::DeepObject, true);
+    let nested = |key: &str, item| fields(&format!("{name}[{key}]"), item, Style::DeepObject, true, write);
     match value {
         Value::Array(list) if is_deep || explode && list.iter().any(is_nested) => list
             .iter()
@@ -82,19 +119,29 @@ pub(crate) fn pairs(name: &str, value: &Value, style: Style, explode: bool) -> V
             .collect(),
         Value::Object(map) if explode => map
             .iter()
-            .flat_map(|(key, item)| pairs(key, item, style, true))
+            .flat_map(|(key, item)| fields(key, item, style, true, write))
             .collect(),
         _ => {
-            let mut parts = items(value, false, escape);
+            let mut parts = items(value, style, false, write);
             if !explode && !parts.is_empty() {
-                parts = vec![parts.join(match style {
-                    Style::SpaceDelimited => "%20",
-                    Style::PipeDelimited => "%7C",
-                    _ => ",",
+                parts = vec![parts.join(&match style {
+                    Style::SpaceDelimited => write(" "),
+                    Style::PipeDelimited => write("|"),
+                    Style::TabDelimited => write("\t"),
+                    _ => ",".to_owned(),
                 })];
             }
-            let name = escape(name);
-            parts.iter().map(|part| format!("{name}={part}")).collect()
+            parts.into_iter().map(|part| (name.to_owned(), part)).collect()
         }
     }
+}
+
+/// Escaped `name=value` texts.
+pub(crate) fn pairs(name: &str, value: &Value, style: Style, explode: bool, write: Escape) -> Vec<String> {
+    if style == Style::Whole && !value.is_null() {
+        return vec![escape_in_path(&text(value))];
+    }
+    let write_name = if style == Style::Cookie { write } else { escape };
+    let fields = fields(name, value, style, explode, write).into_iter();
+    fields.map(|(name, part)| format!("{}={part}", write_name(&name))).collect()
 }

@@ -7,8 +7,11 @@ export { Client } from "./client.js";
 export { ApiError, DecodeError } from "./errors.js";
 export * as models from "./models.js";
 export type * from "./operations.js";
-export type { Credentials } from "./service.js";
-export type { ClientOptions, RequestOptions } from "./transport.js";
+export type { Upload } from "./request.js";
+export type { ResponseHead } from "./runtime/response.js";
+export type { ClientCredentials, Credentials } from "./service.js";
+export type { Stream } from "./runtime/stream.js";
+export { type ApiResponse, type ClientOptions, type RequestOptions, withResponse } from "./transport.js";
 
 // gen:keep exports
 // gen:end
