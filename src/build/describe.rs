@@ -92,7 +92,10 @@ pub(super) fn describe(world: &World, path: &[&Step], is_world: bool) -> String 
                     .resolve(first, second)
                     .map_or(second.to_owned(), |file| file.label().to_owned()),
                 Area::Query | Area::Derived => world.describe_query(key),
-                Area::Input => first.to_owned(),
+                Area::Output => format!("the output at /{first}"),
+                Area::Name => format!("the page or file called {second}"),
+                Area::Layout => format!("layouts/{first}"),
+                Area::Input | Area::Include => first.to_owned(),
                 Area::Url => format!("the URL of {first}"),
                 Area::Anchor => format!("the anchor #{second} of {first}"),
                 _ => format!("{}({first:?})", &name[1..]),

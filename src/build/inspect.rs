@@ -63,6 +63,7 @@ pub(super) fn explain(builder: &Builder, wanted: &str) -> Result<Explanation, Er
         return Err(Error::from_all(diagnostics));
     }
     let world = &project.world;
+    world.set_outputs(plan.jobs.iter().map(|job| (job.path.clone(), job.input)));
     let job = find_job(world, &plan.jobs, wanted, &cache)?;
     let earlier = cache.observations();
     let mut explanation = Explanation {

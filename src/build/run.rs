@@ -9,7 +9,7 @@ use super::cache::{Cache, CacheFile, Head, Row};
 use super::reconcile::verify;
 use super::{Builder, Event, Report, depfile, save, update};
 use crate::config::Settings;
-use crate::diagnostic::{Cause, Diagnostic, Error, Source, sort_and_dedup};
+use crate::diagnostic::{Cause, Diagnostic, Error, Source, count_repeated, sort_and_dedup};
 use crate::inputs::{CachedInput, Inputs};
 use crate::output::OutputFolder;
 use crate::site::{PageParser, ParsedPages};
@@ -132,6 +132,7 @@ impl Run<'_> {
             diagnostics = diagnostics.into_iter().map(deny).collect();
         }
         sort_and_dedup(&mut diagnostics);
+        count_repeated(&mut diagnostics);
         if diagnostics.iter().any(Diagnostic::is_error) {
             Err(Error::from_all(diagnostics))
         } else {

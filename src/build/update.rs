@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::cache::{Head, Observations};
 use super::decisions::{Decisions, Destination, decide};
+use super::links;
 use super::plan::{Job, Plan, Planned};
 use super::reconcile::Outcome;
 use super::run::{Finished, Mode, Run};
@@ -24,6 +25,7 @@ pub(super) fn update(run: &Run, folder: &mut OutputFolder) -> Result<Finished, E
     let Planned { project, plan: Plan { mut jobs, .. }, mut diagnostics, has_cycle } = planned;
     let world = &project.world;
     diagnostics.extend(refuse_guarded(&guard, world, &mut jobs));
+    world.set_outputs(jobs.iter().map(|job| (job.path.clone(), job.input)));
     if run.inputs.settings.is_preview {
         jobs.iter_mut().for_each(|job| job.once = false);
     }
@@ -43,6 +45,7 @@ pub(super) fn update(run: &Run, folder: &mut OutputFolder) -> Result<Finished, E
         &earlier,
         &mut diagnostics,
     );
+    let mut diagnostics = links::finish_checks(diagnostics, world, &decisions, folder, &stage);
     let external_reads = world.external.reads();
     run.builder.note_watch_list(&run.inputs, &external_reads);
     diagnostics.extend(reads_of_outputs(run, &external_reads, &guard, &jobs, &manifest));

@@ -50,6 +50,7 @@ pub(super) fn build_json(report: &Report, diagnostics: &[Diagnostic], is_check: 
     let diagnostics = diagnostics.iter().map(|diagnostic| {
         json!({
             "severity": if diagnostic.is_error() { "error" } else { "warning" },
+            "name": diagnostic.name(),
             "message": diagnostic.message(),
             "file": diagnostic.file(),
             "line": diagnostic.line(),

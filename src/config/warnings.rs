@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::table::Table;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, WARNING_NAMES, did_you_mean};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Level {
@@ -16,7 +16,12 @@ enum Level {
 pub(crate) struct WarningLevels(BTreeMap<String, Level>);
 
 impl WarningLevels {
-    pub(super) fn read(table: &Table, _found: &mut Vec<Diagnostic>) -> Result<Self> {
+    pub(super) fn read(table: &Table, found: &mut Vec<Diagnostic>) -> Result<Self> {
+        // Only a warning, so that a project can name a kind that a later release adds.
+        for (name, _) in table.entries().filter(|(name, _)| !WARNING_NAMES.contains(&name.as_str())) {
+            let warning = Diagnostic::warning("misspelled-setting", format!("no warning is named `{name}`"));
+            found.push(table.locate(name, warning.hint(did_you_mean(name, WARNING_NAMES))));
+        }
         let levels = table.entries().map(|(name, value)| match value.as_str() {
             Some("allow") => Ok((name.to_string(), Level::Allow)),
             Some("warn") => Ok((name.to_string(), Level::Warn)),

@@ -13,7 +13,8 @@ impl Diagnostic {
     pub(crate) fn show(&self, colored: bool) -> String {
         let details = &self.0;
         let level = if details.is_warning { Level::WARNING } else { Level::ERROR };
-        let mut group = Group::with_title(level.primary_title(&details.message));
+        let title = level.primary_title(&details.message);
+        let mut group = Group::with_title(details.name.iter().fold(title, |title, name| title.id(&**name)));
         if let Some(location) = &details.location {
             let origin = Origin::path(printable(&location.file));
             group = match &location.point {

@@ -1,6 +1,8 @@
 //! Errors and warnings: what they say, where they point and how they are shown.
 
 mod display;
+mod fold;
+mod names;
 mod source;
 pub(crate) mod stored;
 mod suggest;
@@ -10,6 +12,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use fold::{count_repeated, fold};
+pub(crate) use names::WARNING_NAMES;
 pub(crate) use source::{Location, Source, Span};
 pub(crate) use suggest::did_you_mean;
 
@@ -41,6 +45,8 @@ struct Details {
     trace: Vec<String>,
     hints: Vec<String>,
     cause: Option<Cause>,
+    /// What it is about, for a check that can only be finished once the whole build is known.
+    subject: Option<String>,
 }
 
 /// The kinds of error that some caller treats apart.
@@ -52,6 +58,8 @@ pub(crate) enum Cause {
     Document,
     /// A record of an earlier build no longer fits the project.
     Outdated,
+    /// One cause has many places, so the first is shown with their count.
+    Repeated,
 }
 
 impl Diagnostic {
@@ -64,6 +72,7 @@ impl Diagnostic {
             trace: Vec::new(),
             hints: Vec::new(),
             cause: None,
+            subject: None,
         }))
     }
 
@@ -90,6 +99,20 @@ impl Diagnostic {
     pub(crate) fn caused_by(mut self, cause: Cause) -> Self {
         self.0.cause.get_or_insert(cause);
         self
+    }
+
+    /// Has [`count_repeated`] report this once, however many places it has.
+    pub(crate) fn counted(self) -> Self {
+        self.caused_by(Cause::Repeated)
+    }
+
+    pub(crate) fn about(mut self, subject: &str) -> Self {
+        self.0.subject = Some(subject.to_owned());
+        self
+    }
+
+    pub(crate) fn subject(&self) -> Option<&str> {
+        self.0.subject.as_deref()
     }
 
     pub(crate) fn is_caused_by(&self, cause: Cause) -> bool {

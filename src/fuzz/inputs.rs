@@ -41,19 +41,64 @@ pub fn data(bytes: &[u8]) {
     }
 }
 
-/// A page's body.
+/// A page's body, under the usual settings and with every kind of syntax on.
 pub fn markdown(bytes: &[u8]) {
     let text = &*String::from_utf8_lossy(bytes);
-    let options = markdown::Options { highlighter: None, limits: &LIMITS };
-    let mut link = |target: &str, range| text.get(range).map(|_| format!("/{target}"));
-    if let Ok(html) = markdown::render(text, options, &mut link) {
-        let anchors = markdown::outline(text).headings.into_iter().map(|heading| heading.id);
-        for id in anchors.filter(|id| id.chars().all(char::is_alphanumeric)) {
-            assert!(html.contains(&format!("id=\"{id}\"")), "the outline has `{id}`, but not:\n{html}");
+    let mut everything = markdown::Settings::standard().clone();
+    everything.switches().into_iter().for_each(|(_, switch)| *switch = true);
+    everything.hidden_lines.push(("rust".to_owned(), "#".to_owned()));
+    for settings in [markdown::Settings::standard(), &everything] {
+        let options = markdown::Options { host: &OneFile(text), ..markdown::Options::new(settings, &LIMITS) };
+        if let Ok(html) = markdown::render(text, options) {
+            let outline =
+                markdown::outline(text, options).expect("the outline fails where the whole does not");
+            let anchors = outline.headings.into_iter().map(|heading| heading.id);
+            for id in anchors.filter(|id| id.chars().all(char::is_alphanumeric)) {
+                assert!(html.contains(&format!("id=\"{id}\"")), "the outline has `{id}`, but not:\n{html}");
+            }
+            let is_own = |c| ('\u{fdd0}'..='\u{fdd2}').contains(&c);
+            let may_spell_one = text.contains(is_own) || text.contains("&#");
+            assert!(may_spell_one || !html.contains(is_own), "a placeholder got through:\n{html:?}");
+            assert!(markdown::summary(text, options).is_ok(), "a part fails where the whole does not");
         }
-        assert!(markdown::summary(text, options, &mut link).is_ok(), "a part fails where the whole does not");
+        markdown::title(text, options);
+        drop((markdown::plain_text(text, options), markdown::detached_outline(text, options)));
+        let verbatim = markdown::verbatim_ranges(text, settings);
+        assert!(verbatim.iter().all(|range| text.get(range.clone()).is_some()));
+        assert!(verbatim.windows(2).all(|pair| pair[0].end <= pair[1].start));
     }
-    markdown::first_heading(text);
-    markdown::plain_text(text);
-    assert!(markdown::code_ranges(text).into_iter().all(|range| text.get(range).is_some()));
+}
+
+/// A project in which the page is also the file `a`, and whose shortcode `a` gives its body back.
+struct OneFile<'t>(&'t str);
+
+impl markdown::Host for OneFile<'_> {
+    fn is_project(&self) -> bool {
+        true
+    }
+
+    fn warn(&self, _: Diagnostic, place: &markdown::Place) {
+        assert!(self.0.get(place.range.clone()).is_some(), "{place:?} is not in {:?}", self.0);
+    }
+
+    fn link(&self, destination: &str, place: &markdown::Place) -> Option<String> {
+        self.warn(Diagnostic::error(""), place);
+        Some(format!("/{destination}"))
+    }
+
+    fn find(&self, name: &str, _: &markdown::Place) -> Option<markdown::Target> {
+        (name == "a").then(|| markdown::Target { url: "/a/".to_owned(), page: Some("a".into()) })
+    }
+
+    fn read(&self, path: &str, _: markdown::Base) -> Result<Option<markdown::File>> {
+        Ok((path == "a").then(|| markdown::File { name: "a".into(), text: self.0.to_owned(), body_start: 0 }))
+    }
+
+    fn has_template(&self, name: &str) -> bool {
+        name == "shortcodes/a.html"
+    }
+
+    fn call(&self, _: &str, variables: crate::value::Map) -> Result<String> {
+        Ok(variables.get_str("content").map(ToString::to_string).unwrap_or_default())
+    }
 }

@@ -31,3 +31,25 @@ fn a_terminal_escape_in_the_name_of_a_file() {
 fn an_error_after_lone_carriage_returns() {
     ejs(b"<%= \r\r\r\r\r\r\r\r\r\rxs %> <%= f %>");
 }
+
+/// `MARKDOWN_CASES=1000000` runs it at length.
+#[test]
+fn random_markdown_passes() {
+    const PIECES: &str = "\n|\n|\n|\n\n|\n\n| | |    |\n    |\n    |\t|\r\n|# |## |> |- |1. |: |```|~~~|`|*|**|_|~|^|^^|[|]|(|)|![|](a.md)|\
+        [^a]|[^a]: |<|>|\"|=|==|{|}|\\|a|a|é|中|：|---|!!! a|!!! a \"|???+ a|=== \"a\"|===+ \"|:::|:::a|::: code-group|::: tab|///|/// a|\
+        [!a]|[!a]- |$|$$|\\(|\\)|\\[|\\]|```math|\\frac|\\def\\a{|\\a|\\text{|#1|{: .a}|{#a}|{ width=1 }|{:toc}|[TOC]|:tada:|:material-a:|++a++|\
+        *[a]: b|[[a]]|[[|]]|![[a]]|![[a#a]]|![[a#^abcd]]|^abcd|%%|<div markdown>|<p markdown>|<div>|</div>|</p>|<pre>|<!--|-->|<!--more-->|\
+        {{< a >}}|{{< /a >}}|{{% a %}}|{{% /a %}}|{{< b >}}|{{< /b >}}|{{</* a */>}}|{{<|>}}|{{< details >}}|{{< /details >}}|{{< ref a >}}|\
+        {{< figure src=a caption=\"|{{< include a >}}|{{ a(b=[1,|) }}|{% a() %}|{% end %}|{{#include a:2}}|{{#rustdoc_include a:1:1}}|--8<--|--8<-- \"a:2:3\"|\
+        {% raw %}|{% endraw %}|{% highlight c %}|{% endhighlight %}|{% if a %}|{% else %}|{% endif %}|{% for a in (1..2) %}|{% endfor %}|\
+        {{ a|{{ 'é'| }}|{%- |-%}|{% link a %}|rust {1} linenos title=a|# (1)!|```mermaid";
+    let pieces: Vec<&str> =
+        PIECES.split('|').chain(["|", "\n|-|\n", " | slice: -1", " | truncate: 1"]).collect();
+    let cases = std::env::var("MARKDOWN_CASES").map_or(400, |count| count.parse().unwrap());
+    let mut random = fastrand::Rng::with_seed(cases);
+    let failures = (0..cases).filter_map(|_| {
+        let text: String = (0..random.usize(..24)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        std::panic::catch_unwind(|| markdown(text.as_bytes())).err().map(|_| text)
+    });
+    assert_eq!(failures.take(12).collect::<Vec<_>>(), [""; 0]);
+}

@@ -6,10 +6,10 @@ use std::sync::LazyLock;
 use std::vec;
 
 use memchr::memmem::Finder;
-use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
+use pulldown_cmark::{LinkType, Tag, TagEnd};
 
-use super::document::{Spanned, depth_after};
-use super::raw::{Scanner, Token};
+use super::context::Context;
+use super::event::{Event, Spanned, depth_after};
 
 /// Every bare link holds one of these.
 static SIGNS: LazyLock<[Finder; 2]> = LazyLock::new(|| [Finder::new("://"), Finder::new("www.")]);
@@ -49,50 +49,6 @@ pub(super) fn link<'s>(events: Vec<Spanned<'s>>, source: &'s str) -> Vec<Spanned
         }
     }
     out
-}
-
-/// Whether the text at hand is in a link or in code.
-#[derive(Default)]
-struct Context {
-    markdown_depth: usize,
-    raw_code_depth: usize,
-    in_raw_link: bool,
-    scanner: Scanner,
-}
-
-impl Context {
-    fn allows_links(&self) -> bool {
-        self.markdown_depth + self.raw_code_depth == 0
-            && !self.in_raw_link
-            && !self.scanner.is_in_hidden_text()
-    }
-
-    fn follow(&mut self, event: &Event) {
-        let is_code = |name: &str| ["code", "pre", "kbd"].iter().any(|code| code.eq_ignore_ascii_case(name));
-        match event {
-            Event::Start(Tag::Link { .. } | Tag::Image { .. } | Tag::CodeBlock(_))
-            | Event::End(TagEnd::Link | TagEnd::Image | TagEnd::CodeBlock) => {
-                self.markdown_depth = depth_after(event, self.markdown_depth);
-            }
-            Event::Html(html) | Event::InlineHtml(html) => {
-                for (token, _) in self.scanner.tokens(html) {
-                    match token {
-                        // `<a name="x">` is often left open.
-                        Token::Open(element) if element.is("a") => {
-                            self.in_raw_link = element.attributes().any(|attribute| attribute.is("href"));
-                        }
-                        Token::Close("a" | "A") => self.in_raw_link = false,
-                        Token::Open(element) if is_code(element.name) => self.raw_code_depth += 1,
-                        Token::Close(name) if is_code(name) => {
-                            self.raw_code_depth = self.raw_code_depth.saturating_sub(1);
-                        }
-                        _ => {}
-                    }
-                }
-            }
-            _ => {}
-        }
-    }
 }
 
 fn link_text<'s>(

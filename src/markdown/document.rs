@@ -1,16 +1,13 @@
 //! The parser's events as one list, in the shape that the rest of the module relies on.
 
-use std::ops::Range;
+use pulldown_cmark::{CowStr, Event as Parsed, OffsetIter, Tag, TagEnd};
 
-use pulldown_cmark::{CowStr, Event, OffsetIter, Tag, TagEnd};
-
+use super::event::{Event, Spanned, depth_after};
 use super::footnotes::Footnotes;
-use super::source::Source;
-use super::{SpannedError, bare_links, headings};
-use crate::limits::{self, Limits};
-
-/// An event and its place in [`Source::text`].
-pub(super) type Spanned<'s> = (Event<'s>, Range<usize>);
+use super::source::{Notes, Source};
+use super::{Options, bare_links, containers, headings, inline, math};
+use crate::diagnostic::Result;
+use crate::limits::exceeded;
 
 pub(super) struct Document<'s> {
     pub source: &'s Source<'s>,
@@ -18,57 +15,61 @@ pub(super) struct Document<'s> {
     /// one `Text`, bare links are links, and footnote definitions come last, by number.
     pub events: Vec<Spanned<'s>>,
     pub footnotes: Footnotes,
+    /// Whether there may be raw HTML or attributes, and so ids that the author wrote.
     pub has_raw_html: bool,
+    /// Differs between the fragments of one page.
+    pub serial: usize,
+    /// No element is nested deeper.
+    deepest: usize,
+}
+
+/// What the parser's events hold.
+#[derive(Default)]
+struct Survey {
+    has_raw_html: bool,
+    has_footnotes: bool,
+    has_math: bool,
     deepest: usize,
 }
 
 impl<'s> Document<'s> {
-    pub fn parse(source: &'s Source<'s>) -> Self {
-        let text = &*source.text;
-        let mut events: Vec<Spanned> = Vec::with_capacity((text.len() / 16).min(4096) + 4);
-        let (mut depth, mut deepest, mut heading_start) = (0, 0, 0);
-        let (mut has_raw_html, mut has_footnotes) = (false, false);
-        let mut parser = source.parser();
-        while let Some(spanned) = parser.next() {
-            // An event is large, and is copied least often if it is stored before it is looked at.
-            let at = events.len();
-            events.push(spanned);
-            match &events[at] {
-                (Event::Start(Tag::HtmlBlock), _) => {
-                    has_raw_html = true;
-                    events[at].0 = Event::Html(html_block(&mut parser));
-                }
-                (Event::Start(Tag::Image { .. }), range) => {
-                    let rest = [Event::Text(description(&mut parser)), Event::End(TagEnd::Image)];
-                    events.extend(rest.map(|event| (event, range.clone())));
-                    deepest = deepest.max(depth + 1);
-                }
-                (Event::Start(tag), _) => {
-                    depth += 1;
-                    deepest = deepest.max(depth);
-                    match tag {
-                        Tag::Heading { .. } => heading_start = at,
-                        Tag::FootnoteDefinition(_) => has_footnotes = true,
-                        _ => {}
-                    }
-                }
-                (Event::End(TagEnd::Heading(_)), _) => {
-                    depth -= 1;
-                    let end = events.pop();
-                    headings::take_attributes(&mut events, heading_start, text);
-                    events.extend(end);
-                }
-                (Event::End(_), _) => depth -= 1,
-                (Event::InlineHtml(_), _) => has_raw_html = true,
-                _ => {}
+    pub fn parse(source: &'s Source<'s>, options: Options, notes: &mut Notes) -> Self {
+        let (text, signs, settings) = (&source.text, source.signs, options.settings);
+        let (mut events, survey) = match options.is_html {
+            true => {
+                let survey = Survey { has_raw_html: true, ..Survey::default() };
+                (vec![(Event::Html((&**text).into()), 0..text.len())], survey)
             }
+            false => collect(source),
+        };
+        if signs.blocks {
+            events = containers::build(events, &notes.placeholders);
+        }
+        if survey.has_math && settings.math {
+            events = math::convert(events, source, notes);
+        }
+        if signs.inline {
+            events = inline::apply(events, text, options, notes);
+        }
+        if notes.placeholders.remain() {
+            events = notes.placeholders.fill(events);
         }
         if bare_links::may_occur(&events, text) {
             events = bare_links::link(events, text);
-            deepest += 1;
         }
-        let footnotes = if has_footnotes { Footnotes::gather(&mut events) } else { Footnotes::default() };
-        Self { source, events, footnotes, has_raw_html, deepest }
+        if !notes.abbreviations.is_empty() {
+            events = inline::mark_abbreviations(events, &notes.abbreviations);
+        }
+        let footnotes =
+            if survey.has_footnotes { Footnotes::gather(&mut events) } else { Footnotes::default() };
+        Self {
+            source,
+            events,
+            footnotes,
+            has_raw_html: survey.has_raw_html || signs.blocks || signs.inline || notes.placeholders.remain(),
+            serial: notes.placeholders.count(),
+            deepest: if signs.blocks { usize::MAX } else { survey.deepest + 1 },
+        }
     }
 
     /// The events before the footnotes.
@@ -77,42 +78,71 @@ impl<'s> Document<'s> {
     }
 
     /// Fails at the first of `events`, a part of this document, that lies too deep.
-    pub fn check_nesting(&self, events: &[Spanned], limits: &Limits) -> Result<(), SpannedError> {
-        if self.deepest <= limits.nesting {
+    pub fn check_nesting(&self, events: &[Spanned], options: Options) -> Result<()> {
+        let nesting = options.limits.nesting;
+        if self.deepest <= nesting {
             return Ok(());
         }
         let mut depth = 0;
         for (event, range) in events {
             depth = depth_after(event, depth);
-            if depth > limits.nesting {
-                let error = limits::exceeded("nesting", limits.nesting, "this Markdown is nested too deeply");
-                return Err(SpannedError { error, range: self.source.original(range.clone()) });
+            if depth > nesting {
+                let error = exceeded("nesting", nesting, "this Markdown is nested too deeply");
+                return Err(options.host.locate(error, &self.source.text.place(range.clone())));
             }
         }
         Ok(())
     }
 }
 
-/// The number of open tags after `event`, given the number before it.
-pub(super) fn depth_after(event: &Event, depth: usize) -> usize {
-    match event {
-        Event::Start(_) => depth + 1,
-        Event::End(_) => depth.saturating_sub(1),
-        _ => depth,
+fn collect<'s>(source: &'s Source<'s>) -> (Vec<Spanned<'s>>, Survey) {
+    let text = &*source.text;
+    let mut events: Vec<Spanned> = Vec::with_capacity((text.len() / 16).min(4096) + 4);
+    let (mut survey, mut depth, mut heading_start) = (Survey::default(), 0, 0);
+    let mut parser = source.parser();
+    while let Some((event, range)) = parser.next() {
+        // An event is large, and is copied least often if it is stored before it is looked at.
+        let at = events.len();
+        events.push((event.into(), range));
+        match &events[at] {
+            (Event::Start(Tag::HtmlBlock), _) => {
+                survey.has_raw_html = true;
+                events[at].0 = Event::Html(html_block(&mut parser));
+            }
+            (Event::Start(Tag::Image { .. }), range) => {
+                let rest = [Event::Text(description(&mut parser)), Event::End(TagEnd::Image)];
+                events.extend(rest.map(|event| (event, range.clone())));
+                survey.deepest = survey.deepest.max(depth + 1);
+            }
+            (Event::Start(tag), _) => {
+                depth += 1;
+                survey.deepest = survey.deepest.max(depth);
+                match tag {
+                    Tag::Heading { .. } => heading_start = at,
+                    Tag::FootnoteDefinition(_) => survey.has_footnotes = true,
+                    Tag::CodeBlock(_) => survey.has_math |= math::is_fence(tag),
+                    _ => {}
+                }
+            }
+            (Event::End(TagEnd::Heading(_)), _) => {
+                depth -= 1;
+                let end = events.pop();
+                headings::take_attributes(&mut events, heading_start, text);
+                events.extend(end);
+            }
+            (Event::End(_), _) => depth -= 1,
+            (Event::InlineHtml(_), _) => survey.has_raw_html = true,
+            (Event::Math(_), _) => survey.has_math = true,
+            _ => {}
+        }
     }
-}
-
-/// The events after `events[start]` that come before the first `end`.
-pub(super) fn content<'e, 's>(events: &'e [Spanned<'s>], start: usize, end: TagEnd) -> &'e [Spanned<'s>] {
-    let rest = &events[start + 1..];
-    let length = rest.iter().position(|(event, _)| matches!(event, Event::End(tag) if *tag == end));
-    &rest[..length.unwrap_or(rest.len())]
+    (events, survey)
 }
 
 /// Joins the lines of an HTML block, since a tag may span several.
 fn html_block<'s>(parser: &mut OffsetIter<'s>) -> CowStr<'s> {
     let mut html = String::new();
-    while let Some((Event::Html(line) | Event::Text(line), _)) = parser.next() {
+    while let Some((Parsed::Html(line) | Parsed::Text(line), _)) = parser.next() {
         html.push_str(&line);
     }
     html.into()
@@ -123,10 +153,12 @@ fn description<'s>(parser: &mut OffsetIter<'s>) -> CowStr<'s> {
     let mut text = String::new();
     let mut depth = 1;
     for (event, _) in parser {
+        let event = Event::from(event);
         depth = depth_after(&event, depth);
         match event {
             _ if depth == 0 => break,
             Event::Text(piece) | Event::Code(piece) | Event::InlineHtml(piece) => text.push_str(&piece),
+            Event::Math(tex) => text.extend(["$", &tex, "$"]),
             Event::SoftBreak | Event::HardBreak => text.push(' '),
             _ => {}
         }

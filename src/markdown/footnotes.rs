@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use pulldown_cmark::{Event, Tag, TagEnd};
+use pulldown_cmark::{Tag, TagEnd};
 
-use super::document::Spanned;
+use super::event::{Event, Spanned};
 
 #[derive(Default)]
 pub(super) struct Footnotes {

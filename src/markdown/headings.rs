@@ -3,29 +3,30 @@
 use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
-use pulldown_cmark::{Event, Tag, TagEnd};
+use pulldown_cmark::{HeadingLevel, Tag, TagEnd};
 
-use super::document::{Document, Spanned, content, depth_after};
+use super::attributes::Attributes;
+use super::document::Document;
+use super::event::{Event, Node, Spanned, content, depth_after};
 use super::raw::{Scanner, Token};
-use super::{Heading, slug, words};
+use super::{Heading, HeadingIds, Options, Settings, slug, words};
 
-/// Moves a trailing attribute block of the heading `events[start..]`, not yet ended, into its tag.
+/// Moves a trailing attribute list of the heading `events[start..]`, not yet ended, into its tag.
 pub(super) fn take_attributes<'s>(events: &mut Vec<Spanned<'s>>, start: usize, source: &'s str) {
     let Some((Event::Text(_), last)) = events.last() else { return };
     let heading_start = events[start].1.start;
-    let Some(unclosed) = source.get(heading_start..last.end).and_then(|text| text.strip_suffix('}')) else {
+    let Some(heading) = source.get(heading_start..last.end).filter(|text| text.ends_with('}')) else {
         return;
     };
-    let Some((before, block)) = unclosed.rsplit_once('{') else { return };
-    let words = block.strip_prefix(':').unwrap_or(block).split_ascii_whitespace();
-    let Some(attributes) = words.map(Attribute::parse).collect::<Option<Vec<_>>>() else { return };
-    let only_pairs = attributes.iter().all(|attribute| matches!(attribute, Attribute::Pair(..)));
-    if only_pairs || before.ends_with(['\\', '$', '{']) {
+    let lists =
+        heading.rmatch_indices('{').take(4).map(|(at, _)| (at, Attributes::parse_whole(&heading[at..])));
+    let Some((at, Some(attributes))) = { lists }.find(|(_, list)| list.is_some()) else { return };
+    if heading[..at].ends_with(['\\', '$', '{']) {
         return;
     }
 
-    // The block may span several events, as an underscore splits text.
-    let brace = heading_start + before.len();
+    // The list may span several events, as an underscore splits text.
+    let brace = heading_start + at;
     let mut depth = 0;
     let holder = (start + 1..events.len()).find(|&at| {
         let (event, range) = &events[at];
@@ -34,55 +35,21 @@ pub(super) fn take_attributes<'s>(events: &mut Vec<Spanned<'s>>, start: usize, s
     });
     let Some(holder) = holder else { return };
     let kept = without_closing_hashes(&source[events[holder].1.start..brace]);
-    if kept.is_empty() && holder == start + 1 {
+    // Right after an image, the list is the image's.
+    let follows_image =
+        matches!(events[holder - 1].0, Event::End(TagEnd::Image)) && events[holder].1.start == brace;
+    if kept.is_empty() && holder == start + 1 || follows_image {
         return;
     }
     events.truncate(holder + 1);
     events[holder].0 = Event::Text(kept.into());
     events[holder].1.end = brace;
-    if let Event::Start(Tag::Heading { id, classes, attrs, .. }) = &mut events[start].0 {
-        for attribute in attributes {
-            match attribute {
-                Attribute::Id(name) => *id = Some(slug::composed(name).into()),
-                Attribute::Class(name) => classes.push(name.into()),
-                Attribute::Pair(name, value) => attrs.push((name.into(), Some(value.into()))),
-            }
-        }
-    }
+    attributes.attach(events, start);
 }
 
 fn without_closing_hashes(text: &str) -> &str {
     let text = text.trim_ascii_end();
     text.trim_end_matches('#').strip_suffix(' ').map_or(text, str::trim_ascii_end)
-}
-
-enum Attribute<'s> {
-    Id(&'s str),
-    Class(&'s str),
-    Pair(&'s str, &'s str),
-}
-
-impl<'s> Attribute<'s> {
-    fn parse(word: &'s str) -> Option<Self> {
-        let is_name = |name: &str| {
-            name.starts_with(slug::is_word_character)
-                && name.chars().all(|c| slug::is_word_character(c) || "-:.".contains(c))
-        };
-        let (attribute, name) = if let Some(name) = word.strip_prefix('#') {
-            (Self::Id(name), name.trim_start_matches('-'))
-        } else if let Some(name) = word.strip_prefix('.') {
-            (Self::Class(name), name)
-        } else {
-            let (name, value) = word.split_once('=').filter(|(_, value)| !value.contains('}'))?;
-            let value = value.trim_matches(['"', '\'']);
-            match name {
-                "id" => (Self::Id(value), value),
-                "class" => (Self::Class(value), value),
-                _ => (Self::Pair(name, value), name),
-            }
-        };
-        is_name(name).then_some(attribute)
-    }
 }
 
 /// The ids in use, each with the last number that was appended to it.
@@ -91,13 +58,19 @@ struct Ids(HashMap<String, usize, RandomState>);
 
 impl Ids {
     /// Takes `wanted`, or else the first free one of `wanted-1`, `wanted-2` and so on.
-    fn claim(&mut self, wanted: String) -> String {
+    fn claim(&mut self, wanted: String, style: HeadingIds) -> String {
         let mut id = wanted;
-        if let Some(&last) = self.0.get(&id) {
-            let (mut number, wanted) = (last, id.clone());
-            while self.0.contains_key(&id) {
+        if self.0.contains_key(&id) || id.is_empty() {
+            let is_mkdocs = matches!(style, HeadingIds::MkDocs | HeadingIds::MkDocsUnicode);
+            // Python-Markdown counts on from a number that the id ends in.
+            let numbered =
+                id.rsplit_once('_').and_then(|(stem, number)| Some((stem, number.parse::<u32>().ok()?)));
+            let (stem, first) = numbered.filter(|_| is_mkdocs).unwrap_or((&id, 0));
+            let (stem, wanted) = (format!("{stem}{}", if is_mkdocs { '_' } else { '-' }), id.clone());
+            let mut number = self.0.get(&id).map_or(0, |&last| last.max(first as usize));
+            while self.0.contains_key(&id) || id.is_empty() {
                 number += 1;
-                id = format!("{wanted}-{number}");
+                id = format!("{stem}{number}");
             }
             self.0.insert(wanted, number);
         }
@@ -106,60 +79,163 @@ impl Ids {
     }
 }
 
-/// Gives each heading an id of its own, and returns the anchors in raw HTML. Ids that the author
-/// wrote are served first, wherever they stand.
-pub(super) fn assign_ids(document: &mut Document) -> Vec<String> {
-    let mut ids = Ids::default();
-    ids.0.extend(document.footnotes.ids().map(|id| (id, 0)));
-    let anchors = if document.has_raw_html { raw_anchors(&document.events, &mut ids) } else { Vec::new() };
-    let mut unnamed = Vec::new();
-    for (at, (event, _)) in document.events.iter_mut().enumerate() {
-        match event {
-            Event::Start(Tag::Heading { id: Some(id), .. }) => *id = ids.claim(id.to_string()).into(),
-            Event::Start(Tag::Heading { level, .. }) => unnamed.push((at, *level)),
-            _ => {}
-        }
-    }
-    ids.0.reserve(unnamed.len());
-    for (at, level) in unnamed {
-        let wanted = slug::heading_id(&words::text_of(content(&document.events, at, TagEnd::Heading(level))));
-        if let Event::Start(Tag::Heading { id, .. }) = &mut document.events[at].0 {
-            *id = Some(ids.claim(wanted).into());
-        }
-    }
-    anchors
+/// What the author wrote in raw HTML and in attribute lists.
+#[derive(Default)]
+pub(super) struct Written {
+    pub anchors: Vec<String>,
+    pub has_h1: bool,
 }
 
-fn raw_anchors(events: &[Spanned], ids: &mut Ids) -> Vec<String> {
-    let mut anchors = Vec::new();
-    let mut scanner = Scanner::default();
+/// Gives the headings of a page their ids and their final levels.
+pub(super) fn prepare(document: &mut Document, options: Options) -> Written {
+    let written = assign_ids(document, options.settings);
+    if options.settings.single_h1 {
+        let kept = title_heading(&document.events, options.title).filter(|_| !written.has_h1);
+        let level = HeadingLevel::H1;
+        let rest = kept.map_or(0, |at| at + content(&document.events, at, TagEnd::Heading(level)).len() + 2);
+        demote(&mut document.events[rest..]);
+    }
+    written
+}
+
+fn levels<'e>(events: &'e [Spanned]) -> impl Iterator<Item = (usize, HeadingLevel)> + 'e {
+    events.iter().enumerate().filter_map(|(at, (event, _))| match event {
+        Event::Start(Tag::Heading { level, .. }) => Some((at, *level)),
+        _ => None,
+    })
+}
+
+/// The first heading, if it stands for the page as a whole and not for its first part.
+fn title_heading(events: &[Spanned], title: Option<&str>) -> Option<usize> {
+    let mut all = levels(events);
+    let (at, level) = all.next().filter(|(_, level)| *level == HeadingLevel::H1)?;
+    let is_title =
+        |title| words::one_line(title) == text_of_heading(content(events, at, TagEnd::Heading(level)));
+    (title.is_none_or(is_title) || opens_text(events, at) && all.all(|(_, other)| other != level))
+        .then_some(at)
+}
+
+/// Whether nothing but images and raw HTML comes before `events[at]`.
+fn opens_text(events: &[Spanned], at: usize) -> bool {
+    events[..at].split(|(event, _)| matches!(event, Event::Html(_))).all(|run| !words::has_text(run))
+}
+
+/// Moves all headings down a level if any is of the first.
+pub(super) fn demote(events: &mut [Spanned]) {
+    if levels(events).all(|(_, level)| level != HeadingLevel::H1) {
+        return;
+    }
     for (event, _) in events {
+        if let Event::Start(Tag::Heading { level, .. }) | Event::End(TagEnd::Heading(level)) = event {
+            *level = HeadingLevel::try_from(*level as usize + 1).unwrap_or(*level);
+        }
+    }
+}
+
+/// Gives each heading an id of its own. Ids that the author wrote are served first, wherever they stand.
+pub(super) fn assign_ids(document: &mut Document, settings: &Settings) -> Written {
+    let (mut ids, style) = (Ids::default(), settings.heading_ids);
+    ids.0.extend(document.footnotes.ids().map(|id| (id, 0)));
+    let mut written =
+        if document.has_raw_html { written_in(&document.events, &mut ids) } else { Written::default() };
+    let (mut unnamed, mut has_attributes) = (Vec::new(), false);
+    for (at, (event, _)) in document.events.iter_mut().enumerate() {
+        match event {
+            Event::Start(Tag::Heading { id: Some(id), .. }) => *id = ids.claim(id.to_string(), style).into(),
+            Event::Start(tag @ Tag::Heading { .. }) => unnamed.push((at, tag.to_end())),
+            Event::Start(tag @ Tag::DefinitionListTitle) if settings.term_ids && !has_attributes => {
+                unnamed.push((at, tag.to_end()));
+            }
+            _ => {}
+        }
+        has_attributes = matches!(event, Event::Attributes(_));
+    }
+    ids.0.reserve(unnamed.len());
+    let mut terms = Vec::new();
+    for (at, end) in unnamed {
+        let claimed = ids.claim(wanted_id(content(&document.events, at, end), style), style);
+        match &mut document.events[at].0 {
+            Event::Start(Tag::Heading { id, .. }) => *id = Some(claimed.into()),
+            _ => terms.push((at, claimed)),
+        }
+    }
+    written.anchors.extend(terms.iter().map(|(_, id)| id.clone()));
+    if !terms.is_empty() {
+        insert_ids(document, terms);
+    }
+    written
+}
+
+/// Gives the event at each index, which is no heading, its id.
+fn insert_ids(document: &mut Document, ids: Vec<(usize, String)>) {
+    let mut ids = ids.into_iter().peekable();
+    for (at, (event, range)) in std::mem::take(&mut document.events).into_iter().enumerate() {
+        if let Some((_, id)) = ids.next_if(|(next, _)| *next == at) {
+            let attributes = Attributes { id: Some(id), ..Attributes::default() };
+            document.events.push((Event::Attributes(Box::new(attributes)), range.clone()));
+        }
+        document.events.push((event, range));
+    }
+    let is_note = |(event, _): &Spanned| matches!(event, Event::Start(Tag::FootnoteDefinition(_)));
+    document.footnotes.start = document.events.iter().position(is_note);
+}
+
+/// Only MkDocs makes the id of what a heading shows. The others keep an emoji's code and a formula's TeX.
+fn wanted_id(heading: &[Spanned], style: HeadingIds) -> String {
+    let has_symbol = heading.iter().any(|(event, _)| matches!(event, Event::Symbol(_)));
+    if !has_symbol || matches!(style, HeadingIds::MkDocs | HeadingIds::MkDocsUnicode) {
+        return slug::heading_id(&words::text_of(heading), style);
+    }
+    let as_written = heading.iter().map(|(event, range)| match event {
+        Event::Symbol(symbol) => (Event::Text(symbol.written.as_str().into()), range.clone()),
+        event => (event.clone(), range.clone()),
+    });
+    slug::heading_id(&words::text_of(&as_written.collect::<Vec<_>>()), style)
+}
+
+fn written_in(events: &[Spanned], ids: &mut Ids) -> Written {
+    let (mut written, mut scanner) = (Written::default(), Scanner::default());
+    for (event, _) in events {
+        let listed = match event {
+            Event::Attributes(attributes) => attributes.id.clone(),
+            Event::Open(node) if let Node::Admonition(admonition) = &**node => {
+                admonition.attributes.id.clone()
+            }
+            _ => None,
+        };
+        ids.0.extend(listed.clone().map(|id| (id, 0)));
+        written.anchors.extend(listed);
         let (Event::Html(html) | Event::InlineHtml(html)) = event else { continue };
         for (token, _) in scanner.tokens(html) {
             let Token::Open(element) = token else { continue };
-            for attribute in element.attributes().filter(|attribute| !attribute.value.is_empty()) {
-                if attribute.is("id") {
-                    ids.0.insert(attribute.text().into_owned(), 0);
-                }
-                if attribute.is("id") || attribute.is("name") && element.is("a") {
-                    anchors.push(attribute.text().into_owned());
-                }
+            written.has_h1 |= element.is("h1");
+            for anchor in element.anchors() {
+                ids.0.extend(anchor.is("id").then(|| (anchor.text().into_owned(), 0)));
+                written.anchors.push(anchor.text().into_owned());
             }
         }
     }
-    anchors
+    written
 }
 
-pub(super) fn list(document: &Document) -> impl Iterator<Item = Heading> {
-    document.events.iter().enumerate().filter_map(|(at, (event, _))| {
+pub(super) fn list(events: &[Spanned]) -> impl Iterator<Item = Heading> {
+    events.iter().enumerate().filter_map(|(at, (event, _))| {
         let Event::Start(Tag::Heading { level, id, .. }) = event else { return None };
-        let title = title(content(&document.events, at, TagEnd::Heading(*level)));
+        let title = text_of_heading(content(events, at, TagEnd::Heading(*level)));
         Some(Heading { level: *level as u8, id: id.as_deref().unwrap_or_default().to_owned(), title })
     })
 }
 
-/// A heading that is only a picture is called by the picture's description.
-fn title(content: &[Spanned]) -> String {
+/// The text of the first heading that has any, unless it is a subheading further down.
+pub(super) fn title(events: &[Spanned]) -> Option<String> {
+    let texts = levels(events)
+        .map(|(at, level)| (at, level, text_of_heading(content(events, at, TagEnd::Heading(level)))));
+    let (at, level, text) = { texts }.find(|(.., text)| !text.is_empty())?;
+    (level == HeadingLevel::H1 || opens_text(events, at)).then_some(text)
+}
+
+/// A heading that is only an image is called by the image's description.
+fn text_of_heading(content: &[Spanned]) -> String {
     let title = words::one_line(&words::text_of(content));
     let description = content.windows(2).find_map(|pair| match (&pair[0].0, &pair[1].0) {
         (Event::Start(Tag::Image { .. }), Event::Text(text)) if title.is_empty() => Some(text),

@@ -1,4 +1,4 @@
-//! Refuses text whose parsed form would pass the limit `size`, before the parser takes the memory for it.
+//! Refuses text whose parsed form would exceed the limit `size`, before the parser takes the memory for it.
 
 use crate::diagnostic::Result;
 use crate::limits::{Limits, exceeded};

@@ -1,29 +1,36 @@
-//! Offers local destinations to the caller, in Markdown links and in raw HTML.
+//! Offers local destinations to the host, in Markdown links and in raw HTML.
 
 use std::ops::Range;
 
-use super::Links;
+use super::Host;
 use super::raw::{Attribute, Scanner, Token};
-use super::source::Source;
+use super::text::Text;
+use crate::paths::url::is_external;
 use crate::value::escape_html;
 
 pub(super) struct Resolver<'a> {
-    source: &'a Source<'a>,
-    links: Links<'a>,
+    text: &'a Text<'a>,
+    host: &'a dyn Host,
     scanner: Scanner,
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(source: &'a Source, links: Links<'a>) -> Self {
-        Self { source, links, scanner: Scanner::default() }
+    pub fn new(text: &'a Text, host: &'a dyn Host) -> Self {
+        Self { text, host, scanner: Scanner::default() }
     }
 
     /// What replaces the destination of the link at `range`, if anything.
-    pub fn resolve(&mut self, destination: &str, range: &Range<usize>) -> Option<String> {
-        if has_scheme(destination) || destination.starts_with("//") {
+    pub fn resolve(&self, destination: &str, range: &Range<usize>) -> Option<String> {
+        if is_external(destination) {
             return None;
         }
-        (self.links)(destination, self.source.original(range.clone()))
+        self.host.link(destination, &self.text.place(range.clone()))
+    }
+
+    /// The same, without a warning.
+    pub fn resolve_unchecked(&self, destination: &str, range: &Range<usize>) -> Option<String> {
+        (!is_external(destination))
+            .then(|| self.host.unchecked_link(destination, &self.text.place(range.clone())))?
     }
 
     /// Appends the raw HTML at `range`, as written but for the destinations that are replaced.
@@ -54,13 +61,13 @@ impl<'a> Resolver<'a> {
     /// indentation. So an attribute is looked up by its first line.
     fn locate(&self, attribute: &str, unsearched: &mut Range<usize>) -> Range<usize> {
         let line = attribute.lines().next().unwrap_or(attribute);
-        let Some(offset) = self.source.text[unsearched.clone()].find(line) else { return unsearched.clone() };
+        let Some(offset) = self.text[unsearched.clone()].find(line) else { return unsearched.clone() };
         let start = unsearched.start + offset;
         unsearched.start = start + line.len();
         start..unsearched.start
     }
 
-    fn resolve_attribute(&mut self, attribute: &Attribute, place: &Range<usize>) -> Option<String> {
+    fn resolve_attribute(&self, attribute: &Attribute, place: &Range<usize>) -> Option<String> {
         let text = attribute.text();
         if !attribute.is("srcset") {
             return self.resolve(text.trim_ascii(), place);
@@ -81,9 +88,4 @@ impl<'a> Resolver<'a> {
         }
         is_changed.then_some(list)
     }
-}
-
-fn has_scheme(destination: &str) -> bool {
-    let end = destination.bytes().find(|byte| !byte.is_ascii_alphanumeric() && !b"+-.".contains(byte));
-    end == Some(b':') && destination.starts_with(|c: char| c.is_ascii_alphabetic())
 }

@@ -1,98 +1,149 @@
-//! Markdown as GitHub reads it: HTML, summaries, outlines and highlighted code.
+//! Markdown as people write it: HTML, summaries, outlines and highlighted code.
+//!
+//! A text goes through `expand`, which runs its includes and shortcodes, and `blocks`, which rewrites the
+//! blocks that the parser lacks. `document` parses the result and finishes its events, and `html` writes
+//! them. Each pass runs only if `signs` shows that the text may need it.
 
+mod attributes;
 mod bare_links;
-mod code_tags;
+mod blocks;
+mod cjk;
+mod containers;
+mod context;
 mod document;
 mod escape;
+mod event;
+mod expand;
+mod fence;
 mod footnotes;
 mod headings;
 mod highlight;
+mod host;
 mod html;
+mod inline;
 mod limits;
 mod links;
+mod math;
 mod outline;
+mod placeholders;
 mod raw;
+mod settings;
+mod signs;
 mod slug;
 mod source;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod tex;
+mod text;
 mod words;
 
 use std::ops::Range;
 
-use crate::diagnostic::Diagnostic;
-use crate::limits::Limits;
+use crate::diagnostic::Result;
+use crate::limits::{Limits, exceeded};
 use document::Document;
-use html::{Part, Writer};
-use source::Source;
+use html::Part;
+use source::{Notes, Source};
+use text::Text;
 
 pub(crate) use self::limits::check_limits;
 pub(crate) use highlight::{Highlighter, highlight_stylesheet};
-pub(crate) use outline::{Heading, Outline, outline};
-pub(crate) use slug::slugify;
+pub(crate) use host::{Base, File, Host, NoProject, Place, Target};
+pub(crate) use outline::{Heading, Outline, detached_outline, outline, title};
+pub(crate) use raw::anchors_in_html;
+pub(crate) use settings::{HeadingIds, Settings};
+pub(crate) use signs::{may_have_h1, needs_project};
+pub(crate) use slug::{letters, slugify};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {
-    pub highlighter: Option<&'a Highlighter>,
+    pub settings: &'a Settings,
     pub limits: &'a Limits,
+    pub highlighter: Option<&'a Highlighter>,
+    pub host: &'a dyn Host,
+    /// The title in the page's front matter.
+    pub title: Option<&'a str>,
+    /// Whether the text is HTML, in which only includes and shortcodes have a meaning.
+    pub is_html: bool,
 }
 
-/// Called for each destination that has no scheme and does not start with `//`, with the byte range
-/// of the link (in raw HTML, of the attribute). `Some` replaces the destination.
-pub(crate) type Links<'a> = &'a mut dyn FnMut(&str, Range<usize>) -> Option<String>;
-
-/// An error that has no place yet, and the bytes of the text that caused it.
-#[derive(Debug)]
-pub(crate) struct SpannedError {
-    pub error: Diagnostic,
-    pub range: Range<usize>,
+impl<'a> Options<'a> {
+    /// For a text that belongs to no page.
+    pub fn new(settings: &'a Settings, limits: &'a Limits) -> Self {
+        Self { settings, limits, highlighter: None, host: &NoProject, title: None, is_html: false }
+    }
 }
 
-pub(crate) fn render(text: &str, options: Options, links: Links) -> Result<String, SpannedError> {
-    check_limits(text, options.limits).map_err(|error| SpannedError { error, range: 0..0 })?;
-    let source = Source::new(text);
-    let mut document = Document::parse(&source);
-    document.check_nesting(&document.events, options.limits)?;
-    headings::assign_ids(&mut document);
-    let html = Writer::new(&document, Part::Page, options.highlighter, links).write(&document.events);
-    check_size(html, options.limits)
+/// Whether a page of this name is written in HTML.
+pub(crate) fn is_html(name: &str) -> bool {
+    name.rsplit_once('.')
+        .is_some_and(|(_, end)| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm"))
+}
+
+/// Hands `read` the document, and the warnings about it.
+fn with_document<T>(
+    text: &str,
+    options: Options,
+    read: impl FnOnce(Document, Notes) -> Result<T>,
+) -> Result<T> {
+    let mut notes = Notes::default();
+    let source = Source::new(text, options, &mut notes)?;
+    let document = Document::parse(&source, options, &mut notes);
+    read(document, notes)
+}
+
+/// The HTML of the text. Only this reports what is wrong with it.
+pub(crate) fn render(text: &str, options: Options) -> Result<String> {
+    check_limits(text, options.limits).map_err(|error| options.host.locate(error, &Place::default()))?;
+    with_document(text, options, |mut document, notes| {
+        document.check_nesting(&document.events, options)?;
+        headings::prepare(&mut document, options);
+        notes.warnings.into_iter().for_each(|(warning, place)| options.host.warn(warning, &place));
+        check_size(html::write(&document, &document.events, Part::Page, options)?, options)
+    })
+}
+
+/// The HTML of a part of a page whose tags are expanded. Its links are resolved where it is put in.
+fn render_fragment(text: Text, options: Options, notes: &mut Notes) -> Result<String> {
+    check_limits(&text, options.limits).map_err(|error| options.host.locate(error, &text.place(0..0)))?;
+    let options = Options { is_html: false, ..options };
+    let source = Source::of_expanded(text, options.settings, notes);
+    let mut document = Document::parse(&source, options, notes);
+    document.check_nesting(&document.events, options)?;
+    headings::assign_ids(&mut document, options.settings);
+    html::write(&document, &document.events, Part::Fragment, options)
 }
 
 /// The HTML of the text before `<!--more-->`, else of the first paragraph that has text. Summaries
 /// share a page, so their tags are balanced and they have no heading ids and no footnotes.
-pub(crate) fn summary(text: &str, options: Options, links: Links) -> Result<String, SpannedError> {
-    let source = Source::new(text);
-    let document = Document::parse(&source);
-    let events = summary::select(&document);
-    document.check_nesting(&events, options.limits)?;
-    let html = Writer::new(&document, Part::Summary, options.highlighter, links).write(&events);
-    check_size(summary::balance(&html), options.limits)
+pub(crate) fn summary(text: &str, options: Options) -> Result<String> {
+    with_document(text, options, |document, _| {
+        let events = summary::select(&document, options.settings);
+        document.check_nesting(&events, options)?;
+        check_size(summary::balance(&html::write(&document, &events, Part::Summary, options)?), options)
+    })
 }
 
-fn check_size(html: String, limits: &Limits) -> Result<String, SpannedError> {
-    if html.len() > limits.size {
-        let error = crate::limits::exceeded("size", limits.size, "the HTML of this text is too large");
-        return Err(SpannedError { error, range: 0..0 });
+fn check_size(html: String, options: Options) -> Result<String> {
+    if html.len() > options.limits.size {
+        let error = exceeded("size", options.limits.size, "the HTML of this text is too large");
+        return Err(options.host.locate(error, &Place::default()));
     }
     Ok(html)
 }
 
-/// The plain text of the first heading that has any.
-pub(crate) fn first_heading(text: &str) -> Option<String> {
-    let source = Source::new(text);
-    let document = Document::parse(&source);
-    headings::list(&document).map(|heading| heading.title).find(|title| !title.is_empty())
-}
-
 /// The words of the text on one line.
-pub(crate) fn plain_text(text: &str) -> String {
-    let source = Source::new(text);
-    words::one_line(&words::text_of(&Document::parse(&source).events))
+pub(crate) fn plain_text(text: &str, options: Options) -> Result<String> {
+    with_document(text, options, |document, _| Ok(words::one_line(&words::text_of(&document.events))))
 }
 
-/// Code spans, fences and indented code, in order.
-pub(crate) fn code_ranges(text: &str) -> Vec<Range<usize>> {
-    let source = Source::new(text);
-    source.code_ranges().map(|range| source.original(range)).collect()
+/// Where a template's tags have no meaning: in code, includes and shortcodes. The ranges are in order.
+pub(crate) fn verbatim_ranges(text: &str, settings: &Settings) -> Vec<Range<usize>> {
+    let mut ranges = source::code_ranges(text, settings);
+    ranges.extend(expand::tag_ranges(text, settings));
+    ranges.sort_by_key(|range| range.start);
+    ranges
+        .dedup_by(|next, kept| (next.start < kept.end).then(|| kept.end = kept.end.max(next.end)).is_some());
+    ranges
 }

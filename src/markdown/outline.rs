@@ -1,11 +1,16 @@
 //! What other pages may need to know of a page's body.
 
+use pulldown_cmark::Tag;
 use serde::{Deserialize, Serialize};
 
-use super::document::{Document, Spanned};
-use super::html::{Part, Writer};
-use super::source::Source;
-use super::{headings, summary, words};
+use super::document::Document;
+use super::event::{Event, Spanned};
+use super::host::Detached;
+use super::html::{self, Part};
+use super::raw::{Scanner, Token};
+use super::{Options, headings, summary, with_document, words};
+use crate::diagnostic::Result;
+use crate::paths::url::is_external;
 use crate::value::Digest;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -20,38 +25,107 @@ pub(crate) struct Heading {
 pub(crate) struct Outline {
     /// With the ids that [`render`](super::render) writes.
     pub headings: Vec<Heading>,
-    /// Ids and `<a name>`s in raw HTML, and the ids of footnotes.
+    /// Ids and `<a name>`s in raw HTML and attribute lists, and the ids of footnotes.
     pub other_anchors: Vec<String>,
+    /// Whether it has a heading of the first level, in Markdown or in HTML.
+    pub has_h1: bool,
     /// Each Chinese or Japanese character counts as a word.
     pub word_count: usize,
     pub reading_minutes: usize,
-    /// Changes whenever [`summary`](super::summary()) would, given equal options and link answers.
+    /// Changes whenever [`summary`](super::summary()) would, given equal options and answers of the host.
     pub summary: Digest,
+    /// The local destinations of its links, each followed by a line end.
+    pub destinations: String,
+    /// The same for the names in its wikilinks and `ref`s.
+    pub names: String,
 }
 
-pub(crate) fn outline(text: &str) -> Outline {
-    let source = Source::new(text);
-    let mut document = Document::parse(&source);
-    let mut other_anchors = headings::assign_ids(&mut document);
+/// The headings and counts of the text. It has no summary, destinations or names.
+pub(crate) fn outline(text: &str, options: Options) -> Result<Outline> {
+    let options = Options { highlighter: None, ..options };
+    with_document(text, options, |mut document, _| Ok(of_document(&mut document, options)))
+}
+
+/// The outline that the text has by itself: without its includes, and with no shortcode of the project.
+/// Unless the text [`needs_project`](super::needs_project), that is its true one.
+pub(crate) fn detached_outline(text: &str, options: Options) -> Result<Outline> {
+    let host = Detached::default();
+    let options = Options { highlighter: None, host: &host, ..options };
+    with_document(text, options, |mut document, _| {
+        let names = host.names.take().into_iter().flat_map(|name| [name, "\n".to_owned()]).collect();
+        let summary = summary_digest(&document, &summary::select(&document, options.settings), options)?;
+        Ok(Outline {
+            summary,
+            destinations: destinations(&document),
+            names,
+            ..of_document(&mut document, options)
+        })
+    })
+}
+
+fn of_document(document: &mut Document, options: Options) -> Outline {
+    let written = headings::prepare(document, options);
+    let mut other_anchors = written.anchors;
     other_anchors.extend(document.footnotes.ids());
-    let count = words::Count::of(&document.events);
+    let (count, headings) =
+        (words::Count::of(&document.events), Vec::from_iter(headings::list(&document.events)));
     Outline {
-        headings: headings::list(&document).collect(),
+        has_h1: written.has_h1 || headings.iter().any(|heading| heading.level == 1),
+        headings,
         other_anchors,
         word_count: count.total(),
         reading_minutes: count.reading_minutes(),
-        summary: summary_digest(&document, &summary::select(&document)),
+        ..Outline::default()
     }
+}
+
+fn destinations(document: &Document) -> String {
+    let (mut all, mut scanner) = (String::new(), Scanner::default());
+    let mut add = |destination: &str| {
+        let path = destination.split(['#', '?', '\n']).next().unwrap_or_default();
+        if !path.is_empty() && !is_external(path) {
+            all.extend([path, "\n"]);
+        }
+    };
+    for (event, _) in &document.events {
+        match event {
+            Event::Start(Tag::Link { dest_url, .. }) => add(dest_url),
+            Event::Html(html) | Event::InlineHtml(html) => {
+                for (token, _) in scanner.tokens(html) {
+                    let Token::Open(element) = token else { continue };
+                    let href = element.attributes().find(|attribute| element.is("a") && attribute.is("href"));
+                    href.into_iter().for_each(|href| add(&href.text()));
+                }
+            }
+            _ => {}
+        }
+    }
+    all
 }
 
 /// Hashes the HTML rather than the source, so that `_a_` for `*a*` is no change. Colours follow from
 /// the HTML; the answers for links follow from their destinations as written.
-fn summary_digest(document: &Document, events: &[Spanned]) -> Digest {
-    let mut destinations = String::new();
-    let mut note = |destination: &str, _| {
-        destinations.extend(["\0", destination]);
-        None
-    };
-    let html = Writer::new(document, Part::Summary, None, &mut note).write(events);
-    Digest::of((html + &destinations).as_bytes())
+fn summary_digest(document: &Document, events: &[Spanned], options: Options) -> Result<Digest> {
+    let mut seen = html::write(document, events, Part::Summary, options)?;
+    for (event, range) in events {
+        // The HTML has a destination escaped, and a wikilink that leads nowhere shows as it was written.
+        if let Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = event {
+            let is_wikilink = dest_url.starts_with("name:");
+            seen.extend(["\0", if is_wikilink { &document.source.text[range.clone()] } else { dest_url }]);
+        }
+    }
+    Ok(Digest::of(seen.as_bytes()))
+}
+
+/// The plain text of the heading that the text opens with, or else of its first heading if that is
+/// of the first level.
+pub(crate) fn title(text: &str, options: Options) -> Option<String> {
+    let host = Detached { finds_nothing: true, ..Detached::default() };
+    let options = Options { host: &host, ..options };
+    let title_of =
+        |text| with_document(text, options, |document, _| Ok(headings::title(&document.events))).ok()?;
+    // Most texts open with a heading that means the same whatever follows it.
+    let first = text.trim_start_matches(['\n', '\r']).split(['\n', '\r']).next()?;
+    let stands_alone = first.starts_with('#') && !first.contains(['[', '{', '%', '$']);
+    stands_alone.then(|| title_of(first)).flatten().or_else(|| title_of(text))
 }

@@ -190,3 +190,22 @@ impl Scanner {
         (Token::Open(element), cursor.at + 1)
     }
 }
+
+impl<'h> Element<'h> {
+    /// The places that a link can lead to in this tag: its id, and the name of an `<a>`.
+    pub fn anchors(&self) -> impl Iterator<Item = Attribute<'h>> {
+        let is_anchor = |attribute: &Attribute| attribute.is("id") || attribute.is("name") && self.is("a");
+        self.attributes().filter(move |attribute| is_anchor(attribute) && !attribute.value.is_empty())
+    }
+}
+
+/// The anchors of a whole HTML document.
+pub(crate) fn anchors_in_html(html: &str) -> Vec<String> {
+    let mut anchors = Vec::new();
+    for (token, _) in Scanner::default().tokens(html) {
+        if let Token::Open(element) = token {
+            anchors.extend(element.anchors().map(|anchor| anchor.text().into_owned()));
+        }
+    }
+    anchors
+}

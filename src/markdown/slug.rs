@@ -5,6 +5,8 @@ use std::borrow::Cow;
 use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::HeadingIds;
+
 /// Lower-case letters, marks and digits of any script, with one `-` for each run of anything else.
 /// It may be empty.
 pub(crate) fn slugify(text: &str) -> String {
@@ -27,17 +29,51 @@ pub(crate) fn slugify(text: &str) -> String {
     into_composed(slug)
 }
 
-/// The id that GitHub gives a heading: each space becomes a `-`, and other punctuation is dropped.
-pub(super) fn heading_id(text: &str) -> String {
+/// The id that a generator gives a heading, before it is made unique. It may be empty in MkDocs's styles.
+pub(super) fn heading_id(text: &str, style: HeadingIds) -> String {
+    let (id, fallback) = match style {
+        HeadingIds::GitHub => (dashed(text, is_word_character), "section"),
+        HeadingIds::MkDocsUnicode => (dashed(text.trim(), |c| c.is_alphanumeric() || c == '_'), ""),
+        HeadingIds::MdBook => (dashed(text.trim(), |c| c.is_alphanumeric() || c == '_'), "section"),
+        HeadingIds::Hugo => (dashed(text.trim(), |c| c.is_alphanumeric() || c == '_'), "heading"),
+        HeadingIds::Kramdown => {
+            let text = text.trim_start_matches(|c: char| !c.is_ascii_alphabetic());
+            (dashed(text, |c| c.is_ascii_alphanumeric()), "section")
+        }
+        HeadingIds::MkDocs => {
+            let kept = text
+                .nfkd()
+                .filter(|&c| c.is_ascii_alphanumeric() || c.is_ascii_whitespace() || "-_".contains(c));
+            let mut id: Vec<_> = dashed(kept.collect::<String>().trim(), |_| true).into();
+            id.dedup_by(|a, b| (*a, *b) == (b'-', b'-'));
+            (String::from_utf8(id).unwrap_or_default(), "")
+        }
+        HeadingIds::Zola => {
+            let ascii = deunicode::deunicode_with_tofu(text, "-").to_lowercase();
+            let words = ascii.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+            (words.collect::<Vec<_>>().join("-"), "section")
+        }
+    };
+    if id.is_empty() { fallback.to_owned() } else { id }
+}
+
+/// In lower case, with a `-` for each space, and without what is neither that nor kept.
+fn dashed(text: &str, is_kept: impl Fn(char) -> bool) -> String {
     let mut id = String::with_capacity(text.len());
     for c in composed(text).to_lowercase().chars() {
         if c == ' ' || c == '-' {
             id.push('-');
-        } else if is_word_character(c) {
+        } else if is_kept(c) {
             id.push(c);
         }
     }
-    if id.is_empty() { "section".to_owned() } else { into_composed(id) }
+    into_composed(id)
+}
+
+/// What the ids of one heading have in common. Generators differ over punctuation: `don't` is `don-t`
+/// in Zola and `dont` on GitHub.
+pub(crate) fn letters(id: &str) -> String {
+    id.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
 }
 
 #[inline]

@@ -1,84 +1,81 @@
-//! The text to parse, and the way back to the text as it was written.
+//! The text as the parser gets it: with its tags expanded, and with what the parser lacks rewritten.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
-use pulldown_cmark::{Event, OffsetIter, Options, Parser, Tag};
+use pulldown_cmark::{Event, OffsetIter, Options as Extensions, Parser, Tag};
 
-use super::code_tags;
+use super::placeholders::Placeholders;
+use super::signs::Signs;
+use super::text::Text;
+use super::{Options, Place, Settings, blocks, cjk, expand, math};
+use crate::diagnostic::{Diagnostic, Result};
 
-/// The parser keeps a CR in some places, such as titles and inline HTML, so it is never shown one.
+/// What the passes over a text hand on to those over its events.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub placeholders: Placeholders,
+    pub warnings: Vec<(Diagnostic, Place)>,
+    /// Each with what it stands for.
+    pub abbreviations: Vec<(String, String)>,
+}
+
 pub(super) struct Source<'t> {
-    pub text: Cow<'t, str>,
-    /// Where an LF stood for CRLF, before anything was inserted.
-    shortened: Vec<usize>,
-    /// Where `text` has something inserted, and the offset at which that was done.
-    inserted: Vec<(Range<usize>, usize)>,
+    pub text: Text<'t>,
+    pub signs: Signs,
+    extensions: Extensions,
 }
 
 impl<'t> Source<'t> {
-    pub fn new(original: &'t str) -> Self {
-        let mut source = Self { text: original.into(), shortened: Vec::new(), inserted: Vec::new() };
-        if let Some(at) = memchr::memchr2(b'\r', b'{', original.as_bytes()) {
-            if memchr::memchr(b'\r', &original.as_bytes()[at..]).is_some() {
-                source.unify_line_ends();
-            }
-            source.insert(code_tags::fences(&source.text, || source.code_ranges().collect()));
+    pub fn new(text: &'t str, options: Options, notes: &mut Notes) -> Result<Self> {
+        let text = expand::all(Text::new(text), options, notes)?;
+        Ok(match options.is_html {
+            true => Self {
+                text,
+                signs: Signs { inline: true, ..Signs::default() },
+                extensions: Extensions::empty(),
+            },
+            false => Self::of_expanded(text, options.settings, notes),
+        })
+    }
+
+    pub fn of_expanded(text: Text<'t>, settings: &Settings, notes: &mut Notes) -> Self {
+        let mut source = Self::with_blocks(text, settings, notes);
+        if settings.cjk_emphasis
+            && let Some(text) = cjk::with_fillers(&source.text, &mut notes.placeholders)
+        {
+            source.text = text;
         }
+        if source.signs.math {
+            source.extensions |= Extensions::ENABLE_MATH;
+            math::escape_other_dollars(&mut source);
+        }
+        source.extensions.set(Extensions::ENABLE_SMART_PUNCTUATION, settings.smart_punctuation);
         source
     }
 
-    fn unify_line_ends(&mut self) {
-        let mut text = String::with_capacity(self.text.len());
-        let mut pieces = self.text.split('\r');
-        text.extend(pieces.next());
-        for piece in pieces {
-            if piece.starts_with('\n') {
-                self.shortened.push(text.len());
-            } else {
-                text.push('\n');
-            }
-            text.push_str(piece);
+    fn with_blocks(mut text: Text<'t>, settings: &Settings, notes: &mut Notes) -> Self {
+        let signs = Signs::of(&text, settings);
+        if signs.blocks {
+            text = blocks::rewrite(&text, settings, signs, notes);
         }
-        self.text = text.into();
+        // Heading attributes are not asked for: the parser would take any trailing braces for them.
+        let mut extensions = Extensions::ENABLE_TABLES
+            | Extensions::ENABLE_FOOTNOTES
+            | Extensions::ENABLE_STRIKETHROUGH
+            | Extensions::ENABLE_TASKLISTS;
+        extensions.set(Extensions::ENABLE_DEFINITION_LIST, signs.definitions);
+        Self { text, signs, extensions }
     }
 
-    fn insert(&mut self, insertions: Vec<(usize, String)>) {
-        if insertions.is_empty() {
-            return;
-        }
-        let (mut text, mut copied) = (String::new(), 0);
-        for (at, piece) in insertions {
-            text.extend([&self.text[copied..at], &piece]);
-            self.inserted.push((text.len() - piece.len()..text.len(), at));
-            copied = at;
-        }
-        self.text = (text + &self.text[copied..]).into();
-    }
-
-    /// Heading attributes are not asked for: the parser would take any trailing braces for them.
     pub fn parser(&self) -> OffsetIter<'_> {
-        const EXTENSIONS: Options = Options::ENABLE_TABLES
-            .union(Options::ENABLE_FOOTNOTES)
-            .union(Options::ENABLE_STRIKETHROUGH)
-            .union(Options::ENABLE_TASKLISTS)
-            .union(Options::ENABLE_GFM);
-        Parser::new_ext(&self.text, EXTENSIONS).into_offset_iter()
+        Parser::new_ext(&self.text, self.extensions).into_offset_iter()
     }
+}
 
-    /// Where `text` has code spans, fences and indented code, in order.
-    pub fn code_ranges(&self) -> impl Iterator<Item = Range<usize>> {
-        let is_code = |event: &Event| matches!(event, Event::Code(_) | Event::Start(Tag::CodeBlock(_)));
-        self.parser().filter_map(move |(event, range)| is_code(&event).then_some(range))
-    }
-
-    /// Where a range of `text` lies in the text as it was written.
-    pub fn original(&self, range: Range<usize>) -> Range<usize> {
-        let shift = |offset: usize| {
-            let earlier = &self.inserted[..self.inserted.partition_point(|(piece, _)| piece.start < offset)];
-            let offset = earlier.last().map_or(offset, |(piece, at)| at + offset.saturating_sub(piece.end));
-            offset + self.shortened.partition_point(|&at| at < offset)
-        };
-        shift(range.start)..shift(range.end)
-    }
+/// Where `text` has code spans, fences and indented code, in order.
+pub(super) fn code_ranges(text: &str, settings: &Settings) -> Vec<Range<usize>> {
+    let source = Source::with_blocks(Text::new(text), settings, &mut Notes::default());
+    let is_code = |event: &Event| matches!(event, Event::Code(_) | Event::Start(Tag::CodeBlock(_)));
+    let code = source.parser().filter(|(event, _)| is_code(event));
+    code.map(|(_, range)| source.text.place(range).range).collect()
 }

@@ -3,16 +3,23 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use pulldown_cmark::{Event, Tag, TagEnd};
+use pulldown_cmark::{Tag, TagEnd};
 
-use super::document::{Document, Spanned, content, depth_after};
+use super::Settings;
+use super::document::Document;
+use super::event::{Event, Spanned, content, depth_after};
 use super::raw::{Scanner, Token};
 use super::words::has_text;
 
 /// The events of the summary. Tags may be left open, for [`balance`] to close.
-pub(super) fn select<'d, 's>(document: &'d Document<'s>) -> Cow<'d, [Spanned<'s>]> {
-    let marked = document.has_raw_html.then(|| before_marker(document.body())).flatten();
-    marked.map_or_else(|| first_paragraph(document.body()), Cow::Owned)
+pub(super) fn select<'d, 's>(document: &'d Document<'s>, settings: &Settings) -> Cow<'d, [Spanned<'s>]> {
+    let Some(mut events) = document.has_raw_html.then(|| before_marker(document.body())).flatten() else {
+        return first_paragraph(document.body());
+    };
+    if settings.single_h1 {
+        super::headings::demote(&mut events);
+    }
+    events.into()
 }
 
 fn before_marker<'s>(body: &[Spanned<'s>]) -> Option<Vec<Spanned<'s>>> {
@@ -27,14 +34,15 @@ fn before_marker<'s>(body: &[Spanned<'s>]) -> Option<Vec<Spanned<'s>>> {
     let mut events = body[..at].to_vec();
     if lead.trim().is_empty() {
         // What holds nothing but the marker so far would come out empty.
-        while events.pop_if(|(event, _)| matches!(event, Event::Start(_) | Event::SoftBreak)).is_some() {}
+        let is_start = |event: &Event| matches!(event, Event::Start(_) | Event::Open(_) | Event::SoftBreak);
+        while events.pop_if(|(event, _)| is_start(event)).is_some() {}
     } else {
         events.push((Event::Html(lead.to_owned().into()), body[at].1.clone()));
     }
     Some(events)
 }
 
-/// A paragraph in a quotation, an alert or a list is taken only if there is no other.
+/// A paragraph in a quotation, an admonition or a list is taken only if there is no other.
 fn first_paragraph<'d, 's>(body: &'d [Spanned<'s>]) -> Cow<'d, [Spanned<'s>]> {
     let mut nested = None;
     let mut depth = 0;

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use pulldown_cmark::{Event, TagEnd};
+use pulldown_cmark::TagEnd;
+use unicode_normalization::UnicodeNormalization;
 
-use super::document::Spanned;
+use super::event::{Event, Spanned, is_inline};
 use super::raw::{Scanner, Token};
 
 const WORDS_PER_MINUTE: usize = 200;
@@ -15,6 +16,44 @@ const INLINE_ELEMENTS: [&str; 25] = [
     "a", "abbr", "b", "bdi", "cite", "code", "del", "dfn", "em", "font", "i", "ins", "kbd", "mark", "q", "s",
     "samp", "small", "span", "strong", "sub", "sup", "tt", "u", "wbr",
 ];
+
+/// The elements that start a block of raw HTML in CommonMark.
+const BLOCK_ELEMENTS: &str = "address article aside base basefont blockquote body caption center col colgroup dd \
+    details dialog dir div dl dt fieldset figcaption figure footer form frame frameset h1 h2 h3 h4 h5 h6 head header \
+    hr html iframe legend li link main menu menuitem nav noframes ol optgroup option p param pre script search \
+    section style summary table tbody td tfoot th thead title tr track ul";
+
+pub(super) fn is_block_element(name: &str) -> bool {
+    BLOCK_ELEMENTS.split(' ').any(|block| block.eq_ignore_ascii_case(name))
+}
+
+/// Whether the first thing in `html`, after any comments, is a tag that cannot stand in a paragraph.
+pub(super) fn starts_with_block(html: &str) -> bool {
+    let mut scanner = Scanner::default();
+    let first = scanner.tokens(html).find_map(|(token, _)| match token {
+        Token::Open(element) => Some(is_block_element(element.name)),
+        Token::Close(name) => Some(is_block_element(name)),
+        Token::Text(text) if !text.trim().is_empty() => Some(false),
+        _ => None,
+    });
+    first == Some(true)
+}
+
+/// The text of HTML, without its tags.
+pub(super) fn raw_text(html: &str) -> String {
+    let mut scanner = Scanner::default();
+    let texts = scanner.tokens(html).filter_map(|(token, _)| match token {
+        Token::Text(text) => Some(htmlize::unescape(text)),
+        _ => None,
+    });
+    texts.collect()
+}
+
+/// The letters and signs of a formula, in the forms that a reader would type.
+pub(super) fn text_of_mathml(mathml: &str) -> String {
+    let text = raw_text(mathml);
+    text.nfkc().filter(|c| !matches!(c, '\u{2061}'..='\u{2064}' | '\u{fe00}'..='\u{fe0f}')).collect()
+}
 
 /// Hands `visit` the visible text in pieces, with a line break wherever markup parts two words.
 fn visit_text(events: &[Spanned], mut visit: impl FnMut(&str)) {
@@ -32,7 +71,13 @@ fn visit_text(events: &[Spanned], mut visit: impl FnMut(&str)) {
                 scanner.tokens(html).for_each(|(token, _)| visit(&visible_text(&token)));
                 continue;
             }
-            Event::SoftBreak | Event::HardBreak | Event::Rule => TagEnd::Paragraph,
+            Event::Symbol(symbol) => {
+                visit(&symbol.text);
+                continue;
+            }
+            Event::SoftBreak | Event::HardBreak | Event::Rule | Event::Open(_) | Event::Close => {
+                TagEnd::Paragraph
+            }
             _ => continue,
         };
         match tag {
@@ -43,17 +88,9 @@ fn visit_text(events: &[Spanned], mut visit: impl FnMut(&str)) {
     }
 }
 
-fn is_inline(tag: TagEnd) -> bool {
-    matches!(tag, TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Link | TagEnd::Image)
-}
-
 /// The events before the first that starts or ends a block.
 pub(super) fn inline_start<'e, 's>(events: &'e [Spanned<'s>]) -> &'e [Spanned<'s>] {
-    let length = events.iter().position(|(event, _)| match event {
-        Event::Start(tag) => !is_inline(tag.to_end()),
-        Event::End(tag) => !is_inline(*tag),
-        other => matches!(other, Event::Html(_) | Event::Rule),
-    });
+    let length = events.iter().position(|(event, _)| !event.is_inline());
     &events[..length.unwrap_or(events.len())]
 }
 

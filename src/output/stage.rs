@@ -48,6 +48,11 @@ impl Stage {
         Ok((Fingerprint::of_stream(source, |piece| file.write_all(piece))?, finish(&file, mode)?))
     }
 
+    /// The bytes of a file that was staged.
+    pub fn read(&self, output: &str) -> io::Result<Vec<u8>> {
+        fs::read(joined(&self.root, output))
+    }
+
     /// The present by the file system's own clock, which may tick slowly or be another machine's.
     pub fn clock(&self) -> Option<Duration> {
         // No output can have this name.

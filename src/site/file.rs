@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use serde::{Deserialize, Serialize};
 
 use super::name::is_page;
+use crate::config::Settings;
 use crate::diagnostic::{Diagnostic, Result, Source, stored};
 use crate::inputs::{Input, Inputs, Layer, ParsedFiles, Parser};
 use crate::value::{Digest, Map, Value, codec};
@@ -15,8 +16,11 @@ pub(crate) struct PageFile {
     /// The front matter as written.
     pub(crate) meta: Value,
     pub(crate) body_start: usize,
+    /// Of the body, and of the title where that decides the levels of its headings.
     pub(crate) body_digest: Digest,
-    /// The first heading, if the front matter has no title.
+    /// Whether its outline may depend on other files.
+    pub(crate) needs_project: bool,
+    /// The heading that serves as the title, if the front matter has none.
     pub(crate) heading: Option<String>,
     pub(crate) warnings: Vec<Diagnostic>,
     /// The text, if there was room to keep it from when it was hashed.
@@ -28,6 +32,7 @@ pub(crate) struct PageFile {
 struct Notes<'a> {
     body_start: usize,
     body_digest: Digest,
+    needs_project: bool,
     heading: Option<&'a str>,
     #[serde(with = "stored")]
     warnings: Vec<Diagnostic>,
@@ -49,7 +54,7 @@ impl Parser for PageParser {
     }
 
     fn parse(&self, inputs: &Inputs, file: &Input, bytes: Vec<u8>) -> Self::Parsed {
-        PageFile::parse(&inputs.label(file), bytes, &inputs.settings.reading, self).map(Arc::new)
+        PageFile::parse(&inputs.label(file), bytes, &inputs.settings, self).map(Arc::new)
     }
 }
 
@@ -63,13 +68,8 @@ impl PageParser {
 }
 
 impl PageFile {
-    pub fn parse(
-        label: &str,
-        bytes: Vec<u8>,
-        options: &data::Options,
-        budget: &PageParser,
-    ) -> Result<PageFile> {
-        let mut warnings = Vec::new();
+    pub fn parse(label: &str, bytes: Vec<u8>, settings: &Settings, budget: &PageParser) -> Result<PageFile> {
+        let (options, mut warnings) = (&settings.reading, Vec::new());
         let source = data::decode(label, bytes, options, &mut warnings)?;
         let front = data::page_front_matter(&source, options)?;
         let (meta, body_start) =
@@ -77,9 +77,20 @@ impl PageFile {
         let body = &source.text[body_start..];
         markdown::check_limits(body, &options.limits).map_err(|error| error.in_file(label))?;
         let has_title = meta.get("title").is_some_and(|title| !title.is_null());
+        let reading = markdown::Options {
+            is_html: markdown::is_html(label),
+            ..markdown::Options::new(&settings.markdown, &options.limits)
+        };
+        let mut body_digest = Digest::of(body.as_bytes());
+        if let Some(title) =
+            title_in(&meta).filter(|_| settings.markdown.single_h1 && markdown::may_have_h1(body))
+        {
+            body_digest = Digest::of(&[&body_digest.0, title.as_bytes()].concat());
+        }
         Ok(PageFile {
-            body_digest: Digest::of(body.as_bytes()),
-            heading: if has_title { None } else { markdown::first_heading(body) },
+            body_digest,
+            needs_project: markdown::needs_project(body, &settings.markdown),
+            heading: if has_title { None } else { markdown::title(body, reading) },
             source: budget.admits(source.text.len()).then(|| Arc::new(source)),
             meta,
             body_start,
@@ -87,11 +98,17 @@ impl PageFile {
         })
     }
 
+    /// The title in the front matter.
+    pub(crate) fn title(&self) -> Option<&str> {
+        title_in(&self.meta)
+    }
+
     pub(crate) fn to_notes(&self) -> Vec<u8> {
-        let PageFile { body_start, body_digest, .. } = *self;
+        let PageFile { body_start, body_digest, needs_project, .. } = *self;
         let notes = Notes {
             body_start,
             body_digest,
+            needs_project,
             heading: self.heading.as_deref(),
             warnings: self.warnings.clone(),
         };
@@ -101,15 +118,20 @@ impl PageFile {
     }
 
     pub(crate) fn from_notes(bytes: &[u8]) -> Option<PageFile> {
-        let (Notes { body_start, body_digest, heading, warnings }, mut rest) =
+        let (Notes { body_start, body_digest, needs_project, heading, warnings }, mut rest) =
             postcard::take_from_bytes(bytes).ok()?;
         Some(PageFile {
             meta: codec::decode(&mut rest)?,
             body_start,
             body_digest,
+            needs_project,
             heading: heading.map(str::to_owned),
             warnings,
             source: None,
         })
     }
+}
+
+fn title_in(meta: &Value) -> Option<&str> {
+    meta.as_map()?.get_str("title")?.as_str()
 }

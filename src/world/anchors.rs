@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::markdown::Outline;
+use crate::markdown::{Outline, letters};
 
 pub(crate) struct Anchors {
     exact: HashSet<String>,
@@ -25,9 +25,4 @@ impl Anchors {
     pub(super) fn find(&self, written: &str) -> Option<&str> {
         self.exact.get(written).or_else(|| self.headings.get(&letters(written))?.as_ref()).map(String::as_str)
     }
-}
-
-/// Generators differ over punctuation: `don't` is `don-t` in Zola and `dont` on GitHub.
-fn letters(id: &str) -> String {
-    id.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
 }

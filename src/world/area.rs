@@ -34,10 +34,19 @@ pub(crate) enum Area {
     Navigation,
     /// By the name of a theme's file: whether the project has its own.
     Overridden,
+    /// By a path from the site's root: the input of the page there, true for another output, or null.
+    /// Before the outputs are known, it is false for all but pages.
+    Output,
+    /// By a folder and a name, as in a wikilink: the name of the input that it means, or null.
+    Name,
+    /// By name: a hash of a file that a page includes.
+    Include,
+    /// By its name in `layouts/`: a hash of a template, or null. By a folder there: the names in it.
+    Layout,
 }
 
 /// In the order of the variants. No template can spell a name that starts with `$`.
-const AREAS: [(Area, &str); 16] = [
+const AREAS: [(Area, &str); 20] = [
     (Area::Template, "$template"),
     (Area::Input, "$input"),
     (Area::Page, "$page"),
@@ -54,6 +63,10 @@ const AREAS: [(Area, &str); 16] = [
     (Area::Derived, "$derived"),
     (Area::Navigation, "$navigation"),
     (Area::Overridden, "$overridden"),
+    (Area::Output, "$output"),
+    (Area::Name, "$name"),
+    (Area::Include, "$include"),
+    (Area::Layout, "$layout"),
 ];
 
 impl Area {

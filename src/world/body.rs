@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
+use super::page_host::PageHost;
 use super::{Area, World};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::limits::{budget, exceeded, with_stack};
-use crate::markdown::{self, Links, Outline, SpannedError};
+use crate::markdown::{self, Options, Outline};
 use crate::template::{Host, Registry, Syntax, Target, Unparsed};
 use crate::value::{Key, Value, reads};
 
@@ -27,102 +28,177 @@ impl PageText {
         self.expanded.as_deref().unwrap_or(&self.source.text[self.start..])
     }
 
-    /// Points `diagnostic` at a range of [`Self::text`].
-    fn locate(&self, diagnostic: Diagnostic, range: Range<usize>) -> Diagnostic {
+    /// The file, and where in it a range of [`Self::text`] was written, if that is known.
+    pub(super) fn origin(&self, range: Range<usize>) -> (&Source, Option<Range<usize>>) {
         let start = match &self.expanded {
             None => Some(range.start),
             Some(expanded) => {
                 expanded.get(range.clone()).and_then(|written| self.source.text[self.start..].find(written))
             }
         };
-        match start {
-            Some(start) => diagnostic.at(&self.source, self.start + start..self.start + start + range.len()),
-            None => diagnostic.in_file(&self.source.name),
-        }
+        (&self.source, start.map(|start| self.start + start..self.start + start + range.len()))
     }
 }
 
-type Converter = fn(&str, markdown::Options, Links) -> Result<String, SpannedError>;
+/// What is made of a body.
+#[derive(Clone, Copy, PartialEq)]
+enum Product {
+    /// The Markdown that a templated body's tags give.
+    Markdown,
+    Content,
+    /// A summary, an outline or the plain text.
+    Extract,
+}
+
+thread_local! {
+    /// The pages whose bodies this thread is working on, outermost first.
+    static UNDER_WAY: RefCell<Vec<(usize, Product)>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Whether a shortcode, a hook or Liquid is reading. What those extract of a page leaves out that page's
+/// own templates, so a shortcode can show the table of contents, or list pages that list it in turn.
+pub(super) fn is_inside_body() -> bool {
+    UNDER_WAY.with_borrow(|pages| pages.iter().any(|(_, product)| *product != Product::Markdown))
+}
 
 impl World {
     pub(super) fn content(&self, id: usize) -> Result<Value> {
-        self.to_html(id, markdown::render)
+        self.convert(id, Product::Content, markdown::render).map(|html| Value::safe(&html))
     }
 
     pub(super) fn summary(&self, id: usize) -> Result<Value> {
-        self.to_html(id, markdown::summary)
+        self.extract(id, markdown::summary).map(|html| Value::safe(&html))
     }
 
     pub(super) fn plain_text(&self, id: usize) -> Result<Value> {
-        Ok(markdown::plain_text(self.body(id)?.text()).into())
+        self.extract(id, markdown::plain_text).map(Value::from)
+    }
+
+    /// Whether even the outline of this body may come from more than its file.
+    pub(super) fn needs_project(&self, id: usize) -> bool {
+        self.pages.all[id].is_templated || self.pages.all[id].file.needs_project
     }
 
     pub(super) fn with_outline<T>(&self, id: usize, read: impl FnOnce(&Outline) -> T) -> Result<T> {
-        let page = &self.pages.all[id];
-        let compute = || Ok(markdown::outline(self.body(id)?.text()));
-        if page.is_templated {
-            // Not kept: each render must make the reads of its tags itself.
-            return Ok(read(&compute()?));
+        if !self.needs_project(id) {
+            return self.with_detached_outline(id, read);
         }
+        if UNDER_WAY.with_borrow(|pages| !pages.is_empty()) || !reads::is_recording() {
+            return Ok(read(&self.extract(id, markdown::outline)?));
+        }
+        // It is kept with its reads, since each render that uses it must make them.
+        let outlines = || self.outlines.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = outlines().get(&id).cloned();
+        if let Some(known) = known {
+            reads::graft(&known.1, &Value::NULL);
+            return Ok(read(&known.0));
+        }
+        let (outline, its_reads) = reads::record(&Value::NULL, |_| self.extract(id, markdown::outline));
+        let made = Arc::new((outline?, its_reads));
+        outlines().insert(id, made.clone());
+        Ok(read(&made.0))
+    }
+
+    /// The outline that follows from the page's file alone. The cache keeps it.
+    pub(super) fn with_detached_outline<T>(&self, id: usize, read: impl FnOnce(&Outline) -> T) -> Result<T> {
+        let page = &self.pages.all[id];
+        let compute = || {
+            let body = self.written_body(id)?;
+            let options = self.markdown_options(id, &self.inputs.settings.markdown);
+            markdown::detached_outline(body.text(), options).map_err(|error| error.in_file(&body.source.name))
+        };
         let outline = page
             .outline
             .get_or_init(|| postcard::from_bytes(&page.stored_outline).or_else(|_| compute()).map(Box::new));
         outline.as_deref().map(read).map_err(Diagnostic::clone)
     }
 
-    fn to_html(&self, id: usize, convert: Converter) -> Result<Value> {
-        let body = self.body(id)?;
-        let options = markdown::Options { highlighter: self.highlighter(), limits: &self.settings().limits };
-        let source = self.source_of(id);
-        let html = convert(body.text(), options, &mut |link, range| {
-            let (url, warning) = self.resolve_link(source, link);
-            if let Some(warning) = warning {
-                // The warning holds a line number, which moves with anything above it in the file.
-                drop(self.read(Area::Input, &source.clone().into()));
-                reads::warn(body.locate(warning, range));
-            }
-            url
-        });
-        html.map(|html| Value::safe(&html)).map_err(|problem| body.locate(problem.error, problem.range))
+    fn markdown_options<'a>(&'a self, id: usize, settings: &'a markdown::Settings) -> Options<'a> {
+        Options {
+            title: self.pages.all[id].file.title(),
+            is_html: markdown::is_html(self.source_of(id)),
+            ..Options::new(settings, &self.settings().limits)
+        }
     }
 
-    fn body(&self, id: usize) -> Result<PageText> {
+    /// Makes something less than the whole content of a body.
+    pub(super) fn extract<T>(&self, id: usize, make: impl FnOnce(&str, Options) -> Result<T>) -> Result<T> {
+        self.convert(id, Product::Extract, make)
+    }
+
+    fn convert<T>(
+        &self,
+        id: usize,
+        product: Product,
+        make: impl FnOnce(&str, Options) -> Result<T>,
+    ) -> Result<T> {
+        let body = self.body(id)?;
+        let is_shallow = product == Product::Extract && is_inside_body();
+        let host = PageHost { world: self, id, body: &body, is_shallow };
+        let mut settings = std::borrow::Cow::Borrowed(&self.inputs.settings.markdown);
+        // Jekyll's way to turn Liquid off for one page.
+        if settings.liquid && self.pages.all[id].file.meta.get("render_with_liquid") == Some(false.into()) {
+            settings.to_mut().liquid = false;
+        }
+        let options =
+            Options { host: &host, highlighter: self.highlighter(), ..self.markdown_options(id, &settings) };
+        if is_shallow {
+            make(body.text(), options)
+        } else {
+            self.work_on(id, product, || make(body.text(), options))
+        }
+    }
+
+    /// Runs `work`, unless it is part of the same work on the same page.
+    fn work_on<T>(&self, id: usize, product: Product, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        struct Done;
+        impl Drop for Done {
+            fn drop(&mut self) {
+                UNDER_WAY.with_borrow_mut(Vec::pop);
+            }
+        }
+        let call_depth = self.settings().limits.call_depth;
+        if UNDER_WAY.with_borrow(|pages| pages.contains(&(id, product))) {
+            let label = self.inputs.label(&self.inputs.files[self.pages.all[id].input]);
+            return Err(Diagnostic::error(format!("the body of {label} needs itself")).help(match product {
+                Product::Markdown => {
+                    "a templated body cannot read its own content, summary, toc or word count"
+                }
+                _ => "a shortcode or a hook cannot read the content that it is a part of",
+            }));
+        }
+        if UNDER_WAY.with_borrow(Vec::len) >= call_depth {
+            return Err(exceeded("call_depth", call_depth, "too many templated bodies read each other"));
+        }
+        UNDER_WAY.with_borrow_mut(|pages| pages.push((id, product)));
+        let _done = Done;
+        with_stack(work)
+    }
+
+    fn written_body(&self, id: usize) -> Result<PageText> {
         let page = &self.pages.all[id];
         let source = match &page.file.source {
             Some(kept) => kept.clone(),
             None => Arc::new(self.inputs.text(&self.inputs.files[page.input], &mut Vec::new())?),
         };
-        let mut body =
-            PageText { start: source.text.floor_char_boundary(page.file.body_start), source, expanded: None };
-        if page.is_templated {
-            body.expanded = Some(self.expand(id, &body).map_err(|error| error.in_file(&body.source.name))?);
+        Ok(PageText { start: source.text.floor_char_boundary(page.file.body_start), source, expanded: None })
+    }
+
+    fn body(&self, id: usize) -> Result<PageText> {
+        let mut body = self.written_body(id)?;
+        if self.pages.all[id].is_templated {
+            let expanded = self.work_on(id, Product::Markdown, || self.expand(id, &body));
+            body.expanded = Some(expanded.map_err(|error| error.in_file(&body.source.name))?);
         }
         Ok(body)
     }
 
     /// Runs the tags of a body, except those in its code spans and fences.
     fn expand(&self, id: usize, body: &PageText) -> Result<String> {
-        thread_local! {
-            static EXPANDING: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
-        }
-        let limits = &self.settings().limits;
-        if EXPANDING.with_borrow(|pages| pages.contains(&id)) {
-            let error = Diagnostic::error(format!("the body of {} needs itself", body.source.name));
-            return Err(
-                error.help("a templated body cannot read its own content, summary, toc or word count")
-            );
-        }
-        if EXPANDING.with_borrow(Vec::len) >= limits.call_depth {
-            return Err(exceeded(
-                "call_depth",
-                limits.call_depth,
-                "too many templated bodies read each other",
-            ));
-        }
-        let verbatim = markdown::code_ranges(body.text())
+        let (name, limits) = (self.source_of(id), &self.settings().limits);
+        let verbatim = markdown::verbatim_ranges(body.text(), &self.inputs.settings.markdown)
             .into_iter()
             .map(|code| body.start + code.start..body.start + code.end);
-        let name = self.source_of(id);
         let unparsed = Unparsed {
             start: body.start,
             verbatim: verbatim.collect(),
@@ -132,9 +208,7 @@ impl World {
         let template = unparsed.compile(Some(Syntax::Gen), Target::Markup, limits)?;
         let model = Value::record([("page", self.read(Area::Page, &Key::from(name.clone()))?)]);
         let mut text = String::new();
-        EXPANDING.with_borrow_mut(|pages| pages.push(id));
-        let result = with_stack(|| template.render(&model, self, Target::Markup, &mut text));
-        EXPANDING.with_borrow_mut(Vec::pop);
-        result.and_then(|()| markdown::check_limits(&text, limits)).map(|()| text)
+        template.render(&model, self, Target::Markup, &mut text)?;
+        markdown::check_limits(&text, limits).map(|()| text)
     }
 }

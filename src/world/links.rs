@@ -1,61 +1,261 @@
-//! Links between pages. Each answer is a recorded read, so a link follows its target.
+//! Links between pages. Each answer is a recorded read, so a link follows its target, and a page is
+//! rendered again only when one of its own targets comes, goes or moves.
 
 use std::sync::Arc;
 
+use ecow::EcoString;
 use unicode_normalization::UnicodeNormalization;
 
 use super::anchors::Anchors;
-use super::{Area, World};
+use super::{Area, World, names};
 use crate::diagnostic::Diagnostic;
 use crate::paths;
 use crate::paths::url::{self, encode_link};
 use crate::site::is_page;
 use crate::template::lookup;
-use crate::value::{Key, Value};
+use crate::value::{Key, Value, reads};
+
+/// Outputs, each with the position of its input. They are sorted.
+pub(super) type Outputs = Vec<(EcoString, usize)>;
+
+pub(super) struct Link {
+    /// What replaces it.
+    pub url: Option<String>,
+    pub warning: Option<Diagnostic>,
+}
+
+/// What the path of a link leads to.
+struct Target {
+    /// What replaces the path.
+    url: Option<String>,
+    found: Found,
+}
+
+enum Found {
+    /// A page, by the name of its input.
+    Page(String),
+    /// Another output, by its path.
+    Output(String),
+    /// Nothing. This is the input or the output that it would be.
+    Nothing(String),
+    /// It cannot be known yet.
+    Unknown,
+}
 
 impl World {
-    /// What `link`, written in the file `from`, should become, and what is wrong with it.
-    pub(super) fn resolve_link(&self, from: &str, link: &str) -> (Option<String>, Option<Diagnostic>) {
+    fn ask(&self, area: Area, key: &str) -> Value {
+        self.read(area, &Key::new(key)).unwrap_or_default()
+    }
+
+    /// What `link`, written in the input `from`, should become, and what is wrong with it.
+    pub(super) fn resolve_link(&self, from: &str, link: &str) -> Link {
         let (path, suffix) = link.split_at(link.find(['?', '#']).unwrap_or(link.len()));
+        let Target { url, found } = self.target(from, path);
+        let anchor = suffix.split_once('#').map(|(_, anchor)| url::decode(anchor));
+        // Browsers give these a meaning on any page, and scripts read the others.
+        let anchor = anchor.filter(|anchor| {
+            !matches!(anchor.as_str(), "" | "top")
+                && !anchor.starts_with([':', '/', '!'])
+                && !anchor.contains('=')
+        });
+        let mut suffix = suffix.to_owned();
+        let warning = match (found, anchor) {
+            (Found::Nothing(wanted), _) => Some(self.broken_link(link, &wanted)),
+            (Found::Page(name), Some(anchor)) => {
+                match self.ask(Area::Anchor, &format!("{name}\0{anchor}")).as_str() {
+                    Some(found) if found == anchor => None,
+                    Some(found) => {
+                        suffix.replace_range(suffix.find('#').unwrap_or(0).., &format!("#{found}"));
+                        None
+                    }
+                    None => self
+                        .output_of(&name)
+                        .map(|output| broken_anchor(&self.label_of(&name), &output, &anchor)),
+                }
+            }
+            (Found::Output(output), Some(anchor)) => Some(broken_anchor(&output, &output, &anchor)),
+            _ => None,
+        };
+        let url = url.or_else(|| (!link.ends_with(&suffix)).then(|| path.to_owned()));
+        Link { url: url.map(|url| url + &suffix), warning }
+    }
+
+    fn target(&self, from: &str, path: &str) -> Target {
+        if path.is_empty() {
+            return Target { url: None, found: Found::Page(from.to_owned()) };
+        }
         let decoded = url::decode(path);
         let name = match decoded.strip_prefix("@/").or(decoded.strip_prefix('/')) {
             Some(rest) => lookup::join("content", rest),
-            None if path.is_empty() => from.to_owned(),
             None => lookup::beside(from, &decoded),
         };
-        let ask = |area, key: &str| self.read(area, &Key::new(key)).unwrap_or_default();
-        let means_page = is_page(&format!("content/{decoded}")) || path.is_empty();
-        if path.starts_with('/') && !(means_page && ask(Area::Url, &name).is_true()) {
-            return (Some(format!("{}{suffix}", ask(Area::Rooted, path))), None);
+        let (is_rooted, names_source) =
+            (path.starts_with('/'), is_markdown(&decoded) || path.starts_with("@/"));
+        if let Some(target) = (names_source || !is_rooted).then(|| self.input_target(&name)).flatten() {
+            return target;
         }
-        let url = ask(Area::Url, &name);
-        let Some(url) = url.as_str() else {
-            let is_missing = means_page || path.starts_with("@/");
-            let warning = || {
-                Diagnostic::warning("broken-link", format!("the link `{link}` leads to no page"))
-                    .note(format!("{name} is missing or a draft"))
-            };
-            return (None, is_missing.then(warning));
+        // `index.html` beside a page is meant as index.md, though that page's own output has that name.
+        let stem = name.strip_suffix(".html").or(name.strip_suffix(".htm"));
+        if let Some(target) = stem.filter(|_| !is_rooted).and_then(|stem| self.page_target(stem)) {
+            return target;
+        }
+        let url = is_rooted.then(|| self.ask(Area::Rooted, path).to_string());
+        let Some(output) = self.output_meant(from, url.as_deref().unwrap_or(path)) else {
+            // It leads to something else on the same host.
+            return Target { url, found: if names_source { Found::Nothing(name) } else { Found::Unknown } };
         };
-        let anchor = suffix.split_once('#').map(|(_, anchor)| url::decode(anchor));
-        // Browsers give these a meaning on any page.
-        let anchor = anchor.filter(|anchor| {
-            means_page && !matches!(anchor.as_str(), "" | "top") && !anchor.starts_with(":~:")
-        });
-        let (mut suffix, mut warning) = (suffix.to_owned(), None);
-        if let Some(anchor) = anchor {
-            match ask(Area::Anchor, &format!("{name}\0{anchor}")).as_str() {
-                None => {
-                    warning = Some(Diagnostic::warning(
-                        "broken-anchor",
-                        format!("{name} has no heading or anchor `#{anchor}`"),
-                    ))
+        let answer = self.ask(Area::Output, &output);
+        let found = match (answer.as_str(), answer.as_bool()) {
+            (Some(page), _) => Found::Page(page.to_owned()),
+            (_, Some(true)) => Found::Output(output),
+            _ if let Some(target) = self.page_target(stem.unwrap_or(&name)).filter(|_| !names_source) => {
+                return target;
+            }
+            _ if let Some(target) = self.output_target(&name).filter(|_| !is_rooted) => return target,
+            _ if names_source => Found::Nothing(name),
+            (_, Some(false)) => Found::Unknown,
+            _ => Found::Nothing(if is_rooted || output.ends_with('/') { format!("/{output}") } else { name }),
+        };
+        Target { url, found }
+    }
+
+    fn input_target(&self, name: &str) -> Option<Target> {
+        let url = self.ask(Area::Url, name).as_str()?.to_owned();
+        let found = match self.below_base(&url) {
+            Some(output) if !is_markdown(name) && !self.ask(Area::Page, name).is_true() => {
+                Found::Output(output)
+            }
+            _ => Found::Page(name.to_owned()),
+        };
+        Some(Target { url: Some(url), found })
+    }
+
+    /// The page whose input is `stem` with an extension, or the index of that folder.
+    fn page_target(&self, stem: &str) -> Option<Target> {
+        let path = stem.strip_prefix("content").filter(|path| path.is_empty() || path.starts_with('/'))?;
+        self.input_target(self.ask(Area::Name, &names::key("", &format!("/{path}"))).as_str()?)
+    }
+
+    /// The output that would lie at `name` if the pages kept the places of their files.
+    fn output_target(&self, name: &str) -> Option<Target> {
+        let output =
+            name.strip_prefix("content/").filter(|output| self.ask(Area::Output, output).is_true())?;
+        let url = self.ask(Area::Rooted, &format!("/{output}")).to_string();
+        Some(Target { url: Some(url), found: Found::Output(output.to_owned()) })
+    }
+
+    /// The path in the output folder that a browser would ask for, if it is there at all.
+    fn output_meant(&self, from: &str, path: &str) -> Option<String> {
+        let own = if path.starts_with('/') { "".into() } else { self.ask(Area::Url, from) };
+        let joined = lookup::beside(own.as_str()?, path).replace("../", "");
+        let slash =
+            if (path.ends_with(['/', '.']) || joined.ends_with("..")) && joined != "/" { "/" } else { "" };
+        self.below_base(
+            &format!("/{}{slash}", joined.trim_end_matches("..").trim_matches('/')).replace("//", "/"),
+        )
+    }
+
+    /// A URL from the host's root as a path from the site's.
+    fn below_base(&self, url: &str) -> Option<String> {
+        let base = self.ask(Area::Rooted, "/").to_string();
+        url.strip_prefix(&base).or((url == base.trim_end_matches('/')).then_some("")).map(url::decode)
+    }
+
+    fn output_of(&self, name: &str) -> Option<String> {
+        self.below_base(self.ask(Area::Url, name).as_str()?)
+    }
+
+    /// `wanted` is the name of an input, or `/` and the path of an output.
+    fn broken_link(&self, link: &str, wanted: &str) -> Diagnostic {
+        let warning = match is_markdown(wanted) && !wanted.starts_with('/') {
+            true => Diagnostic::warning("broken-link", format!("the link `{link}` leads to no page"))
+                .note(format!("{} is missing or a draft", self.inputs.settings.folders.real(wanted))),
+            false => {
+                Diagnostic::warning("broken-link", format!("the link `{link}` leads to no page or file"))
+            }
+        };
+        warning.about(wanted)
+    }
+
+    fn label_of(&self, name: &str) -> String {
+        self.input_named(name).map_or(name.to_owned(), |input| self.inputs.label(&self.inputs.files[input]))
+    }
+
+    /// Tells the world what the build makes. Until then, links are checked against the pages alone.
+    pub fn set_outputs(&self, outputs: impl Iterator<Item = (EcoString, usize)>) {
+        self.outputs.get_or_init(|| outputs.collect());
+    }
+
+    /// The output that a server would answer `path` with, and the position of its input.
+    pub fn output_at(&self, path: &str) -> Option<&(EcoString, usize)> {
+        let of_pages = || {
+            let mut outputs: Outputs =
+                self.pages.all.iter().map(|page| (page.output.clone(), page.input)).collect();
+            outputs.sort();
+            outputs
+        };
+        let outputs = self.outputs.get().unwrap_or_else(|| self.page_outputs.get_or_init(of_pages));
+        let endings: &[&str] = if path.is_empty() || path.ends_with('/') {
+            &["index.html"]
+        } else {
+            &["", "/index.html", ".html"]
+        };
+        endings.iter().find_map(|ending| {
+            let wanted = [path, ending].concat();
+            outputs.binary_search_by(|(output, _)| output.as_str().cmp(&wanted)).ok().map(|at| &outputs[at])
+        })
+    }
+
+    /// The answer for [`Area::Output`].
+    pub(super) fn output_answer(&self, path: &str) -> Value {
+        let Some((output, input)) = self.output_at(path) else {
+            return if self.outputs.get().is_some() { Value::NULL } else { false.into() };
+        };
+        let page = self.pages.find(*input).filter(|&id| self.pages.all[id].output == *output);
+        page.map_or(true.into(), |id| Value::text(self.source_of(id).clone()))
+    }
+
+    /// The pages that link to this one, in the order of their files.
+    pub(super) fn backlinks(&self, id: usize) -> Value {
+        // Whoever reads the list reads its items, so what it is made from need not be recorded.
+        let all = self.backlinks.get_or_init(|| reads::collect_warnings(|| self.find_backlinks()).0);
+        self.page_list(all[id].clone())
+    }
+
+    fn find_backlinks(&self) -> Vec<Arc<[usize]>> {
+        let mut sources = vec![Vec::new(); self.pages.all.len()];
+        let is_listed =
+            |&id: &usize| !self.pages.all[id].values.get("unlisted").is_some_and(|flag| flag.is_true());
+        for id in (0..self.pages.all.len()).filter(is_listed) {
+            let from = self.source_of(id);
+            let targets = self.with_detached_outline(id, |outline| {
+                let named =
+                    outline.names.lines().map(|name| self.input_called(&names::key(from, name)).to_string());
+                let linked =
+                    outline.destinations.lines().filter_map(|path| match self.target(from, path).found {
+                        Found::Page(name) => Some(name),
+                        _ => None,
+                    });
+                named.chain(linked).filter_map(|name| self.page_named(&name)).collect::<Vec<_>>()
+            });
+            for target in targets.into_iter().flatten().filter(|&target| target != id) {
+                if sources[target].last() != Some(&id) {
+                    sources[target].push(id);
                 }
-                Some(found) if found == anchor => {}
-                Some(found) => suffix.replace_range(suffix.find('#').unwrap_or(0).., &format!("#{found}")),
             }
         }
-        (Some(if path.is_empty() { suffix } else { format!("{url}{suffix}") }), warning)
+        sources.into_iter().map(Arc::from).collect()
+    }
+
+    /// Answers the areas that only links and pages' bodies ask about.
+    pub(super) fn answer_for_page(&self, area: Area, key: &str) -> Value {
+        match area {
+            Area::Output => self.output_answer(key),
+            Area::Name => self.input_called(key),
+            Area::Include => self.include_witness(key),
+            Area::Layout => self.layout_witness(key),
+            _ => Value::NULL,
+        }
     }
 
     /// The page made from the input `name`, however its accents are spelled.
@@ -83,12 +283,11 @@ impl World {
         output.map(|output| Value::text(self.inputs.settings.base_url.url_of(output))).into()
     }
 
-    /// The page's anchor that `anchor` means, or null. One that cannot be known counts as there.
+    /// The anchor of the page's own text that `anchor` means, or null.
     pub(super) fn find_anchor(&self, name: &str, anchor: &str) -> Value {
-        let page = self.page_named(name).filter(|&id| !self.pages.all[id].is_templated);
-        let anchors = page
-            .and_then(|id| self.anchors.get(&id, || self.with_outline(id, Anchors::of).ok().map(Arc::new)));
-        anchors.map_or_else(|| anchor.into(), |anchors| anchors.find(anchor).into())
+        let of_page =
+            |id| self.anchors.get(&id, || self.with_detached_outline(id, Anchors::of).ok().map(Arc::new));
+        self.page_named(name).and_then(of_page).map_or(Value::NULL, |anchors| anchors.find(anchor).into())
     }
 
     /// A path from the site's root as a URL from the host's root. One that starts with the base path
@@ -103,4 +302,16 @@ impl World {
         }
         format!("{base}{}", encoded.trim_start_matches("./").trim_start_matches('/'))
     }
+}
+
+fn is_markdown(path: &str) -> bool {
+    is_page(&format!("content/{path}"))
+}
+
+/// It is only a suspicion until the build has looked into `output`, where a layout or an include may
+/// have put the anchor.
+fn broken_anchor(label: &str, output: &str, anchor: &str) -> Diagnostic {
+    let warning =
+        Diagnostic::warning("broken-anchor", format!("{label} has no heading or anchor `#{anchor}`"));
+    warning.about(&format!("{output}\0{anchor}"))
 }

@@ -12,25 +12,28 @@ mod external;
 pub(crate) mod formatter;
 mod host;
 mod links;
+mod names;
 mod navigation;
 mod openapi;
 mod page;
+mod page_host;
 mod queries;
 mod templates;
 
 use std::ops::Deref;
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 pub(crate) use area::Area;
 pub(crate) use external::{External, ExternalRead};
 pub(crate) use queries::SharedCost;
 pub(crate) use templates::{TemplateFile, Templates};
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::inputs::{CachedInput, Inputs};
-use crate::markdown::Highlighter;
+use crate::markdown::{Highlighter, Outline};
 use crate::once_map::OnceMap;
 use crate::site::{Navigation, Pages, ParsedPages, Taxonomy};
+use crate::value::reads::Reads;
 use crate::value::{Key, Object, Value};
 use anchors::Anchors;
 use assets::FillRegions;
@@ -65,6 +68,16 @@ pub(crate) struct WorldData {
     sections: OnceMap<(), Value>,
     /// By page. `None` for one whose body cannot be read.
     anchors: OnceMap<usize, Option<Arc<Anchors>>>,
+    /// By page, for those whose outline needs the project.
+    outlines: Mutex<foldhash::HashMap<usize, Arc<(Outline, Reads)>>>,
+    outputs: OnceLock<links::Outputs>,
+    /// Stands in for `outputs` while the build is planned.
+    page_outputs: OnceLock<links::Outputs>,
+    names: OnceLock<names::Names>,
+    /// By page.
+    backlinks: OnceLock<Vec<Arc<[usize]>>>,
+    includes: OnceMap<String, Result<Option<Arc<Source>>>>,
+    layout_lists: OnceMap<String, Value>,
     taxonomies: OnceMap<Key, Result<Arc<Taxonomy>>>,
     /// By name, and whether as data.
     files: OnceMap<(Key, bool), Result<LoadedFile>>,
@@ -108,6 +121,13 @@ impl Project {
             page_objects: OnceLock::new(),
             sections: OnceMap::default(),
             anchors: OnceMap::default(),
+            outlines: Mutex::default(),
+            outputs: OnceLock::new(),
+            page_outputs: OnceLock::new(),
+            names: OnceLock::new(),
+            backlinks: OnceLock::new(),
+            includes: OnceMap::default(),
+            layout_lists: OnceMap::default(),
             taxonomies: OnceMap::default(),
             files: OnceMap::default(),
             assets: OnceMap::default(),

@@ -16,8 +16,8 @@ use crate::value::{Digest, Key, Kind, Object, Repr, Value};
 /// Fields that lead to other pages are not listed, so that walking a page comes to an end.
 const OTHER_LISTED_FIELDS: [&str; 7] =
     ["url", "permalink", "summary", "content", "toc", "word_count", "reading_time"];
-const UNLISTED_FIELDS: [&str; 8] =
-    ["section", "older", "newer", "pages", "sections", "folder", "text", "terms"];
+const UNLISTED_FIELDS: [&str; 10] =
+    ["section", "older", "newer", "pages", "sections", "folder", "text", "terms", "backlinks", "has_h1"];
 
 struct PageObject {
     world: World,
@@ -115,6 +115,8 @@ impl Object for PageObject {
             ("folder", _) => (*composed(Name::of(world.source_of(id)).folder)).into(),
             ("text", _) => charged(world.plain_text(id)?)?,
             ("terms", _) => Value::object(PageTerms { world: world.clone(), id }),
+            ("backlinks", _) => world.backlinks(id),
+            ("has_h1", _) => world.with_outline(id, |outline| outline.has_h1.into())?,
             _ => Value::UNDEFINED,
         })
     }
@@ -124,17 +126,23 @@ impl Object for PageObject {
         let from_body = match key.as_str() {
             "content" | "toc" | "word_count" | "reading_time" => true,
             "summary" => self.written_summary().is_none(),
-            "text" => page.values.get("text").is_none(),
+            "text" | "has_h1" => page.values.get(key).is_none(),
             _ => false,
         };
         match key.as_str() {
             _ if !from_body => self.field(key),
             // The whole file, since the lines of its warnings move with its front matter.
-            // It is hashed again, since without front matter it has the same hash as the body.
-            _ if page.is_templated => {
-                Ok(self.text_witness(Digest::of(&self.world.inputs.files[page.input].digest.0)))
+            _ if self.world.needs_project(self.id) => {
+                // Without front matter, the file's hash would be the body's.
+                let mut digest = self.world.inputs.files[page.input].digest;
+                digest.0[0] ^= 2 | u8::from(super::body::is_inside_body());
+                Ok(self.text_witness(digest))
             }
             "content" | "text" => Ok(self.text_witness(page.file.body_digest)),
+            // A hook may show what the usual markup leaves out.
+            "summary" if self.world.layout_witness("hooks/").is_true() => {
+                Ok(self.text_witness(page.file.body_digest))
+            }
             "summary" => self.world.with_outline(self.id, |outline| self.text_witness(outline.summary)),
             _ => self.field(key),
         }

@@ -111,7 +111,7 @@ fn projects_build_what_the_manual_says() {
 
 #[test]
 fn links_and_anchors_exist() {
-    let project = Project::new(&[("gen.toml", "markdown.highlight = false")]);
+    let project = Project::new(&[("gen.toml", "[markdown]\nhighlight = false\nincludes = false")]);
     for page in pages() {
         project.write(&format!("content/{page}"), fs::read(repository(&page)).unwrap());
         let links = sections(&page)
@@ -123,6 +123,12 @@ fn links_and_anchors_exist() {
         {
             let target = format!("{}/../{link}", page);
             assert!(repository(&page).with_file_name(&link).exists(), "{target} is missing");
+            // Files that are no part of the manual only need to be there.
+            if !link.ends_with(".md") {
+                let folder = if page.starts_with("docs/") { "docs/" } else { "" };
+                let index = if repository(&page).with_file_name(&link).is_dir() { "/index.html" } else { "" };
+                project.write(&format!("content/{folder}{link}{index}"), "");
+            }
         }
     }
     project.write("content/tests/language/README.md", "");

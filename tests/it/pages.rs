@@ -84,7 +84,8 @@ fn missing_fields_have_defaults_and_titles_and_tags_are_text() {
         of_page("[page.title, page.date, page.tags, page.draft, page.weight, page.source]", ""),
         r#"["a-name",null,[],false,null,"content/a-name.md"]"#
     );
-    assert_eq!(of_page("page.title", "Text.\n\n## A *first* heading"), "A first heading");
+    assert_eq!(of_page("page.title", "Text.\n\n# A *first* heading"), "A first heading");
+    assert_eq!(of_page("page.title", "Text.\n\n## A subheading"), "a-name");
     assert_eq!(
         of_page("[page.title, page.tags]", "---\ntitle: 404\ntags: [1.10, true]\n---"),
         r#"["404",["1.10","true"]]"#
@@ -276,6 +277,8 @@ fn links_follow_their_targets() {
         ("gen.toml", "site.base_url = '/base/'"),
         ("content/a/a.md", links),
         ("content/a/near.png", ""),
+        ("static/tags/index.html", ""),
+        ("static/a/a/other/index.html", ""),
         ("content/b/index.md", "---\npath: moved\n---\n# Don't stop"),
         ("content/b/pic x.png", ""),
     ]);

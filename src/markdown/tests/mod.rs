@@ -1,21 +1,87 @@
+mod blocks;
+mod inlines;
 mod outlines;
 mod pages;
 mod summaries;
 
+use std::cell::RefCell;
+
 use super::*;
+use crate::diagnostic::Diagnostic;
 
-type Render = fn(&str, Options, Links) -> Result<String, SpannedError>;
+type Render = fn(&str, Options) -> Result<String>;
+type Links<'a> = &'a mut dyn FnMut(&str, Range<usize>) -> Option<String>;
 
-fn run(render: Render, text: &str, links: Links) -> Result<String, SpannedError> {
-    render(text, Options { highlighter: None, limits: &Limits::default() }, links)
+/// Hands links to a closure, and puts the start of its place into each error.
+struct LinkHost<'a>(RefCell<Links<'a>>);
+
+impl Host for LinkHost<'_> {
+    fn link(&self, destination: &str, place: &Place) -> Option<String> {
+        self.0.borrow_mut()(destination, place.range.clone())
+    }
+
+    fn locate(&self, diagnostic: Diagnostic, place: &Place) -> Diagnostic {
+        diagnostic.note(place.range.start.to_string())
+    }
+}
+
+fn options() -> Options<'static> {
+    static LIMITS: std::sync::LazyLock<Limits> = std::sync::LazyLock::new(Limits::default);
+    Options::new(Settings::standard(), &LIMITS)
+}
+
+fn run(render: Render, text: &str, links: Links) -> Result<String> {
+    render(text, Options { host: &LinkHost(RefCell::new(links)), ..options() })
 }
 
 fn page(text: &str) -> String {
-    run(render, text, &mut |_, _| None).unwrap()
+    render(text, options()).unwrap()
 }
 
 fn teaser(text: &str) -> String {
-    run(summary, text, &mut |_, _| None).unwrap()
+    summary(text, options()).unwrap()
+}
+
+fn outline(text: &str) -> Outline {
+    detached_outline(text, options()).unwrap()
+}
+
+fn first_heading(text: &str) -> Option<String> {
+    title(text, options())
+}
+
+fn plain_text(text: &str) -> String {
+    super::plain_text(text, options()).unwrap()
+}
+
+fn code_ranges(text: &str) -> Vec<Range<usize>> {
+    verbatim_ranges(text, Settings::standard())
+}
+
+/// The usual settings, with each of `names` the other way.
+fn switched(names: &str) -> Settings {
+    let mut settings = Settings::standard().clone();
+    for wanted in names.split_whitespace() {
+        let (_, switch) = settings.switches().into_iter().find(|(name, _)| *name == wanted).unwrap();
+        *switch = !*switch;
+    }
+    settings
+}
+
+/// Checks each text's HTML, in which line ends, the names of tabs and the usual class names are left out.
+#[track_caller]
+fn check(settings: &Settings, cases: &[(&str, &str)]) {
+    let names = regex::Regex::new(
+        " name=\"tabs-[0-9a-f]+\"|markdown-alert markdown-alert-|markdown-alert-| type=\"radio\"",
+    )
+    .unwrap();
+    let wrong = cases.iter().filter_map(|(text, expected)| {
+        let html = render(text, Options { settings, ..options() }).unwrap();
+        let short = names.replace_all(&html, "").replace(">\n", ">").replace('"', "'");
+        (short != *expected).then(|| format!("{text:?}\n    gives {short:?}\n    not   {expected:?}"))
+    });
+    let wrong: Vec<_> = wrong.collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
 /// Each destination that is offered, with the text at its range.

@@ -33,7 +33,9 @@ fn headings_have_a_level_and_a_plain_title() {
     let headings = outline("A &lt;\n*b*\n===\n### `c`<br>d[^n]\n# ![Logo](e)\n[^n]: f").headings;
     let titles: Vec<_> = headings.iter().map(|heading| (heading.level, &*heading.title)).collect();
     assert_eq!(titles, [(1, "A < b"), (3, "c d"), (1, "Logo")]);
-    assert_eq!(first_heading("```\n# a\n```\n#\n## *b* {#c}\n# d").as_deref(), Some("b"));
+    assert_eq!(first_heading("<!-- a -->\n#\n## *b* {#c}\n# d").as_deref(), Some("b"));
+    assert_eq!(first_heading("```\n# a\n```\n# b").as_deref(), Some("b"));
+    assert_eq!(first_heading("a\n## b\n# c"), None);
     assert_eq!(first_heading("a"), None);
 }
 
@@ -91,4 +93,58 @@ fn slugs_keep_any_script() {
     ] {
         assert_eq!(slugify(text), slug);
     }
+}
+
+#[test]
+fn each_generator_has_its_own_ids() {
+    let text = "# 1. Café -- don't_ stop\n# 1. Café -- don't_ stop\n# 中\n# :tada: a";
+    for (name, expected) in [
+        ("github", "1-café----dont_-stop 1-café----dont_-stop-1 中 tada-a"),
+        ("mdbook", "1-café----dont_-stop 1-café----dont_-stop-1 中 tada-a"),
+        ("hugo", "1-café----dont_-stop 1-café----dont_-stop-1 中 tada-a"),
+        ("mkdocs", "1-cafe-dont_-stop 1-cafe-dont_-stop_1 _1 a"),
+        ("mkdocs-unicode", "1-café----dont_-stop 1-café----dont_-stop_1 中 -a"),
+        ("kramdown", "caf----dont-stop caf----dont-stop-1 section tada-a"),
+        ("zola", "1-cafe-don-t-stop 1-cafe-don-t-stop-1 zhong tada-a"),
+    ] {
+        let (_, heading_ids) = HeadingIds::NAMES.into_iter().find(|(known, _)| *known == name).unwrap();
+        let settings = Settings { heading_ids, ..Settings::standard().clone() };
+        let headings = detached_outline(text, Options { settings: &settings, ..options() }).unwrap().headings;
+        assert_eq!(
+            Vec::from_iter(headings.into_iter().map(|heading| heading.id)).join(" "),
+            expected,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn only_the_title_stays_at_the_first_level() {
+    let settings = switched("single_h1");
+    for (text, title, levels) in [
+        ("# A\n## B", Some("Other"), "12"),
+        ("# A\n## B\n# C", None, "132"),
+        ("# A\n# B", Some("A"), "12"),
+        ("# A\n# B", Some("Other"), "22"),
+        ("text\n# A\n## B", Some("Other"), "23"),
+        ("## A\n# B", None, "32"),
+        ("<h1>A</h1>\n\n# B", None, "2"),
+        ("## A\n### B", None, "23"),
+    ] {
+        let outline = detached_outline(text, Options { settings: &settings, title, ..options() }).unwrap();
+        assert_eq!(
+            String::from_iter(outline.headings.iter().map(|heading| heading.level.to_string())),
+            levels,
+            "{text}"
+        );
+        assert_eq!(outline.has_h1, levels.contains('1') || text.contains("<h1>"), "{text}");
+    }
+}
+
+#[test]
+fn counts_and_text_are_those_of_the_rendered_page() {
+    let text = "!!! tip \"Hot pan\"\n\n    Use $\\alpha^2$ :tada:\n    {: .wide}\n\n=== \"One\"\n    two";
+    assert_eq!(plain_text(text), "Hot pan Use α2 🎉 One two");
+    assert_eq!(outline(text).word_count, 6);
+    assert_eq!(teaser(&format!("{text}\n\nLater.")), "<p>Later.</p>\n");
 }

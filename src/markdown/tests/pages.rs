@@ -5,7 +5,7 @@ fn ordinary_markdown_comes_out_as_the_parser_writes_it() {
     let text = "a *b* **c** ~~d~~ `e<` \"f\" -- it's...  \ng\\\nh &copy; & <i>i</i> <me@a.org> <https://a.org/é>\n\n\
         [a](<b c> \"d'\") ![a *b* `c` ![d](e)](f \"g\") [r]\n\n[r]: /r\n\n> a\n> - b\n>   1. c\n\n3. a\n\n   b\n\n---\n\n\
         | a | b | c | d |\n|:-|:-:|-:|-|\n| 1 | 2 |\n\n    code <\n\n```c\nint\n```\n\n- ```\n  a\n  b\n  ```\n\n  <div>\n*a*\n</div>\n";
-    let source = Source::new(text);
+    let source = Source::new(text, options(), &mut Notes::default()).unwrap();
     let mut expected = String::new();
     pulldown_cmark::html::push_html(&mut expected, source.parser().map(|(event, _)| event));
     assert_eq!(page(text), expected);
@@ -56,13 +56,13 @@ fn a_checkbox_is_called_by_its_own_text() {
 fn what_highlight_tags_enclose_is_code() {
     let code = "<pre><code class=\"language-html\">&lt;b&gt;\n\n  # *a*\n```\n</code></pre>\n";
     for (open, close) in [
-        ("{% highlight html linenos %}", "{% endhighlight %}"),
+        ("{% highlight html  %}", "{% endhighlight %}"),
         ("{%-highlight html-%}", "{%- endhighlight -%}"),
         ("{{< highlight html >}}", "{{< / highlight >}}"),
         ("{{% highlight \"html\" %}}", "{{% /highlight %}}"),
     ] {
         let block = format!("{open}\n<b>\n\n  # *a*\n```\n{close}\n\n");
-        assert_eq!(page(&block.repeat(2)), (page(open) + code + &page(close)).repeat(2));
+        assert_eq!(page(&block.repeat(2)), code.repeat(2));
         let quoted: String = block.lines().map(|line| format!("> {line}\n")).collect();
         for text in [
             quoted,
@@ -94,7 +94,7 @@ fn highlight_tags_in_code_or_without_a_partner_change_nothing() {
 fn places_after_highlight_tags_are_those_of_the_file() {
     let text = "{% highlight c %}\r\n{{ a }}\r\n{% endhighlight %}\r\n[b](c.md)";
     assert_eq!(offered(render, text), [("c.md".to_owned(), "[b](c.md)")]);
-    assert_eq!(text[code_ranges(text)[0].clone()].trim(), "{{ a }}");
+    assert_eq!(code_ranges(text), [0..text.find("\r\n[b]").unwrap(); 1]);
 }
 
 #[test]
@@ -238,27 +238,27 @@ fn replaced_destinations_are_escaped() {
 #[test]
 fn code_is_highlighted_where_its_language_is_known() {
     let highlighter = Highlighter::new(Box::new(|| None));
-    let options = Options { highlighter: Some(&highlighter), limits: &Limits::default() };
+    let options = Options { highlighter: Some(&highlighter), ..options() };
     assert_eq!(
-        render("> ```Rust,ignore\n> 1\n> <\n> ```\n```nope\n1 <\n```", options, &mut |_, _| None).unwrap(),
+        render("> ```Rust,ignore\n> 1\n> <\n> ```\n```nope\n1 <\n```", options).unwrap(),
         "<blockquote>\n<pre><code class=\"language-rust\"><span class=\"m\">1</span>\n&lt;\n</code></pre>\n</blockquote>\n\
          <pre><code class=\"language-nope\">1 &lt;\n</code></pre>\n"
     );
 }
 
 #[test]
-fn deep_nesting_is_a_fault() {
+fn deep_nesting_is_an_error() {
     let quoted = |depth| format!("a\r\n\r\n{} b", ">".repeat(depth));
     assert_eq!(page(&quoted(127)).matches("<blockquote>").count(), 127);
-    let fault = run(render, &quoted(100_000), &mut |_, _| None).unwrap_err();
-    assert_eq!(fault.error.message(), "this Markdown is nested too deeply: the limit `nesting` is 128");
-    assert_eq!(fault.range.start, 5 + 128);
+    let error = run(render, &quoted(100_000), &mut |_, _| None).unwrap_err();
+    assert_eq!(error.message(), "this Markdown is nested too deeply: the limit `nesting` is 128");
+    assert_eq!(error.trace(), [(5 + 128).to_string()]);
     assert_eq!(teaser(&quoted(100_000)), "<p>a</p>\n");
     assert_eq!(outline(&quoted(100_000)).word_count, 2);
 }
 
 #[test]
-fn too_much_html_is_a_fault() {
-    let options = Options { highlighter: None, limits: &Limits { size: 10, ..Limits::default() } };
-    assert!(render("&&&", options, &mut |_, _| None).unwrap_err().error.message().contains("`size` is 10"));
+fn too_much_html_is_an_error() {
+    let options = Options { limits: &Limits { size: 10, ..Limits::default() }, ..options() };
+    assert!(render("&&&", options).unwrap_err().message().contains("`size` is 10"));
 }

@@ -38,6 +38,35 @@ const LINES: [&[&str]; 12] = [
     &["End.", "The end.", "\n```json\n1\n```"],
 ];
 
+/// What a body can reach: includes, shortcodes, hooks, wikilinks, Liquid and the outputs that it links to.
+fn add_markdown(scenario: &mut Scenario) {
+    scenario.file(
+        "templates/pages/backlinks.txt",
+        &["{{ pages | map(p => [p.has_h1, p.backlinks | map('url')]) }}"],
+    );
+    scenario.file(
+        "content/reaching.md",
+        &[
+            "{{#include ../parts/part.md}}\n\n{{< word >}}",
+            "{{% word %}}\n\n--8<-- \"parts/part.md:1:1\"\n\n{% for p in site.pages %}{{ p.title }}{% endfor %}",
+            "## [[d]]\n\n![[anchored]]\n\n[b]({{< ref \"b\" >}})",
+        ],
+    );
+    scenario.file(
+        "content/linking.md",
+        &[
+            "[[e|E]] [[a#Top]] [f](blog/old/f.html) [p](/bundle/picture.png)",
+            "[h](reaching.md#part) [b](../b/#top) $\\nope$",
+        ],
+    );
+    scenario.optional_file("parts/part.md", &["## Part\n\nMore.", "One [line](a.md).", "\n\n[x](gone.md)"]);
+    scenario.optional_file(
+        "layouts/shortcodes/word.html",
+        &["word", "## {{ page.toc | length }}", "{{ pages | length }}"],
+    );
+    scenario.optional_file("layouts/hooks/link.html", &["{{ html }}!", "{{ text }}"]);
+}
+
 pub fn add(scenario: &mut Scenario) {
     for (name, text) in [
         ("layouts/bare.html", "{{ page.content }}"),
@@ -77,6 +106,7 @@ pub fn add(scenario: &mut Scenario) {
     ] {
         scenario.file(name, &[text]);
     }
+    add_markdown(scenario);
     scenario.file("content/anchored.md", &["# Dont", "# Don t", "# Do"]);
     // Its warning moves to another line while its body stays the same.
     scenario.file(

@@ -10,13 +10,52 @@ function addCopyButton(block) {
   button.addEventListener("click", async () => {
     const code = /** @type {HTMLElement} */ (block.cloneNode(true));
     // Of a shell session, the prompts are no part of the commands.
-    code.querySelectorAll(".gp").forEach((prompt) => prompt.remove());
+    code.querySelectorAll(".gp, .annotation").forEach((extra) => extra.remove());
     await navigator.clipboard.writeText(code.textContent ?? "");
     button.textContent = labels.copied ?? "";
     setTimeout(() => (button.textContent = labels.copy ?? ""), 1500);
   });
   block.replaceWith(frame);
   frame.append(block, button);
+  addRevealButton(frame, [...block.querySelectorAll(".line[hidden]")]);
+}
+
+/**
+ * @param {HTMLElement} frame
+ * @param {Element[]} lines
+ */
+function addRevealButton(frame, lines) {
+  if (lines.length === 0) return;
+  const button = Object.assign(document.createElement("button"), { type: "button", className: "reveal", textContent: "…" });
+  Object.assign(button, { ariaLabel: labels.reveal ?? "Show hidden lines", ariaPressed: "false" });
+  button.title = button.ariaLabel ?? "";
+  button.addEventListener("click", () => {
+    button.ariaPressed = String(frame.classList.toggle("revealed"));
+  });
+  frame.append(button);
+}
+
+/**
+ * Selects the tabs of the same name in the page's other groups, and keeps the chosen one where it is.
+ * @param {Element} chosen
+ */
+function selectAlike(chosen) {
+  const top = chosen.getBoundingClientRect().top;
+  for (const label of document.querySelectorAll(".tab-label")) {
+    const input = label.querySelector("input");
+    if (input && label.parentElement !== chosen.parentElement && label.textContent === chosen.textContent) input.checked = true;
+  }
+  scrollBy(0, chosen.getBoundingClientRect().top - top);
+}
+
+/** Selects the tabs that hide the target of the URL. */
+function revealTarget() {
+  const target = document.querySelector(":target");
+  for (let tab = target?.closest(".tab"); tab; tab = tab.parentElement?.closest(".tab")) {
+    const input = tab.previousElementSibling?.querySelector("input");
+    if (input) input.checked = true;
+  }
+  if (target?.closest(".tab")) target.scrollIntoView();
 }
 
 /** @param {Element} heading */
@@ -52,12 +91,15 @@ function revealCurrentPage(sidebar) {
 
 // The clipboard is there only on secure origins.
 if (navigator.clipboard) {
-  for (const block of document.querySelectorAll("pre")) if (block.closest(".prose")) addCopyButton(block);
+  for (const block of document.querySelectorAll("pre:not(.mermaid)")) if (block.closest(".prose")) addCopyButton(block);
 }
 document.querySelectorAll(".prose :is(h2, h3, h4)[id]").forEach(addAnchor);
+for (const label of document.querySelectorAll(".tab-label")) label.addEventListener("change", () => selectAlike(label));
+addEventListener("hashchange", revealTarget);
+addEventListener("load", revealTarget);
 
 // Not every browser lets the keyboard reach what scrolls sideways.
-const wide = [...document.querySelectorAll(".prose :is(pre, table)")].filter((box) => box.scrollWidth > box.clientWidth);
+const wide = [...document.querySelectorAll(".prose :is(pre, table, .math)")].filter((box) => box.scrollWidth > box.clientWidth);
 wide.forEach((box) => box.setAttribute("tabindex", "0"));
 
 followReading([...(document.querySelector(".toc")?.querySelectorAll("a") ?? [])]);

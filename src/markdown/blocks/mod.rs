@@ -1,0 +1,402 @@
+//! Rewrites the blocks that the parser lacks into ones that it has.
+//!
+//! This follows CommonMark's containers line by line, so that it knows what is code and how far a line
+//! is indented. The start and the end of an admonition or a tab each become a marker: a heading that
+//! starts with a placeholder. What lies between them loses its indentation.
+
+mod html;
+mod line;
+mod math;
+mod openers;
+mod output;
+
+use std::ops::Range;
+
+use super::Settings;
+use super::attributes::Attributes;
+use super::placeholders::Placeholder;
+use super::signs::Signs;
+use super::source::Notes;
+use super::text::{Text, lines};
+use crate::diagnostic::Diagnostic;
+use html::Element;
+use line::{HtmlEnd, Line};
+
+/// Deeper containers are left to the parser, which keeps the cost of a line bounded.
+const DEEPEST: usize = 256;
+
+enum Container {
+    Quote,
+    Item {
+        indent: usize,
+        is_definition: bool,
+    },
+    /// Its content is indented by more than its opener's `indent`, and by as much as its first line.
+    Indented {
+        indent: usize,
+        content: Option<usize>,
+    },
+    Fenced {
+        sign: u8,
+        opener: Range<usize>,
+    },
+    Element(Element),
+}
+
+/// The innermost block that is open.
+#[derive(Clone, Copy, PartialEq)]
+enum Leaf {
+    None,
+    /// `in_math` says that it has a `$$` without a partner so far.
+    Paragraph {
+        in_math: bool,
+    },
+    Fence {
+        sign: u8,
+        length: usize,
+    },
+    Html(HtmlEnd),
+    Math {
+        closer: &'static str,
+    },
+}
+
+struct Rewriter<'a> {
+    text: &'a Text<'a>,
+    settings: &'a Settings,
+    signs: Signs,
+    notes: &'a mut Notes,
+    out: Text<'static>,
+    stack: Vec<Container>,
+    leaf: Leaf,
+    /// Whether the last line was blank, or there was none in this container.
+    follows_gap: bool,
+    /// The lines before this have been dealt with.
+    done: usize,
+    /// Where the last `:::` and the last `///` stand that could close a block.
+    last_closers: [Option<usize>; 2],
+    raw: html::RawBlock,
+    /// The depth at which the last block was one that a definition can follow, and whether it was HTML.
+    term: Option<(usize, bool)>,
+}
+
+/// Whether a line that starts with `content`, after any markers of lists and quotations, needs [`rewrite`].
+pub(super) fn may_start(content: &str, settings: &Settings) -> bool {
+    match content.as_bytes() {
+        [b'!', b'!', b'!', ..] | [b'?', b'?', b'?', ..] | [b'=', b'=', b'=', ..] => {
+            openers::indented(content.trim_end(), settings).is_some()
+        }
+        [b':', b':', b':', ..] | [b'/', b'/', b'/', ..] => {
+            openers::closer(content.trim_end()).is_some() || content.starts_with(':')
+        }
+        [b'[', b'!', next, ..] => settings.admonitions && *next != b'[',
+        [b'[', ..] => is_toc_marker(content.trim_end(), settings),
+        [b'$', b'$', ..] => settings.math,
+        [b'{', b':', ..] => settings.attributes,
+        [b'{', ..] => settings.attributes && Attributes::parse_start(content).is_some(),
+        [b'<', ..] => settings.indented_html || settings.markdown_in_html && content.contains(" markdown"),
+        _ => false,
+    }
+}
+
+fn is_toc_marker(content: &str, settings: &Settings) -> bool {
+    settings.toc_marker
+        && ["[toc]", "[[toc]]", "[[_toc_]]"].iter().any(|toc| toc.eq_ignore_ascii_case(content))
+}
+
+pub(super) fn rewrite(text: &Text, settings: &Settings, signs: Signs, notes: &mut Notes) -> Text<'static> {
+    let last_closer = |sign: &str| {
+        let is_closer = |&at: &usize| {
+            text[at + 3..].trim_start_matches([' ', '\t']).bytes().next().is_none_or(|byte| byte == b'\n')
+        };
+        memchr::memmem::rfind_iter(text.as_bytes(), sign).find(is_closer)
+    };
+    let mut rewriter = Rewriter {
+        text,
+        settings,
+        signs,
+        notes,
+        out: Text::default(),
+        stack: Vec::new(),
+        leaf: Leaf::None,
+        follows_gap: true,
+        done: 0,
+        last_closers: [":::", "///"].map(last_closer),
+        raw: html::RawBlock::default(),
+        term: None,
+    };
+    for (start, line) in lines(text) {
+        if start >= rewriter.done {
+            rewriter.line(Line::new(text, start, start + line.len()));
+        }
+    }
+    rewriter.close_to(0, text.len());
+    rewriter.out
+}
+
+impl Container {
+    /// Skips what keeps `line` in this container, if it does stay.
+    fn continues(&mut self, line: &mut Line) -> bool {
+        let needed = match self {
+            Self::Quote => return line.take_quote_marker(),
+            Self::Fenced { .. } => 0,
+            Self::Element(element) => element.indent_for(line),
+            Self::Item { indent, .. } | Self::Indented { content: Some(indent), .. } => *indent,
+            Self::Indented { .. } if line.is_blank() => 0,
+            Self::Indented { indent, content } => {
+                *content.insert(line.indent_up_to(*indent + 4).max(*indent + 1))
+            }
+        };
+        let stays = line.indent_up_to(needed) == needed || line.is_blank();
+        if stays {
+            line.skip_columns(needed);
+        }
+        stays
+    }
+}
+
+impl<'a> Rewriter<'a> {
+    fn line(&mut self, mut line: Line<'a>) {
+        let start = line.at;
+        let matched = self.stack.iter_mut().position(|container| !container.continues(&mut line));
+        let matched = matched.unwrap_or(self.stack.len());
+        let is_matched = matched == self.stack.len();
+        match self.leaf {
+            Leaf::Math { closer } => self.continue_math(line, closer),
+            Leaf::Fence { sign, length } if is_matched => {
+                let run = line::run_length(line.content(), sign);
+                if run >= length && run == line.content().len() && line.indent_up_to(4) < 4 {
+                    self.leaf = Leaf::None;
+                }
+                self.copy_line(Some(start), matched, line);
+            }
+            Leaf::Html(HtmlEnd::Text(end)) if is_matched => {
+                self.leaf = if line.rest().contains(end) { Leaf::None } else { self.leaf };
+                self.copy_line(Some(start), matched, line);
+            }
+            _ if line.is_blank() => self.blank_line(start, matched, line),
+            _ => self.text_line(Some(start), matched, line),
+        }
+        self.follows_gap = line.is_blank() || self.starts_container();
+    }
+
+    /// Whether the last line opened a container whose content starts on the next.
+    fn starts_container(&self) -> bool {
+        self.leaf == Leaf::None
+            && matches!(self.stack.last(), Some(Container::Indented { content: None, .. }))
+    }
+
+    fn blank_line(&mut self, start: usize, matched: usize, line: Line) {
+        self.close_to(matched, start);
+        if !self.bridge_html(line) {
+            self.leaf = Leaf::None;
+            self.copy_line(Some(start), matched, line);
+        }
+    }
+
+    /// Handles a line that is no code of a fence. `start` is `None` for the rest of a line that was split.
+    fn text_line(&mut self, start: Option<usize>, matched: usize, line: Line<'a>) {
+        if self.close_element(start, matched, line) || self.close_fenced(matched, line) {
+            return;
+        }
+        let is_matched = matched == self.stack.len();
+        self.end_closed_html(is_matched, line);
+        if is_matched && self.leaf == Leaf::Html(HtmlEnd::BlankLine) {
+            return self.continue_html(start, line);
+        }
+        if !is_matched && self.is_lazy(matched, line) {
+            let copied = self.begin_line(start, matched, line);
+            return self.paragraph_line(copied, line);
+        }
+        self.close_to(matched, line.at);
+        let copied = self.begin_line(start, matched, line);
+        self.open_blocks(copied, line);
+    }
+
+    /// Whether a line that lacks the markers of some containers goes on with their paragraph even so.
+    fn is_lazy(&self, matched: usize, line: Line) -> bool {
+        let content = line.content();
+        let starts_block = || {
+            content.starts_with('>')
+                || line::fence(content).is_some()
+                || line::is_heading(content)
+                || line::is_rule(content)
+                || line::html_block(content, true).is_some()
+                || { line }.take_item_marker(false, self.signs.definitions).is_some()
+                || !content.starts_with(['$', '<']) && may_start(content, self.settings)
+        };
+        matches!(self.leaf, Leaf::Paragraph { .. })
+            && self.stack[matched..]
+                .iter()
+                .all(|open| matches!(open, Container::Quote | Container::Item { .. }))
+            && (line.indent_up_to(4) == 4 || !starts_block())
+    }
+
+    /// Opens the containers and the leaf that start in `line`, which is written up to `copied`.
+    fn open_blocks(&mut self, mut copied: usize, mut line: Line<'a>) {
+        let mut starts_quote = false;
+        while line.indent_up_to(4) < 4 && self.stack.len() < DEEPEST {
+            let in_paragraph = matches!(self.leaf, Leaf::Paragraph { .. });
+            let (start, is_definition) = (line.content_start(), line.content().starts_with(':'));
+            let term = self.term.filter(|(depth, _)| self.signs.definitions && *depth == self.stack.len());
+            let container = match line.take_quote_marker() {
+                true => Container::Quote,
+                false => match line.take_item_marker(in_paragraph, term.is_some()) {
+                    Some(indent) => Container::Item { indent, is_definition },
+                    None => break,
+                },
+            };
+            // Python-Markdown takes raw HTML for a term too. The parser needs a line of text.
+            if is_definition && term.is_some_and(|(_, is_html)| is_html) {
+                self.out.copy(self.text, copied..start);
+                let filler = self.notes.placeholders.filler();
+                self.insert(&format!("{filler}\n{}", self.margin(self.stack.len())), start);
+                copied = start;
+            }
+            self.term = None;
+            starts_quote = matches!(container, Container::Quote);
+            self.stack.push(container);
+            (self.leaf, self.follows_gap) = (Leaf::None, true);
+        }
+        let (content, in_paragraph) = (line.content(), matches!(self.leaf, Leaf::Paragraph { .. }));
+        self.term = None;
+        if line.indent_up_to(4) == 4 || line.is_blank() {
+            return if in_paragraph {
+                self.paragraph_line(copied, line)
+            } else {
+                self.end_line(copied, line)
+            };
+        }
+        if self.stack.len() < DEEPEST && self.open_extension(copied, line, starts_quote) {
+            return;
+        }
+        self.leaf = if let Some((sign, length)) = line::fence(content) {
+            Leaf::Fence { sign, length }
+        } else if let Some(end) = line::html_block(content, in_paragraph) {
+            self.raw.start(content);
+            self.term = Some((self.stack.len(), true));
+            if matches!(end, HtmlEnd::Text(end) if content.contains(end)) {
+                Leaf::None
+            } else {
+                Leaf::Html(end)
+            }
+        } else if line::is_rule(content) || in_paragraph && line::is_underline(content) {
+            Leaf::None
+        } else {
+            self.paragraph_line(copied, line);
+            if line::is_heading(content) {
+                (self.leaf, self.term) = (Leaf::None, None);
+            }
+            return;
+        };
+        self.end_line(copied, line);
+    }
+
+    /// Writes the line if it starts a block that the parser lacks.
+    fn open_extension(&mut self, copied: usize, line: Line<'a>, starts_quote: bool) -> bool {
+        let (content, settings) = (line.content(), self.settings);
+        if let Some(opener) = openers::callout(content).filter(|_| starts_quote && settings.admonitions) {
+            self.write_opener(copied, line, opener, Placeholder::Callout);
+        } else if let Some(opener) = openers::indented(content, settings) {
+            self.write_opener(copied, line, opener, Placeholder::Open);
+            self.stack.push(Container::Indented { indent: line.indent(), content: None });
+        } else if let Some((sign, opener)) = openers::fenced(content, settings) {
+            return self.open_fenced(copied, line, sign, opener);
+        } else if let Some(marker) = self.marker_for(content) {
+            self.write_marker(copied, line, marker);
+        } else if let Some((name, meaning)) = abbreviation(content).filter(|_| settings.abbreviations) {
+            self.notes.abbreviations.push((name.to_owned(), meaning.to_owned()));
+            self.leaf = Leaf::None;
+            self.end_line(copied, line.until(line.at.max(copied)));
+        } else {
+            return self.open_math(copied, line) || self.open_element(copied, line);
+        }
+        true
+    }
+
+    /// The marker for a line that is only an attribute list, or stands for the table of contents.
+    fn marker_for(&self, content: &str) -> Option<Placeholder> {
+        if is_toc_marker(content, self.settings) {
+            return Some(Placeholder::Toc);
+        }
+        let inner = content.strip_prefix('{').filter(|_| self.settings.attributes)?.strip_suffix('}')?;
+        // kramdown's: `{:toc}` replaces the list before it, and `{::options …/}` has no meaning here.
+        let list = match inner.strip_prefix(':').map(str::trim) {
+            Some("toc") => {
+                Attributes { pairs: vec![("toc".to_owned(), String::new())], ..Attributes::default() }
+            }
+            Some(word) if word.starts_with(":options") || word == "no_toc" => Attributes::default(),
+            _ if self.leaf == (Leaf::Paragraph { in_math: true }) => return None,
+            _ => Attributes::parse_whole(content)?,
+        };
+        Some(if self.follows_gap {
+            Placeholder::AttributesOfNext(list)
+        } else {
+            Placeholder::Attributes(list)
+        })
+    }
+
+    fn open_fenced(&mut self, copied: usize, line: Line, sign: u8, mut opener: openers::Opener) -> bool {
+        let range = line.content_start()..line.end();
+        if self.last_closers[usize::from(sign == b'/')].is_none_or(|closer| closer < line.end()) {
+            // `/// text` is also a comment in several languages.
+            if sign == b':' {
+                self.warn_unclosed(sign, range);
+            }
+            return false;
+        }
+        let following = self.text.get(line.end() + 1..).filter(|_| sign == b'/').unwrap_or_default();
+        let options = lines(following).take_while(|(_, option)| opener.take_option(option));
+        self.done = options.last().map_or(self.done, |(start, option)| line.end() + 1 + start + option.len());
+        self.write_opener(copied, line, opener, Placeholder::Open);
+        self.stack.push(Container::Fenced { sign, opener: range });
+        true
+    }
+
+    fn close_fenced(&mut self, matched: usize, line: Line) -> bool {
+        let Some(wanted) = openers::closer(line.content()) else { return false };
+        let is_it = |open: &Container| matches!(open, Container::Fenced { sign, .. } if *sign == wanted);
+        let Some(at) = self.stack[..matched].iter().rposition(is_it) else { return false };
+        self.close_to(at + 1, line.at);
+        self.close_last(line.at);
+        true
+    }
+
+    /// Closes containers until `depth` are left. `at` is where that happens.
+    fn close_to(&mut self, depth: usize, at: usize) {
+        while self.stack.len() > depth {
+            if let Some(Container::Fenced { sign, opener }) = self.stack.last() {
+                self.warn_unclosed(*sign, opener.clone());
+            }
+            self.close_last(at);
+        }
+    }
+
+    fn close_last(&mut self, at: usize) {
+        let has_marker =
+            matches!(self.stack.last(), Some(Container::Indented { .. } | Container::Fenced { .. }));
+        if has_marker || matches!(self.stack.last(), Some(Container::Element(_))) {
+            self.end_leaf(at);
+        }
+        let closed = self.stack.pop();
+        self.leaf = Leaf::None;
+        self.term = matches!(closed, Some(Container::Item { is_definition: true, .. }))
+            .then_some((self.stack.len(), false));
+        if has_marker {
+            let marker = format!("###### {}", self.notes.placeholders.add(Placeholder::Close));
+            self.write_line(&marker, at);
+        }
+    }
+
+    fn warn_unclosed(&mut self, sign: u8, opener: Range<usize>) {
+        let closer = char::from(sign).to_string().repeat(3);
+        let warning = Diagnostic::warning("unclosed-block", format!("no line `{closer}` closes this block"));
+        self.notes.warnings.push((warning, self.text.place(opener)));
+    }
+}
+
+/// The two parts of `*[HTML]: HyperText Markup Language`.
+fn abbreviation(content: &str) -> Option<(&str, &str)> {
+    let (name, meaning) = content.strip_prefix("*[")?.split_once(']')?;
+    Some((name.trim(), meaning.trim_start().strip_prefix(':')?.trim())).filter(|(name, _)| !name.is_empty())
+}

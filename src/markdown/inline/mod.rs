@@ -1,0 +1,332 @@
+//! The syntax inside a line that the parser lacks.
+//!
+//! Each construct is recognized in the source, where a text event starts it, and then takes the place of
+//! all the events that the parser made of it.
+
+mod abbreviations;
+mod symbols;
+mod wikilinks;
+
+use std::ops::Range;
+
+use pulldown_cmark::{Tag, TagEnd};
+
+use super::attributes::Attributes;
+use super::context::Context;
+use super::event::{Event, Spanned, parent, start_of_last};
+use super::placeholders::Placeholder;
+use super::source::Notes;
+use super::text::{Text, head};
+use super::{Options, Settings};
+use crate::diagnostic::Diagnostic;
+
+pub(super) use abbreviations::mark_abbreviations;
+pub(super) use wikilinks::{Wikilink, block_id};
+
+/// Whether the `:`, `[`, `{`, `=` or `^` at `at` may start a construct. It is never false in error.
+#[inline]
+pub(super) fn may_start(text: &str, at: usize, settings: &Settings) -> bool {
+    let bytes = text.as_bytes();
+    match bytes[at..] {
+        [b':', b' ' | b'/' | b'\n', ..] => false,
+        [b':', ..] => {
+            symbols::code_at(text, at).is_some_and(|code| symbols::of_code(code, settings).is_some())
+        }
+        [b'[', b'[', ..] => settings.wikilinks,
+        [b'{', b'%' | b':', ..] | [b'{', b'{', b'<' | b'%', ..] => true,
+        [b'{', ..] => settings.attributes && Attributes::parse_start(&text[at..]).is_some(),
+        [b'=', b'=', next, ..] => settings.marks && !b"= \n".contains(&next) && may_open_mark(text, at),
+        [b'^', ..] => settings.wikilinks && block_id(text, at).is_some(),
+        _ => false,
+    }
+}
+
+fn may_open_mark(text: &str, at: usize) -> bool {
+    !text[..at].ends_with(|c: char| c.is_ascii_alphanumeric() || "=!<>)]".contains(c))
+}
+
+struct Pass<'a, 's> {
+    text: &'s Text<'s>,
+    options: Options<'a>,
+    notes: &'a mut Notes,
+    /// The events that are still to come, last first.
+    pending: Vec<Spanned<'s>>,
+    out: Vec<Spanned<'s>>,
+    context: Context,
+    /// For each open `==` or `^^`: its sign, its index in `out`, and the `depth` there.
+    delimiters: Vec<(u8, usize, usize)>,
+    depth: usize,
+    wikilinks: wikilinks::Tally,
+}
+
+pub(super) fn apply<'s>(
+    mut events: Vec<Spanned<'s>>,
+    text: &'s Text<'s>,
+    options: Options,
+    notes: &mut Notes,
+) -> Vec<Spanned<'s>> {
+    events.reverse();
+    let mut pass = Pass {
+        text,
+        options,
+        notes,
+        out: Vec::with_capacity(events.len() + 16),
+        pending: events,
+        context: Context::default(),
+        delimiters: Vec::new(),
+        depth: 0,
+        wikilinks: wikilinks::Tally::default(),
+    };
+    while let Some((event, range)) = pass.pending.pop() {
+        match pass.is_as_written(&event, &range) && !pass.context.is_in_code() {
+            true => pass.scan(range),
+            false => pass.push(event, range),
+        }
+    }
+    pass.report_wikilinks();
+    pass.out
+}
+
+impl<'s> Pass<'_, 's> {
+    fn is_as_written(&self, event: &Event, range: &Range<usize>) -> bool {
+        let (Event::Text(text), Some(written)) = (event, self.text.get(range.clone())) else { return false };
+        // The addresses spare the rest of a long run a comparison for each construct in it.
+        std::ptr::eq(written, &**text) || written == &**text
+    }
+
+    fn push(&mut self, event: Event<'s>, range: Range<usize>) {
+        match &event {
+            Event::Html(html) => {
+                let mut leftover = None;
+                self.context.follow_html(html, |text| {
+                    leftover = leftover.or(LEFTOVERS.into_iter().find(|tag| text.contains(tag)))
+                });
+                if let Some(tag) = leftover {
+                    let at = range.start + self.text[range.clone()].find(tag).unwrap_or(0);
+                    self.warn_leftover(tag, at);
+                }
+            }
+            _ => self.context.follow(&event),
+        }
+        self.depth = super::event::depth_after(&event, self.depth);
+        let kept = if event.is_inline() {
+            self.delimiters.partition_point(|(.., depth)| *depth <= self.depth)
+        } else {
+            0
+        };
+        self.delimiters.truncate(kept);
+        let is_subscript = self.options.settings.superscripts
+            && matches!(event, Event::Start(Tag::Strikethrough) | Event::End(TagEnd::Strikethrough))
+            && !self.text[range.start..].starts_with("~~");
+        let event = match event {
+            Event::Start(_) if is_subscript => Event::InlineHtml("<sub>".into()),
+            Event::End(_) if is_subscript => Event::InlineHtml("</sub>".into()),
+            event => event,
+        };
+        self.out.push((event, range));
+    }
+
+    fn push_text(&mut self, range: Range<usize>) {
+        let source: &'s str = self.text;
+        if !range.is_empty() {
+            self.out.push((Event::Text(source[range.clone()].into()), range));
+        }
+    }
+
+    /// Handles a run of text, up to the end of the first construct in it.
+    fn scan(&mut self, mut run: Range<usize>) {
+        while let Some((event, next)) = self.pending.last()
+            && next.start == run.end
+            && self.is_as_written(event, next)
+        {
+            run.end = next.end;
+            self.pending.pop();
+        }
+        for at in run.clone() {
+            let is_sign =
+                matches!(self.text.as_bytes()[at], b':' | b'[' | b'!' | b'{' | b'=' | b'^' | b'~' | b'+');
+            let is_escaped =
+                || at == run.start && self.text[..at].ends_with('\\') && !self.text[..at].ends_with("\\\\");
+            if is_sign && !is_escaped() && self.construct(&run, at) {
+                return;
+            }
+        }
+        self.push_text(run);
+    }
+
+    fn construct(&mut self, run: &Range<usize>, at: usize) -> bool {
+        let settings = self.options.settings;
+        match self.text.as_bytes()[at..] {
+            [b':', ..] => self.code(run, at),
+            [b'[', b'[', ..] | [b'!', b'[', b'[', ..] => settings.wikilinks && self.wikilink(run, at),
+            [b'{', ..] => self.leftover(at) || settings.attributes && self.attributes(run, at),
+            [b'=', b'=', ..] => settings.marks && self.delimiter(run, at, "mark"),
+            [b'+', b'+', ..] => settings.keys && self.keys(run, at),
+            [b'^', b'^', ..] => settings.superscripts && self.delimiter(run, at, "ins"),
+            [b'^' | b'~', ..] if settings.superscripts && self.script(run, at) => true,
+            [b'^', ..] => settings.wikilinks && self.block_anchor(run, at),
+            _ => false,
+        }
+    }
+
+    /// Writes the text of `run` before `range`, and drops the events up to the end of `range`. It does
+    /// nothing, and returns false, if that would cut an element in two.
+    fn take(&mut self, run: &Range<usize>, range: Range<usize>) -> bool {
+        let (mut depth, mut count, mut reached) = (0, 0, run.end);
+        for (event, next) in self.pending.iter().rev() {
+            if reached >= range.end && depth == 0 {
+                break;
+            }
+            let is_cut = next.end > range.end && !(depth == 0 && self.is_as_written(event, next));
+            if is_cut || !event.is_inline() || depth == 0 && matches!(event, Event::End(_)) {
+                return false;
+            }
+            (depth, count, reached) =
+                (super::event::depth_after(event, depth), count + 1, reached.max(next.end));
+        }
+        if reached < range.end {
+            return false;
+        }
+        self.pending.truncate(self.pending.len() - count);
+        self.push_text(run.start..range.start);
+        self.resume(range.end..reached);
+        true
+    }
+
+    fn resume(&mut self, range: Range<usize>) {
+        let source: &'s str = self.text;
+        if !range.is_empty() {
+            self.pending.push((Event::Text(source[range.clone()].into()), range));
+        }
+    }
+
+    /// Puts `events` in the place of the source at `range`.
+    fn replace(
+        &mut self,
+        run: &Range<usize>,
+        range: Range<usize>,
+        events: impl IntoIterator<Item = Event<'s>>,
+    ) -> bool {
+        let is_taken = self.take(run, range.clone());
+        self.out.extend(events.into_iter().filter(|_| is_taken).map(|event| (event, range.clone())));
+        is_taken
+    }
+
+    /// One end of `==marked==` or `^^inserted^^`.
+    fn delimiter(&mut self, run: &Range<usize>, at: usize, element: &str) -> bool {
+        let sign = self.text.as_bytes()[at];
+        let (before, after) = (&self.text[..at], &self.text[at + 2..]);
+        if before.ends_with(char::from(sign)) || after.starts_with(char::from(sign)) {
+            return false;
+        }
+        let closes =
+            !before.ends_with(char::is_whitespace) && !after.starts_with(|c: char| c.is_ascii_alphanumeric());
+        let opens = may_open_mark(self.text, at) && after.starts_with(|c: char| !c.is_whitespace());
+        match self.delimiters.last().copied() {
+            Some((open, start, depth)) if closes && (open, depth) == (sign, self.depth) => {
+                let is_taken =
+                    self.replace(run, at..at + 2, [Event::InlineHtml(format!("</{element}>").into())]);
+                if is_taken {
+                    self.out[start].0 = Event::InlineHtml(format!("<{element}>").into());
+                    self.delimiters.pop();
+                }
+                is_taken
+            }
+            _ if opens && self.take(run, at..at + 2) => {
+                self.delimiters.push((sign, self.out.len(), self.depth));
+                self.push_text(at..at + 2);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// `^superscript^` or `~subscript~`, which has no spaces.
+    fn script(&mut self, run: &Range<usize>, at: usize) -> bool {
+        let source: &'s str = self.text;
+        let sign = char::from(source.as_bytes()[at]);
+        let inner = head(&source[at + 1..run.end], 64).split_once(sign).map(|(inner, _)| inner);
+        let Some(inner) = inner.filter(|inner| !inner.is_empty() && !inner.contains([' ', '[', ']'])) else {
+            return false;
+        };
+        let [start, end] = if sign == '^' { ["<sup>", "</sup>"] } else { ["<sub>", "</sub>"] };
+        let events =
+            [Event::InlineHtml(start.into()), Event::Text(inner.into()), Event::InlineHtml(end.into())];
+        self.replace(run, at..at + inner.len() + 2, events)
+    }
+
+    /// An attribute list for the element right before it, or else for the cell or item that it starts or ends.
+    fn attributes(&mut self, run: &Range<usize>, at: usize) -> bool {
+        let Some((list, length)) = Attributes::parse_start(&self.text[at..]) else { return false };
+        let last = self.out.last().filter(|_| at == run.start).map(|(event, _)| event);
+        let follows_element = match last {
+            Some(event @ Event::End(_)) => event.is_inline(),
+            Some(Event::Symbol(symbol)) => symbol.html.starts_with('<'),
+            other => matches!(other, Some(Event::Code(_))),
+        };
+        let starts_item = matches!(last, Some(Event::Start(Tag::Item | Tag::TableCell)));
+        let rest = self.text[at + length..].trim_start_matches(' ');
+        let ends_block = self.text[..at].ends_with(' ') && (rest.is_empty() || rest.starts_with(['\n', '|']));
+        let start = match () {
+            () if follows_element => start_of_last(&self.out),
+            () if starts_item || ends_block => parent(&self.out).filter(|&start| match &self.out[start].0 {
+                Event::Start(Tag::TableCell | Tag::DefinitionListTitle) => true,
+                // In running text, braces without the colon are more likely to be code.
+                Event::Start(Tag::Item | Tag::Paragraph) => self.text[at..].starts_with("{:"),
+                _ => false,
+            }),
+            () => None,
+        };
+        let before = run.start + self.text[run.start..at].trim_end().len();
+        let Some(start) = start.filter(|_| self.take(run, before..at + length)) else { return false };
+        let count = self.out.len();
+        list.attach(&mut self.out, start);
+        let added = self.out.len() - count;
+        self.delimiters
+            .iter_mut()
+            .rev()
+            .take_while(|(_, index, _)| *index >= start)
+            .for_each(|(_, index, _)| *index += added);
+        true
+    }
+
+    /// `^an-id` at the end of a block, which wikilinks can lead to.
+    fn block_anchor(&mut self, run: &Range<usize>, at: usize) -> bool {
+        let Some(id) = block_id(self.text, at) else { return false };
+        let is_alone = at == run.start && matches!(self.out.last(), Some((Event::Start(Tag::Paragraph), _)));
+        let html =
+            if is_alone { format!("<div id=\"{id}\"></div>") } else { format!("<span id=\"{id}\"></span>") };
+        let placeholder = self.notes.placeholders.add(Placeholder::Html(html));
+        self.replace(run, at..at + id.len(), [Event::Text(placeholder.into())])
+    }
+
+    /// Reports a tag that nothing has run, and keeps it from becoming an HTML element.
+    fn leftover(&mut self, at: usize) -> bool {
+        let tag = LEFTOVERS.into_iter().find(|tag| self.text[at..].starts_with(tag));
+        let is_inner_brace = self.text[..at].ends_with('{');
+        if let Some(tag) = tag.filter(|_| !is_inner_brace) {
+            self.warn_leftover(tag, at);
+            if let Some((event @ Event::InlineHtml(_), range)) = self.pending.last_mut()
+                && range.start == at + 2
+            {
+                *event = Event::Text(self.text[range.clone()].to_owned().into());
+            }
+        }
+        false
+    }
+
+    fn warn_leftover(&mut self, tag: &str, at: usize) {
+        let advice = match tag {
+            "{%" => {
+                "for Jekyll's tags, set `liquid = true` under [markdown]; for text, write `\\{%` or use code"
+            }
+            _ => {
+                "a shortcode may lack its end or its partner; for text, write `{{</* name */>}}` or use code"
+            }
+        };
+        let warning = Diagnostic::warning("leftover-tag", format!("this `{tag}` shows on the page as text"));
+        self.notes.warnings.push((warning.help(advice), self.text.place(at..at + tag.len())));
+    }
+}
+
+const LEFTOVERS: [&str; 3] = ["{{<", "{{%", "{%"];

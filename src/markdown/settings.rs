@@ -1,0 +1,96 @@
+//! Which syntax a text is read with: the settings under `[markdown]`.
+
+use std::sync::LazyLock;
+
+/// Whose rules make an id of a heading's text.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum HeadingIds {
+    #[default]
+    GitHub,
+    MkDocs,
+    MkDocsUnicode,
+    MdBook,
+    Hugo,
+    Kramdown,
+    Zola,
+}
+
+impl HeadingIds {
+    pub const NAMES: [(&str, HeadingIds); 7] = [
+        ("github", Self::GitHub),
+        ("mkdocs", Self::MkDocs),
+        ("mkdocs-unicode", Self::MkDocsUnicode),
+        ("mdbook", Self::MdBook),
+        ("hugo", Self::Hugo),
+        ("kramdown", Self::Kramdown),
+        ("zola", Self::Zola),
+    ];
+}
+
+/// Declares [`Settings`], so that each switch is named once with its default.
+macro_rules! settings {
+    ($($switch:ident = $default:literal,)*) => {
+        /// docs/markdown.md describes each field under its name.
+        #[derive(Clone, Debug, Default)]
+        pub(crate) struct Settings {
+            $(pub $switch: bool,)*
+            pub heading_ids: HeadingIds,
+            pub include_paths: Vec<String>,
+            pub append: Vec<String>,
+            /// Pairs of a language and the prefix that hides a line of it.
+            pub hidden_lines: Vec<(String, String)>,
+            /// A theme sets it to the empty text to say that none of its layouts loads the script.
+            pub mermaid_script: Option<String>,
+        }
+
+        impl Settings {
+            /// What a project has that sets nothing. [`Default`] has every extension off.
+            pub fn standard() -> &'static Settings {
+                static STANDARD: LazyLock<Settings> = LazyLock::new(|| Settings {
+                    $($switch: $default,)*
+                    include_paths: vec![".".to_owned()],
+                    ..Settings::default()
+                });
+                &STANDARD
+            }
+
+            /// Each setting that is true or false, with its name.
+            pub fn switches(&mut self) -> Vec<(&'static str, &mut bool)> {
+                vec![$((stringify!($switch), &mut self.$switch),)*]
+            }
+        }
+    };
+}
+
+settings! {
+    highlight = true,
+    admonitions = true,
+    tabs = true,
+    math = true,
+    diagrams = true,
+    definition_lists = true,
+    attributes = true,
+    emoji = true,
+    cjk_emphasis = true,
+    wikilinks = true,
+    marks = true,
+    fence_options = true,
+    includes = true,
+    shortcodes = true,
+    markdown_in_html = true,
+    keys = false,
+    icons = false,
+    abbreviations = false,
+    annotations = false,
+    superscripts = false,
+    comments = false,
+    math_brackets = false,
+    smart_punctuation = false,
+    hard_breaks = false,
+    indented_html = false,
+    term_ids = false,
+    toc_marker = false,
+    liquid = false,
+    shortcode_calls = false,
+    single_h1 = false,
+}

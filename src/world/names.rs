@@ -1,0 +1,84 @@
+//! Finds a page or a file by a name that is not quite its path, as wikilinks and `ref` give it.
+
+use foldhash::HashMap;
+
+use super::World;
+use crate::paths::folded;
+use crate::template::lookup;
+use crate::value::Value;
+
+/// The inputs that have a URL. All keys are in lower case.
+#[derive(Default)]
+pub(super) struct Names {
+    /// By each path that may stand for one below `content/`: with and without a page's extension, and by
+    /// its folder if it is an index.
+    by_path: HashMap<String, usize>,
+    /// Those paths by their last part.
+    by_last_part: HashMap<String, Vec<String>>,
+}
+
+/// The key of an [`Area::Name`](super::Area::Name) for `name`, as written in the input `from`.
+pub(super) fn key(from: &str, name: &str) -> String {
+    format!("{}\0{name}", from.rsplit_once('/').map_or("", |(folder, _)| folder))
+}
+
+impl Names {
+    fn of(world: &World) -> Names {
+        let path = |input: usize| {
+            let name = &world.inputs.files[input].name;
+            folded(name.split_once('/').map_or(name, |(_, path)| path)).into_owned()
+        };
+        let pages = || world.pages.all.iter().map(|page| page.input);
+        let stem = |input| path(input).rsplit_once('.').map(|(stem, _)| stem.to_owned()).unwrap_or_default();
+        let folder = |input| {
+            let stem = format!("/{}", stem(input));
+            let (folder, name) = stem.rsplit_once('/')?;
+            ["index", "_index", "readme"].contains(&name).then(|| folder.trim_start_matches('/').to_owned())
+        };
+        let files = pages()
+            .chain(world.pages.attachments.iter().map(|(input, _)| *input))
+            .chain(world.inputs.under("static/"));
+        let folders = || pages().filter_map(|input| Some((folder(input)?, input)));
+        let all = (files.map(|input| (path(input), input)))
+            .chain(pages().map(|input| (stem(input), input)))
+            .chain(folders())
+            .chain(folders().map(|(folder, input)| (lookup::join(&folder, "index"), input)));
+        let mut names = Names::default();
+        for (path, input) in all {
+            if !names.by_path.contains_key(&path) {
+                let last = path.rsplit('/').next().unwrap_or_default().to_owned();
+                names.by_last_part.entry(last).or_default().push(path.clone());
+                names.by_path.insert(path, input);
+            }
+        }
+        names
+    }
+
+    /// Tries `name` from `folder`, then from the root, then as the end of any path, nearest first.
+    fn find(&self, folder: &str, name: &str) -> Option<usize> {
+        let from_root = lookup::join("", name);
+        let beside = Some(lookup::join(folder, name)).filter(|_| !name.starts_with('/'));
+        let exact = beside.iter().chain([&from_root]).find_map(|path| self.by_path.get(path));
+        exact.copied().or_else(|| {
+            let ending = format!("/{from_root}");
+            let candidates =
+                self.by_last_part.get(ending.rsplit('/').next()?).filter(|_| beside.is_some())?;
+            let shared =
+                |path: &str| path.split('/').zip(folder.split('/')).take_while(|(a, b)| a == b).count();
+            let matching = candidates.iter().filter(|path| path.ends_with(&ending));
+            let nearest = matching.min_by_key(|path| (std::cmp::Reverse(shared(path)), path.len(), *path))?;
+            self.by_path.get(nearest).copied()
+        })
+    }
+}
+
+impl World {
+    /// The answer for [`Area::Name`](super::Area::Name): the name of an input, or null.
+    pub(super) fn input_called(&self, key: &str) -> Value {
+        let key = folded(key);
+        let (folder, name) = key.split_once('\0').unwrap_or_default();
+        let folder = folder.split_once('/').map_or("", |(_, below)| below);
+        let found = self.names.get_or_init(|| Names::of(self)).find(folder, name);
+        found.map(|input| Value::text(self.inputs.files[input].name.clone())).into()
+    }
+}
