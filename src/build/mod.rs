@@ -9,6 +9,7 @@ mod describe;
 pub(crate) mod fuzz;
 mod graph;
 mod inspect;
+mod links;
 mod plan;
 mod reconcile;
 mod render;

@@ -83,7 +83,7 @@ fn build(mut builder: Builder, options: &Build) -> Result<bool, Error> {
     let result = if options.check { builder.check() } else { builder.build() };
     status.clear();
     let (report, diagnostics) = report::outcome(&result);
-    show(diagnostics);
+    show(&crate::diagnostic::fold(diagnostics, options.verbose));
     print(&if options.json {
         report::build_json(report, diagnostics, options.check)
     } else {

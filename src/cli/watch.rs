@@ -100,7 +100,7 @@ impl Printer {
         let (report, diagnostics) = report::outcome(result);
         let is_new = |diagnostic: &&Diagnostic| !self.warnings.contains(&diagnostic.to_string());
         let new: Vec<_> = diagnostics.iter().filter(is_new).cloned().collect();
-        show(&new);
+        show(&crate::diagnostic::fold(&new, self.verbose));
         if self.json {
             show(print(&report::build_json(report, diagnostics, false)).err().as_slice());
         }

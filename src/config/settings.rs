@@ -266,9 +266,13 @@ impl Settings {
     pub fn reading_digest(&self) -> Digest {
         // The names of the theme and of the folders are in the warnings that are kept with them.
         let theme = self.theme.as_ref().map(|theme| theme.label(""));
+        let markdown = &self.markdown;
         Digest::of(
-            format!("{:?} {:?} {theme:?} {:?}", self.reading.encoding, self.reading.limits, self.folders)
-                .as_bytes(),
+            format!(
+                "{:?} {:?} {markdown:?} {theme:?} {:?}",
+                self.reading.encoding, self.reading.limits, self.folders
+            )
+            .as_bytes(),
         )
     }
 

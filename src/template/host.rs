@@ -145,6 +145,11 @@ pub(crate) trait Host: Sync {
         None
     }
 
+    /// The syntax that the function `markdown` reads.
+    fn markdown(&self) -> &crate::markdown::Settings {
+        crate::markdown::Settings::standard()
+    }
+
     /// A host that records reads gives one, and so lets equal calls run once.
     fn replayer(&self) -> Option<Replayer> {
         None

@@ -49,6 +49,7 @@ impl World {
             Area::Anchor => key.split_once('\0').map(|(name, anchor)| self.find_anchor(name, anchor)).into(),
             Area::Rooted if key.is_empty() => self.inputs.settings.base_url.origin.as_str().into(),
             Area::Rooted => self.rooted(key).into(),
+            Area::Output | Area::Name | Area::Include | Area::Layout => self.answer_for_page(area, key),
             Area::Asset => self.asset(key)?,
             Area::Text | Area::Data => {
                 let (value, warnings) = self
@@ -124,7 +125,7 @@ impl World {
         if !path.starts_with("@/") && !is_page(&format!("content/{path}")) {
             return self.read(Area::Rooted, &Key::new(if link.is_empty() { "/" } else { link }));
         }
-        let (url, warning) = self.resolve_link("content/", link);
+        let super::links::Link { url, warning } = self.resolve_link("content/", link);
         warning.into_iter().for_each(|warning| reads::warn(warning.at(site.template.source(), site.span)));
         Ok(url.as_deref().unwrap_or(link).into())
     }
@@ -196,6 +197,10 @@ impl Host for World {
 
     fn highlighter(&self) -> Option<&Highlighter> {
         self.highlighter.as_ref()
+    }
+
+    fn markdown(&self) -> &crate::markdown::Settings {
+        &self.inputs.settings.markdown
     }
 
     fn replayer(&self) -> Option<Replayer> {

@@ -13,8 +13,19 @@ use crate::template::lookup::join;
 use crate::value::{Map, Value};
 
 /// The order of the settings in the file.
-const ORDER: [&str; 10] =
-    ["output", "theme", "ignore", "nav", "folders", "site", "vars", "pages", "redirects", "rules"];
+const ORDER: [&str; 11] = [
+    "output",
+    "theme",
+    "ignore",
+    "nav",
+    "folders",
+    "site",
+    "vars",
+    "markdown",
+    "pages",
+    "redirects",
+    "rules",
+];
 
 pub(super) struct Translation<'a> {
     pub root: &'a Path,

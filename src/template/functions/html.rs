@@ -24,9 +24,9 @@ pub(super) fn escaped(text: &str) -> String {
 
 fn render_markdown(call: &mut Call) -> Result<Value> {
     let text = call.text(0)?;
-    let options =
-        markdown::Options { highlighter: call.vm.host.highlighter(), limits: &call.vm.settings.limits };
-    let html = markdown::render(&text, options, &mut |_, _| None).map_err(|problem| problem.error)?;
+    let options = markdown::Options::new(call.vm.host.markdown(), &call.vm.settings.limits);
+    let html =
+        markdown::render(&text, markdown::Options { highlighter: call.vm.host.highlighter(), ..options })?;
     Ok(Value::safe(&html))
 }
 
