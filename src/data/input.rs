@@ -17,6 +17,8 @@ pub(super) struct Input<'a> {
     pub limits: Limits,
     /// Whether an integer that does not fit keeps its digits as text, instead of being rounded.
     pub keeps_large_integers: bool,
+    /// The top-level keys under which numbers keep their spelling.
+    pub text_fields: &'static [&'static str],
     warnings: RefCell<Vec<(Doubt, Diagnostic)>>,
 }
 
@@ -41,7 +43,15 @@ impl<'a> Input<'a> {
             None => written.into(),
             Some(_) => written.replace("\r\n", "\n").replace('\r', "\n").into(),
         };
-        Self { source, range, text, limits, keeps_large_integers: false, warnings: RefCell::default() }
+        Self {
+            source,
+            range,
+            text,
+            limits,
+            keeps_large_integers: false,
+            text_fields: &[],
+            warnings: RefCell::default(),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -128,6 +138,15 @@ impl<'a> Input<'a> {
         if warnings.iter().all(|(earlier, _)| *earlier != doubt) {
             warnings.push((doubt, self.place(warning(), range)));
         }
+    }
+
+    /// Removes and returns the warnings about the spelling of numbers.
+    pub fn take_spelling_warnings(&self) -> Vec<Diagnostic> {
+        let mut warnings = self.warnings.borrow_mut();
+        warnings
+            .extract_if(.., |(doubt, _)| matches!(doubt, Doubt::Spelling(_)))
+            .map(|(_, warning)| warning)
+            .collect()
     }
 
     pub fn into_warnings(self) -> impl Iterator<Item = Diagnostic> {

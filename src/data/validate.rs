@@ -113,48 +113,55 @@ pub(crate) fn yaml(text: &str, limits: Limits) -> Result<Vec<Scalar<'_>>, Invali
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum XmlFragment {
     Whole,
-    /// Each tag is well-formed, but they do not pair up.
-    Unbalanced,
+    /// Each tag is well-formed, but it needs the document around it: for an end tag, a prefix or an entity.
+    Dependent,
     Malformed,
 }
 
-pub(crate) fn xml_fragment(text: &str) -> XmlFragment {
-    if !text.contains(['<', ']']) {
+/// With `takes_prefixes`, the document is trusted to declare those that `text` uses.
+pub(crate) fn xml_fragment(text: &str, takes_prefixes: bool) -> XmlFragment {
+    if !text.contains(['<', ']', '&']) {
         return XmlFragment::Whole;
     }
     let tokens = || Tokenizer::from_fragment(text, 0..text.len());
-    match check_xml(text, tokens(), true) {
+    match check_xml(text, tokens(), takes_prefixes) {
         Ok(()) => XmlFragment::Whole,
         Err(_) if tokens().all(|token| token.is_ok()) && text.rfind('<') <= text.rfind('>') => {
-            XmlFragment::Unbalanced
+            XmlFragment::Dependent
         }
         Err(_) => XmlFragment::Malformed,
     }
 }
 
-/// Without a declaration, `text` may be a part of a document, with several elements at its top.
 pub(crate) fn xml(text: &str) -> Result<(), Invalid> {
-    let start = text.trim_start_matches('\u{feff}').trim_start();
-    match start.starts_with("<?xml") || text.contains("<!DOCTYPE") {
-        true if start.starts_with("<?xml ") && text.starts_with(char::is_whitespace) => invalid(
+    let start = text.trim_start();
+    if start.starts_with("<?xml ") && start.len() < text.len() {
+        return invalid(
             "nothing may stand before the XML declaration, not even a line break",
             text.len() - start.len(),
-        ),
-        true => check_xml(text, Tokenizer::from(text), false),
-        false => check_xml(text, Tokenizer::from_fragment(text, 0..text.len()), false),
+        );
     }
+    check_xml(text, Tokenizer::from(text), false)
 }
 
-fn check_xml(text: &str, tokens: Tokenizer, mut has_own_entities: bool) -> Result<(), Invalid> {
-    let (mut open, mut attributes) = (Vec::new(), Vec::new());
+fn check_xml(text: &str, tokens: Tokenizer, takes_prefixes: bool) -> Result<(), Invalid> {
+    let (mut open, mut attributes, mut has_own_entities) = (Vec::new(), Vec::new(), false);
+    // The prefixes that have been declared anywhere so far, and those that the current tag uses.
+    let (mut declared, mut used) = (HashSet::from_iter(["", "xml", "xmlns"]), Vec::new());
     for token in tokens {
         match token.or_else(|error| xml_error(text, error))? {
             Token::DtdStart { .. } | Token::EmptyDtd { .. } => has_own_entities = true,
-            Token::ElementStart { span, .. } => {
+            Token::ElementStart { prefix, span, .. } => {
+                used.extend(Some(prefix).filter(|prefix| !prefix.is_empty()));
                 open.push((&span.as_str()[1..], span.start()));
                 attributes.clear();
             }
             Token::Attribute { prefix, local, value, span } => {
+                match prefix.as_str() {
+                    "" => {}
+                    "xmlns" => _ = declared.insert(local.as_str()),
+                    _ => used.push(prefix),
+                }
                 attributes.push((prefix.as_str(), local.as_str(), span.start()));
                 check_entities(value.as_str(), value.start(), has_own_entities)?;
             }
@@ -169,6 +176,11 @@ fn check_xml(text: &str, tokens: Tokenizer, mut has_own_entities: bool) -> Resul
                 }
             }
             Token::ElementEnd { end, .. } => {
+                if let Some(prefix) =
+                    used.drain(..).find(|prefix| !takes_prefixes && !declared.contains(prefix.as_str()))
+                {
+                    return invalid(format!("no `xmlns:{prefix}` declares this prefix"), prefix.start());
+                }
                 attributes.sort_unstable();
                 if let Some([_, (_, name, at)]) =
                     attributes.windows(2).find(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1))
@@ -187,6 +199,9 @@ fn check_xml(text: &str, tokens: Tokenizer, mut has_own_entities: bool) -> Resul
 fn xml_error<T>(text: &str, error: xmlparser::Error) -> Result<T, Invalid> {
     let start: usize = text.split_inclusive('\n').take(error.pos().row as usize - 1).map(str::len).sum();
     let column: usize = text[start..].chars().take(error.pos().col as usize - 1).map(char::len_utf8).sum();
+    if matches!(error, xmlparser::Error::UnknownToken(_)) {
+        return invalid("this stands outside the one root element, or is no valid tag", start + column);
+    }
     let message = error.to_string();
     let parts =
         message.split(" cause ").map(|part| part.rsplit_once(" at ").map_or(part, |(reason, _)| reason));

@@ -142,15 +142,16 @@ impl Builder<'_> {
     }
 
     fn note_spelling(&mut self, text: &str, value: &Value, range: Range<usize>) {
-        // Front matter has no warnings, and keeps the spelling of the fields that gen uses.
-        if self.input.keeps_large_integers || !text.starts_with(|c: char| c.is_ascii_digit() || c == '+') {
+        if !text.starts_with(|c: char| c.is_ascii_digit() || c == '+') {
             return;
         }
-        let key = self.open.iter().rev().find_map(|open| match &open.items {
+        let mut keys = self.open.iter().filter_map(|open| match &open.items {
             Items::Map(Entries { awaited: Some(Awaited::Key(key)), .. }) => Some(key),
             _ => None,
         });
-        self.spellings.note(self.input, key.unwrap_or(&Key::new("")), text, value, range);
+        if keys.clone().next().is_none_or(|field| !self.input.text_fields.contains(&field.as_str())) {
+            self.spellings.note(self.input, keys.next_back().unwrap_or(&Key::new("")), text, value, range);
+        }
     }
 
     fn check_spaces(&self, key: &str, range: &Range<usize>) -> Result<()> {

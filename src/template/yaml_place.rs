@@ -6,6 +6,8 @@ use crate::limits::Limits;
 
 /// How many lines back a flow collection is looked for.
 const LONGEST_LOOK_BACK: usize = 64;
+/// A longer line is not read again for each value that is added to it.
+const LONGEST_LINE: usize = 2048;
 
 /// Where the next node of a YAML document stands.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,30 +21,75 @@ enum Place {
     Other,
 }
 
-/// Appends `yaml`, which is in block style, in the form that its place needs. Only `out[floor..]` is looked at.
-/// In an output of another kind, only the start of a line that looks like YAML counts.
-pub(super) fn write(out: &mut String, floor: usize, yaml: &str, is_yaml_output: bool, limits: Limits) {
-    let before = out.get(floor..).unwrap_or_default();
-    let line = before.rsplit('\n').next().unwrap_or_default();
-    let place = match is_yaml_output {
-        true => place_after(open_lines(before)),
-        false if line.trim_start_matches([' ', '-']).trim_end().contains(' ') => Place::Other,
-        false => Some(place_after(line)).filter(|place| *place != Place::Flow).unwrap_or(Place::Other),
-    };
-    let is_collection = || data::is_block_yaml(yaml, limits);
-    match place {
-        Place::Block(column) => indent_later_lines(out, yaml, &" ".repeat(column)),
-        Place::Value(column) if is_collection() => {
-            let indent = " ".repeat(column);
-            out.pop();
-            out.extend(["\n", &indent]);
-            indent_later_lines(out, yaml, &indent);
+/// An output whose last line a value is to complete.
+pub(super) struct Line<'a> {
+    pub out: &'a mut String,
+    /// Only the output from here on is looked at.
+    pub floor: usize,
+    /// In an output of another kind, only the start of a line that looks like YAML counts.
+    pub is_yaml: bool,
+    pub limits: Limits,
+}
+
+impl Line<'_> {
+    fn place(&self, end: usize) -> Place {
+        let before = self.out.get(self.floor..end).unwrap_or_default();
+        let near = &before[before.ceil_char_boundary(before.len().saturating_sub(LONGEST_LINE + 4))..];
+        let line = near.rsplit('\n').next().unwrap_or_default();
+        match self.is_yaml {
+            true if line.len() > LONGEST_LINE => Place::Flow,
+            false if line.len() > LONGEST_LINE => Place::Other,
+            true => place_after(open_lines(before)),
+            false if line.trim_start_matches([' ', '-']).trim_end().contains(' ') => Place::Other,
+            false => Some(place_after(line)).filter(|place| *place != Place::Flow).unwrap_or(Place::Other),
         }
-        Place::Flow => out.push_str(&data::to_flow_yaml(yaml, limits)),
-        Place::Other if is_yaml_output && yaml.contains('\n') => {
-            out.push_str(&data::to_flow_yaml(yaml, limits))
+    }
+
+    /// Fits what a call or a function has written from `start` on, if that is a collection which
+    /// the template has not indented for its place.
+    pub fn refit(self, start: usize) {
+        let written = &self.out[start..];
+        if written.starts_with(char::is_whitespace) || !written.contains([':', '-']) {
+            return;
         }
-        Place::Value(_) | Place::Other => out.push_str(yaml),
+        let later = written.lines().skip(1).filter(|line| !line.trim().is_empty());
+        let least_indent = later.map(|line| line.len() - line.trim_start().len()).min();
+        let is_misplaced = match self.place(start) {
+            Place::Block(column) => column > 0 && least_indent.is_some_and(|indent| indent <= column),
+            Place::Value(_) => true,
+            Place::Flow | Place::Other => false,
+        };
+        if is_misplaced
+            && data::is_block_yaml(written, self.limits)
+            && data::validate::yaml(written, self.limits).is_ok()
+        {
+            let yaml = self.out.split_off(start);
+            self.write(&yaml, false);
+        }
+    }
+
+    /// Appends `yaml`, which is in block style, in the form that its place needs.
+    /// `is_indented_later` holds for a tag that is first on its line.
+    pub fn write(self, yaml: &str, is_indented_later: bool) {
+        // Most values are scalars that have one form everywhere.
+        if !yaml.contains(['\n', ':', '?']) && !yaml.starts_with("- ") {
+            return self.out.push_str(yaml);
+        }
+        let (place, Line { out, is_yaml, limits, .. }) = (self.place(self.out.len()), self);
+        let is_collection = || data::is_block_yaml(yaml, limits);
+        match place {
+            Place::Block(_) if is_indented_later => out.push_str(yaml),
+            Place::Block(column) => indent_later_lines(out, yaml, &" ".repeat(column)),
+            Place::Value(column) if is_collection() => {
+                let indent = " ".repeat(column);
+                out.pop();
+                out.extend(["\n", &indent]);
+                indent_later_lines(out, yaml, &indent);
+            }
+            Place::Flow => out.push_str(&data::to_flow_yaml(yaml, limits)),
+            Place::Other if is_yaml && yaml.contains('\n') => out.push_str(&data::to_flow_yaml(yaml, limits)),
+            Place::Value(_) | Place::Other => out.push_str(yaml),
+        }
     }
 }
 
@@ -52,7 +99,7 @@ fn open_lines(text: &str) -> &str {
     for line in text[..start].split_inclusive('\n').rev().take(LONGEST_LOOK_BACK) {
         let content = line.split(" #").next().unwrap_or_default().trim();
         let goes_on = content.is_empty() || content.starts_with('#') || content.ends_with([',', '[', '{']);
-        if !goes_on && !text[start..].trim_start().starts_with(',') {
+        if line.len() > LONGEST_LINE || !goes_on && !text[start..].trim_start().starts_with(',') {
             break;
         }
         start -= line.len();
@@ -88,7 +135,8 @@ impl Reader {
         let (mut rest, mut place, mut key_column) = (line, Place::Block(0), 0);
         loop {
             rest = rest.trim_start_matches([' ', '\t', '\r']);
-            let column = line[..line.len() - rest.len()].chars().count();
+            // Only spaces and dashes stand before a place where the column counts.
+            let column = line.len() - rest.len();
             if let Place::Block(_) = place {
                 (place, key_column) = (Place::Block(column), column);
             }

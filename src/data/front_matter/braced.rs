@@ -17,8 +17,8 @@ pub(super) fn read(source: &Source, options: &Options, first: &Line) -> Result<O
         let rest_of_line = lines(text, range.end..text.len()).next();
         if rest_of_line.is_none_or(|rest| rest.is_blank()) {
             let body_start = rest_of_line.map_or(text.len(), |rest| rest.next);
-            let values = values::read(source, options, format, range.clone())?;
-            return Ok(Some(FrontMatter { values, format, range, body_start }));
+            let (values, warnings) = values::read(source, options, format, range.clone())?;
+            return Ok(Some(FrontMatter { values, format, range, body_start, warnings }));
         }
     }
     let has_quoted_key = || {

@@ -24,10 +24,16 @@ impl Block<'_> {
             .find(|line| line.text == self.fence || format == Format::Yaml && line.text == "...");
         let range = self.opening.next..closing.as_ref().map_or(text.len(), |line| line.start);
         let error = match closing.map(|closing| (self.values(range.clone()), closing.next)) {
-            Some((Ok(values), body_start)) => {
+            Some((Ok((values, warnings)), body_start)) => {
                 let is_headings =
                     values.as_map().is_some_and(Map::is_empty) && self.is_headings(range.clone());
-                return Ok((!is_headings).then_some(FrontMatter { values, format, range, body_start }));
+                return Ok((!is_headings).then_some(FrontMatter {
+                    values,
+                    format,
+                    range,
+                    body_start,
+                    warnings,
+                }));
             }
             Some((Err(error), _)) => Some(error),
             None => None,
@@ -35,7 +41,7 @@ impl Block<'_> {
         if self.is_prose(range.clone(), error.is_some()) { Ok(None) } else { Err(self.explain(range, error)) }
     }
 
-    fn values(&self, range: Range<usize>) -> Result<Value> {
+    fn values(&self, range: Range<usize>) -> Result<(Value, Vec<Diagnostic>)> {
         values::read(self.source, self.options, self.format, range)
     }
 

@@ -9,7 +9,7 @@ mod values;
 use std::ops::Range;
 
 use super::{Format, Options};
-use crate::diagnostic::{Result, Source};
+use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::value::Value;
 use fenced::Block;
 use line::lines;
@@ -21,6 +21,7 @@ pub(crate) struct FrontMatter {
     /// The text between the fences, or the JSON object.
     pub range: Range<usize>,
     pub body_start: usize,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// YAML between `---` lines, TOML between `+++` lines, or a JSON object.

@@ -5,12 +5,18 @@ use std::ops::Range;
 use crate::data::input::Input;
 use crate::data::yaml::{self, Plain};
 use crate::data::{self, Format, Options};
-use crate::diagnostic::{Result, Source};
+use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::value::{Key, Kind, Map, Value};
 
-pub(super) fn read(source: &Source, options: &Options, format: Format, range: Range<usize>) -> Result<Value> {
+/// The map, and the warnings about it.
+pub(super) fn read(
+    source: &Source,
+    options: &Options,
+    format: Format,
+    range: Range<usize>,
+) -> Result<(Value, Vec<Diagnostic>)> {
     let mut input = Input::new(source, range, options.limits);
-    input.keeps_large_integers = true;
+    (input.keeps_large_integers, input.text_fields) = (true, &TEXT_FIELDS);
     let mut values = data::read(format, &input)?;
     if values.is_null() {
         values = Map::default().into();
@@ -25,8 +31,9 @@ pub(super) fn read(source: &Source, options: &Options, format: Format, range: Ra
     if format == Format::Yaml && TEXT_FIELDS.iter().filter_map(|key| map.get_str(key)).any(has_typed_scalar) {
         values = with_spellings(map, &yaml::read(&input, Plain::Spelled)?);
     }
-    // What a data file is warned of is a mistake here, as the unknown tag in `title: !important news` is.
-    input.into_warnings().next().map_or(Ok(values), |warning| Err(warning.into_error()))
+    let warnings = input.take_spelling_warnings();
+    // All else that a data file is warned of is a mistake here, as the unknown tag in `title: !important news` is.
+    input.into_warnings().next().map_or(Ok((values, warnings)), |warning| Err(warning.into_error()))
 }
 
 /// The fields of a page that are text, even where YAML would see a number or a boolean.

@@ -15,7 +15,7 @@ use super::objects::Range;
 use super::{Outcome, meter, print, sequences};
 use crate::limits::with_stack;
 
-const CHANGING_METHODS: [&str; 11] = [
+pub(super) const CHANGING_METHODS: [&str; 11] = [
     "append",
     "extend",
     "insert",
@@ -45,10 +45,6 @@ pub(super) fn dict(pairs: impl IntoIterator<Item = (Value, Value)>) -> Value {
 
 pub(super) fn tuple(items: impl IntoIterator<Item = impl Into<Value>>) -> Value {
     Tuple::new(items.into_iter().map(Into::into).collect()).into()
-}
-
-pub(super) fn calls_changing_method(source: &str) -> bool {
-    CHANGING_METHODS.iter().any(|name| source.contains(&format!(".{name}(")))
 }
 
 /// A literal as a value of the template's own.

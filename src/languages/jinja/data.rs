@@ -133,6 +133,10 @@ impl Object for Context {
     }
 }
 
+pub(super) fn calls_changing_method(source: &str) -> bool {
+    containers::CHANGING_METHODS.iter().any(|name| source.contains(&format!(".{name}(")))
+}
+
 /// Plain data as lists and dicts of the template's own.
 fn copied(value: &own::Value) -> Value {
     with_stack(|| match &value.0 {

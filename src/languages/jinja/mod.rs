@@ -71,7 +71,7 @@ pub(super) fn compile(unparsed: &Unparsed, limits: &Limits) -> Result<Parsed> {
         let tree = tree.map_err(|error| errors::syntax(&error, source, &prepared))?;
         lower::lower(&tree, &prepared, source)
     })?;
-    let changes_data = options.dialect.is_for_ansible() && containers::calls_changing_method(&source.text);
+    let changes_data = options.dialect.is_for_ansible() && data::calls_changing_method(&source.text);
     let digest = Digest::of([&unparsed.name, "\0", &source.name, "\0", &lowered.text].concat().as_bytes());
     Ok((
         Program { references, ..Program::default() },

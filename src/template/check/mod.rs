@@ -164,9 +164,12 @@ fn warn_of_changed_values(text: &str, scalars: &[Scalar], marks: &[Mark]) {
         else {
             continue;
         };
-        let before = text[..start].rsplit('\n').next().unwrap_or_default();
+        let before = text[..text.floor_char_boundary(start)].rsplit('\n').next().unwrap_or_default();
         let is_alone = before.trim().is_empty()
-            && text[last + 1..].lines().next().is_none_or(|rest| rest.trim().is_empty());
+            && text[text.ceil_char_boundary(last + 1)..]
+                .lines()
+                .next()
+                .is_none_or(|rest| rest.trim().is_empty());
         let in_comment =
             (before.trim_start().starts_with('#') || before.contains(" #")) && !value.trim().contains('\n');
         let scalar = scalars.get(scalars.partition_point(|scalar| scalar.range.end <= start));

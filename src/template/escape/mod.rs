@@ -36,6 +36,7 @@ pub(crate) enum Concern {
     ScriptUrl,
     InsideTag,
     NotAName,
+    NotXml,
     TextAsStatement,
 }
 
@@ -56,6 +57,11 @@ impl Concern {
                 "unsafe-value",
                 "this value stands where JavaScript takes a name, and is none, so it is printed as a string",
                 "make it one with `| identifier(\"js\")`, or write `object[{{ key }}]`",
+            ),
+            Concern::NotXml => (
+                "unsafe-value",
+                "this markup is not well-formed XML, so it is printed as text",
+                "close each element in it, and put the value of each attribute in quotes",
             ),
             Concern::TextAsStatement => (
                 "ambiguous-context",

@@ -23,6 +23,9 @@ impl Context {
             _ if self.inner != Inner::None || self.attribute == Attribute::Srcset => {
                 return self.print_inner(out, value, hints);
             }
+            State::Text if self.is_xml() && value.is_safe() => {
+                return Ok(self.write_xml_markup(out, &value.to_text()?, hints.origin));
+            }
             _ if value.is_safe() || self.is_written_as_xml(value, hints.origin) => {
                 self.write_markup(out, &value.to_text()?, hints)
             }
@@ -108,7 +111,7 @@ impl Context {
         };
         let is_script_url = self.attribute == Attribute::ScriptUrl;
         let (mut inner, concern) = match self.inner {
-            Inner::None => url::srcset_part(plain()?),
+            Inner::None => url::srcset_part(plain()?, hints.origin),
             part if part.is_url() => self.url_part(plain()?, hints.origin),
             part if part.is_script_code() => self.script_code(value, hints)?,
             part if part.is_script() => (self.script_text(value, hints.origin)?, None),
@@ -158,7 +161,7 @@ impl Context {
                 xml::write_cdata(out, markup, hints.next)
             }
             (State::Text | State::RawText, _) if self.is_xml() => {
-                self.write_xml_markup(out, markup, hints.origin)
+                _ = self.write_xml_markup(out, markup, hints.origin)
             }
             (State::RawText, Element::Title) if markup.contains('<') => {
                 escape_html(out, strip_html(markup).trim())

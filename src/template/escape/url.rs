@@ -110,14 +110,14 @@ fn is_query_string(text: &str) -> bool {
 }
 
 /// `text` in a `srcset`. Whole candidates stay; in a lone URL, what would end it is encoded.
-pub(super) fn srcset_part(text: &str) -> (Cow<'_, str>, Option<Concern>) {
+pub(super) fn srcset_part(text: &str, origin: Origin) -> (Cow<'_, str>, Option<Concern>) {
     if text.split(',').any(runs_script) {
         return (INVALID_URL.into(), Some(Concern::ScriptUrl));
     }
     let is_size = |word: &str| word.strip_suffix(['w', 'x']).is_some_and(|size| size.parse::<f32>().is_ok());
     let has_size =
         text.split(',').filter_map(|candidate| candidate.split_whitespace().next_back()).any(is_size);
-    if has_size || text.trim_matches([',', ' ']).is_empty() {
+    if has_size || matches!(origin, Origin::Literal | Origin::Trusted) {
         return (text.into(), None);
     }
     let mut url = String::with_capacity(text.len());

@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use super::Origin;
 use super::context::{Context, Delimiter, Dialect, Element, State};
 use super::markup::{CDATA_END, CDATA_START};
+use super::{Concern, Origin};
 use crate::data::validate::{self, XmlFragment};
 use crate::value::Value;
 
@@ -54,34 +54,54 @@ impl Context {
 
     /// Whether a project file's template has put this text together as XML, without marking it safe.
     pub(super) fn is_written_as_xml(&self, value: &Value, origin: Origin) -> bool {
-        let is_xml = |text: &str| text.contains(['<', '&']) && validate::xml(text).is_ok();
+        let is_xml = |text: &str| {
+            text.contains(['<', '&']) && validate::xml_fragment(text, true) == XmlFragment::Whole
+        };
         self.is_config_xml()
             && matches!(origin, Origin::Literal | Origin::Crafted | Origin::Encoded)
             && value.as_str().is_some_and(is_xml)
     }
 
     /// Appends markup as elements if it is XML or can be made so, and else as text.
-    pub(super) fn write_xml_markup(&mut self, out: &mut String, markup: &str, origin: Origin) {
+    pub(super) fn write_xml_markup(
+        &mut self,
+        out: &mut String,
+        markup: &str,
+        origin: Origin,
+    ) -> Option<Concern> {
         let markup = without_forbidden(markup);
         let start = markup.trim_start();
-        if ["<?xml", "<!DOCTYPE", CDATA_START].iter().any(|opening| start.starts_with(opening)) {
+        if origin >= Origin::Given
+            && ["<?xml", "<!DOCTYPE", CDATA_START].iter().any(|opening| start.starts_with(opening))
+        {
             *self = if origin == Origin::Trusted { self.after(&markup) } else { *self };
-            return out.push_str(&markup);
+            out.push_str(&markup);
+            return None;
         }
-        if self.element == Element::HoldsHtml && markup.contains('<') {
-            return self.write_xml_text(out, &markup);
+        if self.element == Element::HoldsHtml && markup.contains('<') && !start.starts_with(CDATA_START) {
+            self.write_xml_text(out, &markup);
+            return None;
         }
         let repaired = with_void_elements_closed(with_xml_entities(&markup));
-        match validate::xml_fragment(&repaired) {
+        match validate::xml_fragment(&repaired, self.dialect == Dialect::Xhtml) {
             XmlFragment::Whole => out.push_str(&repaired),
-            // The template may close what a function of its own has opened.
-            XmlFragment::Unbalanced if origin > Origin::Data => out.push_str(&repaired),
+            // A capture is the template's own markup, whose errors the check of the output reports.
+            _ if origin == Origin::Given => out.push_str(&repaired),
+            // The template may close what it has marked safe. Paragraphs come from Markdown.
+            XmlFragment::Dependent if origin > Origin::Given && !markup.contains("<p>") => {
+                out.push_str(&repaired)
+            }
             _ if origin == Origin::Trusted && self.after(&markup).state != State::Text => {
                 *self = self.after(&markup);
                 out.push_str(&markup);
             }
-            _ => self.write_xml_text(out, &markup),
+            _ => {
+                self.write_xml_text(out, &markup);
+                // In a page, readers would see the tags.
+                return (self.dialect == Dialect::Xhtml).then_some(Concern::NotXml);
+            }
         }
+        None
     }
 }
 
@@ -127,7 +147,7 @@ fn with_void_elements_closed(markup: Cow<'_, str>) -> Cow<'_, str> {
         let names = "area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr";
         Regex::new(&format!(r#"<({names})(?:\s(?:[^<>"']|"[^"]*"|'[^']*')*)?>"#)).ok()
     });
-    if !markup.contains('<') || validate::xml_fragment(&markup) == XmlFragment::Whole {
+    if !markup.contains('<') || validate::xml_fragment(&markup, true) == XmlFragment::Whole {
         return markup;
     }
     let Some(void) = &*VOID else { return markup };

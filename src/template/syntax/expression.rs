@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use super::Input;
 use super::lexer::Token;
-use crate::diagnostic::{Diagnostic, Result, Span, did_you_mean};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::{exceeded, with_stack};
-use crate::template::tree::{
-    Application, Expr, ExprKind, Function, LoopFact, Operator, Variable, label_variables,
-};
+use crate::template::tree::{Application, Expr, ExprKind, Function, Operator};
 use crate::value::{Key, Value};
 
 /// Words that cannot name a variable. After a dot or an `@`, any word will do.
@@ -30,15 +28,6 @@ const PRODUCTS: [(&str, Operator); 4] = [
     ("//", Operator::FloorDivide),
     ("%", Operator::Remainder),
 ];
-const LOOP_FACTS: [(&str, LoopFact); 6] = [
-    ("first", LoopFact::First),
-    ("last", LoopFact::Last),
-    ("nonfirst", LoopFact::NonFirst),
-    ("nonlast", LoopFact::NonLast),
-    ("index", LoopFact::Index),
-    ("length", LoopFact::Length),
-];
-
 pub(super) struct Parser<'a> {
     input: &'a Input<'a>,
     tokens: &'a [(Token<'a>, Span)],
@@ -97,7 +86,7 @@ impl<'a> Parser<'a> {
         Diagnostic::error(message).at(self.input.source, span)
     }
 
-    fn expected(&self, what: &str) -> Diagnostic {
+    pub fn expected(&self, what: &str) -> Diagnostic {
         let found = match self.peek(0) {
             Token::End => "the end of the tag".to_owned(),
             Token::Text(_) => "a string".to_owned(),
@@ -370,92 +359,4 @@ impl<'a> Parser<'a> {
         })?;
         Ok(ExprKind::Apply(Box::new(Application { callee, builtin: None, arguments, named })))
     }
-
-    fn primary(&mut self) -> Result<Expr> {
-        let start = self.span();
-        let constant = match self.peek(0) {
-            Token::Int(number) => {
-                i64::try_from(*number).map_err(|_| self.error(start, "this number is too large"))?.into()
-            }
-            Token::Float(number) => (*number).into(),
-            Token::Text(text) => text.as_str().into(),
-            Token::Name("true") => true.into(),
-            Token::Name("false") => false.into(),
-            Token::Name("null") => Value::NULL,
-            _ => return self.compound(),
-        };
-        self.advance();
-        Ok(self.since(start, ExprKind::Constant(constant)))
-    }
-
-    fn compound(&mut self) -> Result<Expr> {
-        let start = self.span();
-        let kind = if self.eat("(") {
-            let inner = self.expression()?;
-            return self.expect(")").map(|()| inner);
-        } else if self.eat("[") {
-            ExprKind::List(self.separated("]", Self::expression)?)
-        } else if self.eat("{") {
-            self.map()?
-        } else if self.sees(1, "@") {
-            self.label()?
-        } else {
-            ExprKind::Variable(self.variable_name().map_err(|_| self.expected("a value"))?.into())
-        };
-        Ok(self.since(start, kind))
-    }
-
-    fn map(&mut self) -> Result<ExprKind> {
-        let mut seen = foldhash::HashSet::default();
-        let entries = self.separated("}", |parser| {
-            let key = parser.map_key()?;
-            if let Some(name) = constant_key(&key).filter(|name| !seen.insert(name.clone())) {
-                return Err(parser.error(key.span, format!("the key `{name}` is given twice")));
-            }
-            parser.expect(":")?;
-            Ok([key, parser.expression()?])
-        })?;
-        Ok(match entries.iter().map(|[key, _]| constant_key(key)).collect::<Option<Vec<_>>>() {
-            Some(keys) => {
-                ExprKind::Map(keys.into_iter().zip(entries).map(|(key, [_, value])| (key, value)).collect())
-            }
-            None => ExprKind::ComputedMap(entries),
-        })
-    }
-
-    fn map_key(&mut self) -> Result<Expr> {
-        if self.eat("[") {
-            let key = self.expression()?;
-            return self.expect("]").map(|()| key);
-        }
-        let (span, name) = (
-            self.span(),
-            match self.peek(0) {
-                Token::Name(word) => Value::from(*word),
-                Token::Text(text) => text.as_str().into(),
-                Token::Int(number) => number.to_string().into(),
-                _ => {
-                    return Err(self
-                        .expected("a key")
-                        .help("a computed key goes in brackets: `{[name]: 1}`"));
-                }
-            },
-        );
-        self.advance();
-        Ok(Expr { kind: ExprKind::Constant(name), span })
-    }
-
-    fn label(&mut self) -> Result<ExprKind> {
-        let (start, word) = (self.span(), self.word("a value")?);
-        let Some((_, fact)) = LOOP_FACTS.into_iter().find(|(name, _)| *name == word) else {
-            let error = self.error(start, format!("a loop label has no `{word}@`"));
-            return Err(error.hint(did_you_mean(word, LOOP_FACTS.map(|(name, _)| name))));
-        };
-        self.advance();
-        Ok(ExprKind::Label(fact, Box::new(label_variables(self.word("a loop label")?).map(Variable::from))))
-    }
-}
-
-fn constant_key(key: &Expr) -> Option<Key> {
-    if let ExprKind::Constant(value) = &key.kind { value.as_str().map(Key::new) } else { None }
 }

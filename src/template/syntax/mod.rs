@@ -7,6 +7,7 @@
 mod expression;
 mod lexer;
 mod nesting;
+mod operand;
 mod scanner;
 mod tag;
 mod whitespace;

@@ -38,9 +38,14 @@ impl Vm<'_> {
         let template = self.resolve(Link::Call, &call.path, scope)?;
         let own_model = call.model.as_ref().map(|model| self.eval(model, scope)).transpose()?;
         let start = self.out.len();
-        self.deeper(|vm| vm.run_called(&template, own_model.as_ref().unwrap_or(scope.model)))
-            .and_then(|()| self.place(start, &call.placement))
-            .map_err(|error| scope.trace(Link::Call.step(), call.span, error))?;
+        self.deeper(|vm| {
+            vm.run_called(&template, own_model.as_ref().unwrap_or(scope.model), own_model.is_some())
+        })
+        .and_then(|()| {
+            self.refit_yaml(start, &call.placement);
+            self.place(start, &call.placement)
+        })
+        .map_err(|error| scope.trace(Link::Call.step(), call.span, error))?;
         if let Some(Value(Repr::Map(mut map))) = own_model {
             self.spare_map = Arc::get_mut(&mut map).map(Map::clear).map(|()| map);
         }
@@ -48,7 +53,9 @@ impl Vm<'_> {
     }
 
     #[inline]
-    fn run_called(&mut self, template: &Arc<Template>, model: &Value) -> Result<()> {
+    fn run_called(&mut self, template: &Arc<Template>, model: &Value, is_made: bool) -> Result<()> {
+        let had_made_model = self.escaping.has_made_model;
+        self.escaping.has_made_model |= is_made;
         let (floor, context) = (std::mem::replace(&mut self.floor, self.out.len()), self.escaping.context);
         let starts_markup = template.escape == Some(true) && !context.is_markup();
         if starts_markup {
@@ -63,7 +70,7 @@ impl Vm<'_> {
         if starts_markup {
             self.escaping.context = context;
         }
-        self.floor = floor;
+        (self.floor, self.escaping.has_made_model) = (floor, had_made_model);
         Ok(())
     }
 

@@ -55,8 +55,6 @@ pub(crate) struct Vm<'h> {
     /// Kept only for the check of an output.
     marks: Option<Box<marks::Marks>>,
     stack: Stack,
-    /// Whether a call, block or function is running.
-    is_nested: bool,
     /// The templates that tags with constant paths have led to, by the address of the path.
     resolved: Vec<(usize, Arc<Template>)>,
     /// The templates whose calls are being recorded for reuse, by address.
@@ -72,6 +70,8 @@ pub(crate) struct Escaping {
     /// Whether values are escaped, unless a template says otherwise for itself.
     pub escapes: bool,
     pub context: Context,
+    /// Whether a `call … with` has made the model, which may then hold text that is encoded already.
+    pub has_made_model: bool,
 }
 
 /// Variables that a template sees besides its own, such as those around the block of an overwrite.
@@ -140,12 +140,12 @@ impl<'h> Vm<'h> {
                 target,
                 escapes: escape.unwrap_or(target.is_markup()),
                 context: target.context(escape),
+                has_made_model: false,
             },
             out: String::new(),
             floor: 0,
             marks: None,
             stack: Stack::default(),
-            is_nested: false,
             resolved: Vec::new(),
             memoizing: Vec::new(),
             spare_map: None,
@@ -219,10 +219,7 @@ impl<'h> Vm<'h> {
     /// Runs a template, block or function, one level deeper.
     #[inline]
     fn deeper<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let was_nested = std::mem::replace(&mut self.is_nested, true);
-        let result = budget::deeper(self.settings.limits.call_depth, || run(self));
-        self.is_nested = was_nested;
-        result
+        budget::deeper(self.settings.limits.call_depth, || run(self))
     }
 }
 

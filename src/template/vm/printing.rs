@@ -3,7 +3,7 @@
 use super::{Scope, Vm};
 use crate::diagnostic::Result;
 use crate::template::escape::{Context, Hints, Origin};
-use crate::template::tree::{Body, Expr, ExprKind, Node, Placement, Text};
+use crate::template::tree::{Body, Expr, ExprKind, Home, Node, Placement, Text};
 use crate::template::{Target, Template, yaml_place};
 use crate::value::{Value, reads};
 
@@ -29,7 +29,9 @@ impl Vm<'_> {
     ) -> Result<()> {
         let is_plain = match scope.escapes {
             true => self.escaping.context == Context::HTML,
-            false => hints.origin != Origin::Yaml && self.marks.is_none(),
+            false => {
+                hints.origin != Origin::Yaml && self.escaping.target != Target::Yaml && self.marks.is_none()
+            }
         };
         if !is_plain {
             return self.print_in_context(expr, placement, hints, scope);
@@ -61,11 +63,13 @@ impl Vm<'_> {
         let value = self.eval(expr, scope)?;
         let written = match (scope.escapes, value.as_str()) {
             (true, _) => self.print_escaped(&value, expr, hints, scope),
-            // A tag that is first on its line is indented afterwards.
-            (false, Some(yaml))
-                if hints.origin == Origin::Yaml && !matches!(placement, Placement::First(_)) =>
-            {
-                self.charge_scan(yaml.len()).map(|()| self.write_yaml(yaml))
+            (false, Some(yaml)) if hints.origin == Origin::Yaml => self
+                .charge_scan(yaml.len())
+                .map(|()| self.yaml_line().write(yaml, matches!(placement, Placement::First(_)))),
+            (false, Some(text)) if value.is_safe() && hints.origin == Origin::Given => {
+                self.out.push_str(text);
+                self.refit_yaml(self.out.len() - text.len(), placement);
+                Ok(())
             }
             (false, _) => value.write(&mut self.out),
         };
@@ -76,13 +80,27 @@ impl Vm<'_> {
     }
 
     fn print_escaped(&mut self, value: &Value, expr: &Expr, mut hints: Hints, scope: &Scope) -> Result<()> {
-        if hints.origin == Origin::Outside && !self.is_nested {
+        if hints.origin == Origin::Outside
+            && !self.escaping.has_made_model
+            && !self.may_be_inherited(expr, scope)
+        {
             hints.origin = Origin::Data;
         }
         if let Some(concern) = self.escaping.context.print(&mut self.out, value, hints)? {
             reads::warn(scope.template.locate(concern.warning(), expr.span));
         }
         Ok(())
+    }
+
+    /// Whether the value may come from a variable of another template in the inheritance.
+    fn may_be_inherited(&self, expr: &Expr, scope: &Scope) -> bool {
+        match &expr.kind {
+            ExprKind::Field(owner, _) => self.may_be_inherited(owner, scope),
+            ExprKind::Variable(variable) if variable.home == Home::Outside => {
+                self.stack.get(variable, scope).is_some()
+            }
+            _ => scope.inherited.is_some(),
+        }
     }
 
     /// The compiler's warnings hold for a template that starts where it expected.
@@ -93,9 +111,17 @@ impl Vm<'_> {
         }
     }
 
-    fn write_yaml(&mut self, yaml: &str) {
-        let is_yaml_output = self.escaping.target == Target::Yaml;
-        yaml_place::write(&mut self.out, self.floor, yaml, is_yaml_output, self.settings.limits);
+    fn yaml_line(&mut self) -> yaml_place::Line<'_> {
+        let is_yaml = self.escaping.target == Target::Yaml;
+        yaml_place::Line { out: &mut self.out, floor: self.floor, is_yaml, limits: self.settings.limits }
+    }
+
+    /// Fits the output from `start` on after the `- ` or `key: ` of its line.
+    #[inline]
+    pub(super) fn refit_yaml(&mut self, start: usize, placement: &Placement) {
+        if self.escaping.target == Target::Yaml && matches!(placement, Placement::Inline) {
+            self.yaml_line().refit(start);
+        }
     }
 
     /// Runs `super()`, or a function that writes code, right where it stands. False for anything else.

@@ -29,7 +29,7 @@ impl Template {
         escaping: Escaping,
     ) -> Result<(String, Escaping)> {
         let mut vm = Vm::new(host, escaping.target, None);
-        (vm.escaping, vm.is_nested) = (escaping, true);
+        vm.escaping = escaping;
         vm.within_limits(|vm| vm.run_template(self, model))?;
         Ok((vm.out, vm.escaping))
     }

@@ -30,6 +30,14 @@ pub fn add(scenario: &mut Scenario) {
         ("templates/data/folder.txt", "{{ data | keys }} {{ data.deep ?? 'none' }}"),
         ("templates/data/table.txt", "{{ data.table | map('name') }}"),
         ("templates/data/external.txt", "{{ data.external.v }}"),
+        ("templates/data/env.txt", "{{ data.variables.B }}"),
+        ("templates/data/merged.txt", "{{ {a: {z: 0}} | merge(data.random, deep = true) }}"),
+        (
+            "templates/data/pairs.txt",
+            "{{ for item in data.items, n in data.numbers }}{{ item.id }}{{ n }}{{ end }}",
+        ),
+        ("templates/data/checked.json", "[{{ data.random.b ?? '' }}, 1]"),
+        ("templates/data/checked.yaml", "a: {{ data.variables.A }}\nb: {{ data.random | yaml }}"),
         ("templates/items/{{ item.id }}.txt", "+++\nfor = 'item in data.items'\n+++\n{{ item.size }}"),
         (
             "templates/position.txt",
@@ -47,12 +55,23 @@ pub fn add(scenario: &mut Scenario) {
         &["[1, 2]", "[2, 1]", "[1, 2.0]", "[1, '2']", "- 1\n- 2", "[]", "{a: 1, b: 2}", "{b: 2, a: 1}"],
     );
     scenario.file("data/table.csv", &["name,x\na,1\n", "name,x\nb,1\n", "x;name\n2;a\n", "name\n"]);
+    scenario.file("data/variables.env", &["A=1\nB=$A", "A='x #y'\nB=$A", "A=1\nB=${C}"]);
     scenario.optional_file("data/deep/one.toml", &["v = 1", "v = '1'", "v = 2020-01-02"]);
     scenario.optional_file("data/deep/two.json", &["1", "18446744073709551615"]);
     scenario.file("../spec.json", &[r#"{"v": 1}"#, r#"{"v": 2}"#]);
     scenario.file("../other.yaml", &["v: 3", "v: 4"]);
-    scenario.setting("[data]", &["external = '../spec.json'", "external = '../other.yaml'"]);
-    scenario.flags(&["--data external=../other.yaml"]);
+    scenario.setting(
+        "[data]",
+        &[
+            "external = '../spec.json'",
+            "external = '../other.yaml'",
+            "external = ['../other.yaml', '../spec.json']",
+        ],
+    );
+    scenario.flags(&[
+        "--data external=../other.yaml",
+        "--data external=../spec.json --data external=../other.yaml",
+    ]);
     scenario.problem("data/broken.json", "{");
     scenario.problem("data/numbers.json", "[]");
 

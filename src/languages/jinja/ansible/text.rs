@@ -1,6 +1,7 @@
 //! Ansible's filters for text, paths, URLs and hashes.
 
 use data_encoding::{BASE64, BASE64_NOPAD, HEXLOWER, HEXLOWER_PERMISSIVE};
+use jiff::tz::TimeZone;
 use minijinja::{State, Value};
 use sha2::Digest;
 
@@ -8,7 +9,8 @@ use super::super::arguments::{self, bind, is_given, items, size_or, string, stri
 use super::super::containers::{dict, tuple};
 use super::super::errors::invalid;
 use super::super::filters::Filter;
-use super::super::{Outcome, meter, print, strings};
+use super::super::{Outcome, meter, print, session, strings};
+use crate::value::Date;
 
 pub(super) const ALL: &[(&str, Filter)] = &[
     ("comment", comment),
@@ -37,6 +39,24 @@ pub(super) const ALL: &[(&str, Filter)] = &[
     ("sha1", |_, value, _| hash(value, "sha1")),
     ("md5", |_, value, _| hash(value, "md5")),
     ("to_uuid", uuid),
+    ("strftime", |_, value, arguments| {
+        let (pattern, [second, is_utc]) = (string(value)?, bind(arguments, ["second", "utc"])?);
+        let second = is_given(&second)
+            .then(|| {
+                print::text(&second)?.parse::<f64>().map_err(|_| arguments::expected("seconds", &second))
+            })
+            .transpose()?;
+        let text = session::with_vm(|vm, _| match (second, is_utc.is_true() && vm.settings.zone.is_some()) {
+            (None, false) => Ok(vm.host.now(Some(pattern))?.to_string()),
+            (None, true) => {
+                Date::from_epoch(vm.host.now(Some("%s"))?.to_string().parse().unwrap_or(0), &TimeZone::UTC)?
+                    .format(pattern)
+            }
+            (Some(second), false) => vm.settings.date_from_epoch(second as i64)?.format(pattern),
+            (Some(second), true) => Date::from_epoch(second as i64, &TimeZone::UTC)?.format(pattern),
+        });
+        text.map(Value::from)
+    }),
     ("basename", |_, value, _| Ok(string(value)?.rsplit('/').next().unwrap_or_default().into())),
     ("dirname", |_, value, _| {
         let path = string(value)?;
