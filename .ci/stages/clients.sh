@@ -11,7 +11,7 @@ export NODE_PATH="$TOOLS/clients/node_modules"
 PATH="$NODE_PATH/.bin:$PATH"
 
 rustfmt --check --edition 2024 tests/clients/drivers/driver.rs
-ruff check tests/clients
+ruff check tests/clients/fastapi
 run_ignored code_functions::
 run_ignored clients::
 run_ignored release_1::

@@ -86,16 +86,19 @@ pub(super) struct Merged<'d> {
     pub parts: Vec<Part<'d>>,
     /// Why a base is missing.
     pub problem: Option<String>,
+    /// The `properties` of each part that has any, by its position.
+    property_maps: Vec<(usize, Node<'d>)>,
 }
 
 impl<'d> Merged<'d> {
     pub fn new(document: &Document<'d>, start: &Part<'d>) -> Self {
-        let (mut merged, mut seen) = (Self { parts: Vec::new(), problem: None }, HashSet::default());
+        let (mut merged, mut seen) =
+            (Self { parts: Vec::new(), problem: None, property_maps: Vec::new() }, HashSet::default());
         // A part with no depth has had its bases added.
         let mut stack = vec![(start.clone(), Some(0))];
         while let Some((part, depth)) = stack.pop() {
             let Some(depth) = depth else {
-                merged.parts.push(part);
+                merged.push(document, part);
                 continue;
             };
             if !seen.insert(part.node.pointer.clone())
@@ -117,6 +120,18 @@ impl<'d> Merged<'d> {
             stack.extend(part.bases.iter().rev().map(|base| (base.clone(), Some(depth))));
         }
         merged
+    }
+
+    fn push(&mut self, document: &Document<'d>, part: Part<'d>) {
+        // JSON Schema allows no reference in place of the map, but documents in several files have them.
+        match part.node.get("properties").map(|map| document.chain(&map)) {
+            Some(Ok(maps)) => {
+                self.property_maps.extend(maps.into_iter().rev().map(|map| (self.parts.len(), map)))
+            }
+            Some(Err(problem)) => self.problem = Some(problem),
+            None => {}
+        }
+        self.parts.push(part);
     }
 
     /// The most derived value of a keyword, with the schema that has it.
@@ -158,9 +173,10 @@ impl<'d> Merged<'d> {
 
     /// Each property with its definitions, in the order of first mention.
     pub fn properties(&self) -> Vec<(&'d str, Vec<Part<'d>>)> {
-        grouped(self.parts.iter().flat_map(|part| {
-            let properties = part.node.entries("properties").into_iter();
-            properties.map(|(name, node)| (name, part.inner(node, name)))
+        grouped(self.property_maps.iter().flat_map(|(position, map)| {
+            let properties =
+                map.own_entries().into_iter().filter(|(name, _)| *name != "$ref" || map.str(name).is_none());
+            properties.map(|(name, node)| (name, self.parts[*position].inner(node, name)))
         }))
     }
 

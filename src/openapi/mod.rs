@@ -18,6 +18,7 @@ mod operations;
 mod options;
 mod pagination;
 mod parameters;
+mod read_only;
 mod readers;
 mod responses;
 mod service;
@@ -69,6 +70,7 @@ fn build(root: &Value, options: &Options, files: &dyn Files, budget: &Budget) ->
     links::resolve_aliases(&document, &mut schemas);
     uploads::mark(&mut schemas, &mut operations.list, budget);
     unions::assign_tags(&mut schemas, budget);
+    operations.keep_needed_fields(&document, &mut schemas);
     if options.open_types {
         unions::flatten(&mut schemas, budget);
         subtypes::replace_bases(&mut schemas, &mut operations.list);

@@ -11,7 +11,7 @@ use super::model::{Encoding, Operation, Schema, SecurityScheme};
 use super::names::Scope;
 use super::node::{Node, place};
 use super::types::Types;
-use super::{content, pagination, parameters, responses, service, streams};
+use super::{content, pagination, parameters, read_only, responses, service, streams};
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 
 const METHODS: [&str; 9] = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
@@ -75,6 +75,16 @@ impl<'d> Operations<'d> {
             if let Some(twin) = operation.multipart.take() {
                 let Operation { ident, body, .. } = *twin;
                 operation.multipart = Some(Box::new(Operation { ident, body, ..operation.clone() }));
+            }
+        }
+    }
+
+    /// Lets requests have the read-only fields that they need.
+    pub fn keep_needed_fields(&self, document: &Document<'d>, schemas: &mut [Schema]) {
+        read_only::keep_references(schemas);
+        for (operation, definition) in self.list.iter().zip(&self.definitions) {
+            if let Some(body) = &operation.body {
+                read_only::keep_examples(document, schemas, definition.node(), &body.content.ty);
             }
         }
     }

@@ -42,16 +42,6 @@ pub(super) fn assign_tags(schemas: &mut [Schema], budget: &Budget) {
         }
         schemas[id].tags.extend(value.map(|value| (name, value)));
     }
-    schemas.iter_mut().for_each(keep_references);
-}
-
-/// An object with nothing but read-only fields can only be sent as a reference, which needs them.
-fn keep_references(schema: &mut Schema) {
-    if let Form::Object { fields, .. } = &mut schema.form
-        && fields.iter().all(|field| field.read_only || field.ty.values.len() == 1)
-    {
-        fields.iter_mut().filter(|field| field.name == "id").for_each(|field| field.in_requests = true);
-    }
 }
 
 /// A type that is no union, with the unions that lead to it from a variant, outermost first.

@@ -14,7 +14,7 @@ use crate::limits::exceeded;
 use crate::openapi::Files;
 use crate::paths::slashed;
 use crate::template::lookup;
-use crate::value::{Key, Value};
+use crate::value::{Key, Value, reads};
 
 impl Files for World {
     fn path_of(&self, document: &Value) -> Option<String> {
@@ -39,7 +39,10 @@ impl Files for World {
         let read = if is_outside { ExternalRead::Referenced } else { ExternalRead::File };
         let bytes = self.external.ask(read(path.to_owned())).0?;
         let bytes = bytes.ok_or_else(|| Diagnostic::error(format!("there is no file `{path}`")))?;
-        file_value(path, bytes.to_vec(), true, &self.inputs.settings.reading, &mut Vec::new())
+        let mut warnings = Vec::new();
+        let value = file_value(path, bytes.to_vec(), true, &self.inputs.settings.reading, &mut warnings);
+        warnings.into_iter().for_each(reads::warn);
+        value
     }
 }
 

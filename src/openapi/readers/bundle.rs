@@ -33,9 +33,12 @@ pub(super) fn refers_to_files(value: &Value) -> bool {
     let Some(map) = value.as_map() else {
         return value.as_list().is_some_and(|items| items.iter().any(refers_to_files));
     };
-    map.iter().any(|(key, item)| match item.as_str() {
-        Some(text) => (key.as_str() == "$ref" && !text.starts_with('#')) || is_data_file(text),
-        None => refers_to_files(item),
+    let names_file = |target: &Value| target.as_str().is_some_and(is_data_file);
+    map.iter().any(|(key, item)| match (key.as_str(), item.as_str()) {
+        ("$ref", Some(reference)) => !reference.starts_with('#'),
+        ("defaultMapping", _) => names_file(item),
+        ("mapping", _) if item.as_map().is_some_and(|targets| targets.values().any(names_file)) => true,
+        _ => refers_to_files(item),
     })
 }
 

@@ -9,7 +9,7 @@ use serde_json::Value as Json;
 
 use super::budget::Budget;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::value::Value;
+use crate::value::{Value, reads};
 pub(super) use bundle::FILES;
 
 /// The files that a document or its options may name. Paths start at the project's root.
@@ -19,7 +19,7 @@ pub(crate) trait Files {
         None
     }
 
-    /// The parsed content of a file.
+    /// The parsed content of a file. Its warnings go to [`reads::warn`].
     fn load(&self, path: &str) -> Result<Value>;
 }
 
@@ -46,13 +46,21 @@ pub(super) fn read(root: &Value, overlays: &[String], files: &dyn Files, budget:
     }
     let mut bundler = bundle::Bundler::new(files.path_of(root).unwrap_or_default(), files, budget);
     let (mut document, mut warnings) = (to_json(root)?, Vec::new());
-    bundler.bundle(&mut document);
-    for path in overlays {
-        let overlay = to_json(&files.load(path)?)?;
-        overlay::apply(&mut document, &overlay, path, budget, &mut warnings)?;
-        // An overlay may add references, or repair them.
+    // A model is made once, so the warnings about its files must be a part of it.
+    let (overlaid, about_files) = reads::collect_warnings(|| {
         bundler.bundle(&mut document);
-    }
+        overlays.iter().try_for_each(|path| {
+            overlay::apply(&mut document, &to_json(&files.load(path)?)?, path, budget, &mut warnings)?;
+            // An overlay may add references, or repair them.
+            bundler.bundle(&mut document);
+            Ok::<_, Diagnostic>(())
+        })
+    });
+    overlaid?;
+    warnings.extend(about_files.iter().map(|warning| {
+        let line = warning.line().map(|line| format!(":{line}")).unwrap_or_default();
+        format!("OpenAPI {}{line}: {}", warning.file().unwrap_or_default(), warning.message())
+    }));
     if is_swagger {
         swagger::convert(&mut document, budget);
     }

@@ -78,7 +78,12 @@ impl Converter<'_> {
     }
 
     fn path_item(&self, item: &Json) -> Json {
-        let (item, _) = self.resolved(item);
+        let (mut found, _) = self.resolved(item);
+        if let (Some(found), Some(own)) = (found.as_object_mut(), item.as_object()) {
+            let beside = own.iter().filter(|(key, _)| *key != "$ref" && own.contains_key("$ref"));
+            found.extend(beside.map(|(key, value)| (key.clone(), value.clone())));
+        }
+        let item = found;
         mapped(&item, |key, value| match value {
             _ if key == "parameters" => json!([]),
             Json::Object(_) if !key.starts_with("x-") => self.operation(&item, self.resolved(value).0),

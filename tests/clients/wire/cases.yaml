@@ -386,6 +386,14 @@
     - {request: other GET /file, has: {x-key: null, x-own: null, accept: application/json}, status: 307, headers: {Location: $URL/back}}
     - {request: GET /back, has: {x-key: null}, json: *a}
   gives: {value: *a}
+- name: a 302 keeps a PUT, and at home its cookie
+  call: put_note
+  client: {query_key: k, session: s}
+  body: *a
+  wire:
+    - {request: "PUT /note?api_key=k", status: 302, headers: {Location: there}}
+    - {request: PUT /there, has: {cookie: sid=s}, sent_json: *a, status: 204}
+  gives: {value: null}
 - name: a 307 keeps the body, and a 303 does not
   call: add_note
   body: *a

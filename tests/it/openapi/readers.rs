@@ -54,6 +54,17 @@ fn a_change_to_one_file_renders_only_its_schema() {
 }
 
 #[test]
+fn a_warning_about_a_referenced_file_comes_and_goes_with_it() {
+    let project = project("{openapi: 3.0.0, info: {$ref: ../info.yaml}}");
+    project.write("info.yaml", "version: one\ntitle: !Odd T");
+    for _ in 0..2 {
+        assert_has(&project.build().warnings, &["info.yaml:2", "!Odd"]);
+    }
+    project.replace("info.yaml", "!Odd ", "");
+    assert_eq!(project.build().warnings, "");
+}
+
+#[test]
 fn a_loaded_or_rendered_document_finds_the_files_beside_it() {
     let project = Project::new(&[
         ("spec/api.yaml", "{openapi: 3.0.0, info: {$ref: info.yaml}}"),
@@ -107,6 +118,8 @@ fn a_path_has_the_operations_beside_its_reference_too() {
         "{openapi: 3.2.0, x: {get: {}}, paths: {/a: {$ref: '#/x', PUT: {}, additionalOperations: {COPY: {}}}}}",
     );
     assert_eq!(each(&model["operations"], "/method"), json!(["GET", "PUT", "COPY"]));
+    let (model, _) = read("{swagger: '2.0', x: {get: {}}, paths: {/a: {$ref: '#/x', put: {}}}}");
+    assert_eq!(each(&model["operations"], "/method"), json!(["GET", "PUT"]));
 }
 
 #[test]

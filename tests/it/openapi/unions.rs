@@ -86,6 +86,31 @@ fn all_of_merges_shared_properties_at_any_depth_and_only_where_they_differ() {
 }
 
 #[test]
+fn a_read_only_field_is_sent_if_a_request_has_it_in_its_example() {
+    let marked = json!({"readOnly": true});
+    let media = json!({"schema": {"items": to("Hours")}, "examples": {"a": {"value": [{"days": [1]}]}}});
+    let document = json!({
+        "openapi": "3.1.0",
+        "paths": {"/a": {"put": {"requestBody": {"content": {"application/json": media}}}}},
+        "components": {"schemas": {"Hours": {"properties": {"id": marked, "days": marked, "zone": {}}}}},
+    });
+    let fields = &model(&project(&document.to_string())).0["schemas"]["Hours"]["fields"];
+    assert_eq!(each(fields, "/in_requests"), json!([false, true, true]));
+}
+
+#[test]
+fn a_reference_may_stand_for_properties_or_be_the_name_of_one() {
+    let (schemas, warnings) = read_schemas(json!({
+        "A": {"properties": {"$ref": {"type": "string"}}},
+        "B": {"properties": {"$ref": "#/components/schemas/A/properties"}},
+    }));
+    assert_eq!(
+        [each(&schemas["B"]["fields"], "/type/kind"), json!(warnings)],
+        [json!(["string"]), json!("")]
+    );
+}
+
+#[test]
 fn files_are_found_in_unions_and_only_in_multipart_bodies() {
     let file = json!({"type": "string", "format": "binary"});
     let either = json!({"properties": {"image": {"anyOf": [file, {"type": "string"}]}}});

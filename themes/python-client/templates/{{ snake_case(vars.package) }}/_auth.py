@@ -32,7 +32,10 @@ class ClientCredentials:
     def token_request(self) -> dict[str, Any]:
         """Returns the headers and the content of a request for a token."""
         form = {"grant_type": "client_credentials"}
-        headers = {"Accept": "application/json", "Content-Type": "application/x-www-form-urlencoded"}
+        headers = {
+            "Accept": "application/json",
+            "Content-Type": "application/x-www-form-urlencoded",
+        }
         if self.scopes:
             form["scope"] = " ".join(self.scopes)
         if self.in_body:

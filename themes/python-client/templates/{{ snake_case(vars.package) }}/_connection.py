@@ -145,8 +145,8 @@ class Connection(Generic[_Http]):
             )
             if stream and not response.is_success:
                 yield self._read(response)
-            following = response.next_request if self._http.follow_redirects else None
-            if following is None or (following.method == request.method and not is_replayable):
+            following = policy.redirected(request, response, is_replayable)
+            if following is None or not self._http.follow_redirects:
                 return response
             request = following
         raise httpx.TooManyRedirects("there are too many redirects", request=request)
@@ -164,7 +164,9 @@ class Connection(Generic[_Http]):
         if isinstance(secret, ClientCredentials):
             token = self._tokens.get(scheme)
             if token is None or not token.is_fresh:
-                token = self._tokens[scheme] = yield from self._fetch_token(secret, scheme, base_url)
+                token = self._tokens[scheme] = yield from self._fetch_token(
+                    secret, scheme, base_url
+                )
             return token.text
         if callable(secret):
             secret = yield secret()
@@ -179,7 +181,9 @@ class Connection(Generic[_Http]):
         if token_url is None:
             raise ValueError("the OpenAPI document names no token URL, so pass `token_url`")
         url = httpx.URL(base_url.rstrip("/") + "/").join(token_url)
-        built = self._http.build_request("POST", url, timeout=self._timeout, **grant.token_request())
+        built = self._http.build_request(
+            "POST", url, timeout=self._timeout, **grant.token_request()
+        )
         response = yield self._http.send(built, auth=None, follow_redirects=False)
         if not response.is_success:
             raise failure(response, {})

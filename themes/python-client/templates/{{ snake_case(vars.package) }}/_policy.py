@@ -57,6 +57,32 @@ def _retry_after(text: str) -> float | None:
     return max(0.0, (moment - datetime.datetime.now(datetime.UTC)).total_seconds())
 
 
+def redirected(
+    request: httpx.Request, response: httpx.Response, is_replayable: bool
+) -> httpx.Request | None:
+    """Returns the request that a redirect asks for, or `None` if there must be none.
+
+    The one that httpx makes lacks the cookies, and is a GET after a 302 for any method.
+    """
+    usual, status, method = response.next_request, response.status_code, request.method
+    turns_to_get = (status == 303 and method != "HEAD") or (status < 303 and method == "POST")
+    if usual is None or not (turns_to_get or is_replayable):
+        return None
+    headers = request.headers.copy()
+    headers["Host"] = usual.headers["Host"]
+    if "Cookie" in usual.headers:
+        headers.setdefault("Cookie", usual.headers["Cookie"])
+    for name in ("Content-Length", "Content-Type", "Transfer-Encoding") if turns_to_get else ():
+        headers.pop(name, None)
+    return httpx.Request(
+        "GET" if turns_to_get else method,
+        usual.url,
+        headers=headers,
+        stream=None if turns_to_get else request.stream,
+        extensions=request.extensions,
+    )
+
+
 def is_same_origin(known: httpx.URL, other: httpx.URL) -> bool:
     """The step from HTTP to HTTPS on the usual ports counts as the same origin."""
     is_upgrade = (known.scheme, other.scheme, known.port) == ("http", "https", None)

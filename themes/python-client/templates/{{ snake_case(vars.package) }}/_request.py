@@ -43,9 +43,7 @@ class Request:
     def _escape(self, name: str, location: str) -> styles.Escape:
         return styles.reserved_escape(location) if name in self.reserved else styles.escape
 
-    def path(
-        self, name: str, value: object, style: str = "simple", explode: bool = False
-    ) -> None:
+    def path(self, name: str, value: object, style: str = "simple", explode: bool = False) -> None:
         write = self._escape(name, "path")
         text = styles.segment(name, _plain(value, style), style, explode, write)
         steps = text.lower().replace("%2e", ".").split("/")
@@ -53,15 +51,11 @@ class Request:
             raise ValueError(f"{text!r} as {name} would lead to another path")
         self._path = self._path.replace("{" + name + "}", text)
 
-    def query(
-        self, name: str, value: object, style: str = "form", explode: bool = True
-    ) -> None:
+    def query(self, name: str, value: object, style: str = "form", explode: bool = True) -> None:
         plain, write = encode(value), self._escape(name, "query")
         self._query[name] = (plain, styles.pairs(name, plain, style, explode, write))
 
-    def cookie(
-        self, name: str, value: object, style: str = "form", explode: bool = True
-    ) -> None:
+    def cookie(self, name: str, value: object, style: str = "form", explode: bool = True) -> None:
         write = str if style == "cookie" else self._escape(name, "cookie")
         pairs = styles.pairs(name, encode(value), style, explode, write)
         if style == "cookie" and any(";" in pair for pair in pairs):
@@ -142,7 +136,9 @@ class Request:
     def is_replayable(self) -> bool:
         """Whether its body can be sent a second time. httpx rewinds the files of a form."""
         files = (part[1] for _, part in self._parts if not isinstance(part[1], bytes | str))
-        return all(map(can_seek, files)) and isinstance(self._content, bytes | str | Rewinding | None)
+        return all(map(can_seek, files)) and isinstance(
+            self._content, bytes | str | Rewinding | None
+        )
 
     def target(self, base_url: str, credentials: list[str]) -> str:
         """Returns the URL, with the pairs `credentials` added to its query."""

@@ -67,7 +67,9 @@ def fields(
     if is_deep or (explode and isinstance(value, list) and any(map(is_nested, value))):
         entries = value.items() if isinstance(value, dict) else enumerate(value)
         nested = ((f"{name}[{key}]", item) for key, item in entries)
-        return [pair for key, item in nested for pair in fields(key, item, "deepObject", True, write)]
+        return [
+            pair for key, item in nested for pair in fields(key, item, "deepObject", True, write)
+        ]
     if explode and isinstance(value, dict):
         return [pair for key in value for pair in fields(key, value[key], style, True, write)]
     parts = items(value, False, write)

@@ -17,10 +17,7 @@ pub enum Error<E = Infallible> {
     /// The arguments make no valid request.
     Request(String),
     /// A response is not what the OpenAPI document says.
-    Decode {
-        source: serde_json::Error,
-        body: Vec<u8>,
-    },
+    Decode { source: serde_json::Error, body: Vec<u8> },
     /// The server was silent for longer than the timeout.
     Timeout,
     /// The callback of a [`TokenSource`](crate::TokenSource) failed.

@@ -238,7 +238,9 @@ fn kept(original: &Value, copy: &Value) -> usize {
             1 + pairs.map(|(item, copy)| kept(item, copy)).sum::<usize>()
         }
         // An integer keeps a whole number better than a float does.
-        (Value::Number(a), Value::Number(b)) => usize::from(a.as_f64() == b.as_f64()) + usize::from(a == b),
+        (Value::Number(a), Value::Number(b)) => {
+            usize::from(a.as_f64() == b.as_f64()) + usize::from(a == b)
+        }
         _ => usize::from(original == copy),
     }
 }

@@ -38,11 +38,7 @@ pub(crate) struct Request {
 
 impl Request {
     pub fn new(method: &'static str, path: &str) -> Self {
-        Self {
-            method,
-            path: path.to_owned(),
-            ..Self::default()
-        }
+        Self { method, path: path.to_owned(), ..Self::default() }
     }
 
     pub fn server(mut self, base_url: &'static str) -> Self {
@@ -65,7 +61,13 @@ impl Request {
         self.path_as(name, value, Style::Simple, false)
     }
 
-    pub fn path_as(mut self, name: &str, value: &impl Serialize, how: Style, explode: bool) -> Self {
+    pub fn path_as(
+        mut self,
+        name: &str,
+        value: &impl Serialize,
+        how: Style,
+        explode: bool,
+    ) -> Self {
         let write = self.escape(name, style::escape_in_path);
         let text = style::segment(name, &self.plain(value), how, explode, write);
         let dotted = text.to_lowercase().replace("%2e", ".");
@@ -80,14 +82,21 @@ impl Request {
         self.query_as(name, value, Style::Form, true)
     }
 
-    pub fn query_as(mut self, name: &str, value: &impl Serialize, how: Style, explode: bool) -> Self {
+    pub fn query_as(
+        mut self,
+        name: &str,
+        value: &impl Serialize,
+        how: Style,
+        explode: bool,
+    ) -> Self {
         let value = self.plain(value);
         self.set_query(name, value, how, explode);
         self
     }
 
     fn set_query(&mut self, name: &str, value: Value, how: Style, explode: bool) {
-        let pairs = style::pairs(name, &value, how, explode, self.escape(name, style::escape_in_query));
+        let pairs =
+            style::pairs(name, &value, how, explode, self.escape(name, style::escape_in_query));
         match self.query.iter_mut().find(|(known, ..)| known == name) {
             Some(entry) => (entry.1, entry.2) = (value, pairs),
             None => self.query.push((name.to_owned(), value, pairs)),
@@ -98,7 +107,13 @@ impl Request {
         self.cookie_as(name, value, Style::Form, true)
     }
 
-    pub fn cookie_as(mut self, name: &str, value: &impl Serialize, how: Style, explode: bool) -> Self {
+    pub fn cookie_as(
+        mut self,
+        name: &str,
+        value: &impl Serialize,
+        how: Style,
+        explode: bool,
+    ) -> Self {
         let write = match how {
             Style::Cookie => str::to_owned,
             _ => self.escape(name, style::escape_in_query),
@@ -120,7 +135,13 @@ impl Request {
         self.header_as(name, value, Style::Simple, false)
     }
 
-    pub fn header_as(mut self, name: &str, value: &impl Serialize, how: Style, explode: bool) -> Self {
+    pub fn header_as(
+        mut self,
+        name: &str,
+        value: &impl Serialize,
+        how: Style,
+        explode: bool,
+    ) -> Self {
         let value = self.plain(value);
         if !value.is_null() {
             let text = style::items(&value, how, explode, str::to_owned).join(",");
@@ -213,7 +234,9 @@ impl Request {
 
     pub fn set_input(&mut self, name: &str, in_body: bool, value: Value) {
         match &mut self.payload {
-            Some(Payload::Json(Value::Object(body))) if in_body => drop(body.insert(name.to_owned(), value)),
+            Some(Payload::Json(Value::Object(body))) if in_body => {
+                drop(body.insert(name.to_owned(), value))
+            }
             _ if in_body => {
                 self.payload = Some(Payload::Json(serde_json::json!({ name: value })));
                 self.headers.push(("Content-Type".to_owned(), "application/json".to_owned()));

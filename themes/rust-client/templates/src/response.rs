@@ -78,7 +78,8 @@ impl Response {
             return Some(self.body.iter().copied().map(char::from).collect());
         }
         let text = String::from_utf8_lossy(&self.body);
-        (text.as_bytes() == self.body || content_type.starts_with("text/")).then(|| text.into_owned())
+        (text.as_bytes() == self.body || content_type.starts_with("text/"))
+            .then(|| text.into_owned())
     }
 
     pub fn binary<E>(self) -> Result<Vec<u8>, Error<E>> {
@@ -98,15 +99,22 @@ impl Response {
         };
         let is_text = others.iter().find(|(range, _)| matches(range)).map(|(_, is_text)| *is_text);
         // Servers often send JSON with no media type, or as plain text.
-        let may_be_json = self.is_json() || is_text.is_none() || ["", "text/plain"].contains(&actual.as_str());
+        let may_be_json =
+            self.is_json() || is_text.is_none() || ["", "text/plain"].contains(&actual.as_str());
         if has_json && may_be_json {
             match from_slice(&self.body) {
                 Ok(value) => return Ok(Content::Json(value)),
-                Err(source) if source.is_data() || is_text.is_none() => return Err(self.misfit(source)),
+                Err(source) if source.is_data() || is_text.is_none() => {
+                    return Err(self.misfit(source));
+                }
                 Err(_) => {}
             }
         }
-        if is_text == Some(false) { Ok(Content::Binary(self.body)) } else { self.text().map(Content::Text) }
+        if is_text == Some(false) {
+            Ok(Content::Binary(self.body))
+        } else {
+            self.text().map(Content::Text)
+        }
     }
 
     /// `None` if the body is empty.

@@ -5,11 +5,7 @@
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 
-const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'-')
-    .remove(b'.')
-    .remove(b'_')
-    .remove(b'~');
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 pub(crate) type Escape = fn(&str) -> String;
 
@@ -34,9 +30,7 @@ pub(crate) fn is_nested(value: &Value) -> bool {
 }
 
 pub(crate) fn text(value: &Value) -> String {
-    value
-        .as_str()
-        .map_or_else(|| value.to_string(), str::to_owned)
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 pub(crate) fn escape(text: &str) -> String {
@@ -70,11 +64,9 @@ pub(crate) fn items(value: &Value, style: Style, explode: bool, write: Escape) -
     match value {
         Value::Null => Vec::new(),
         _ if style == Style::Json => vec![write(&value.to_string())],
-        Value::Array(list) => list
-            .iter()
-            .filter(|item| !item.is_null())
-            .map(|item| write(&text(item)))
-            .collect(),
+        Value::Array(list) => {
+            list.iter().filter(|item| !item.is_null()).map(|item| write(&text(item))).collect()
+        }
         Value::Object(map) => {
             let present = map.iter().filter(|(_, item)| !item.is_null());
             let entries = present.map(|(key, item)| [write(key), write(&text(item))]);
@@ -88,7 +80,13 @@ pub(crate) fn items(value: &Value, style: Style, explode: bool, write: Escape) -
 }
 
 /// What stands for a parameter in a path.
-pub(crate) fn segment(name: &str, value: &Value, style: Style, explode: bool, write: Escape) -> String {
+pub(crate) fn segment(
+    name: &str,
+    value: &Value,
+    style: Style,
+    explode: bool,
+    write: Escape,
+) -> String {
     let parts = items(value, style, explode, write);
     match style {
         Style::Matrix => format!(";{}", pairs(name, value, Style::Form, explode, write).join(";")),
@@ -106,21 +104,20 @@ pub(crate) fn fields(
     write: Escape,
 ) -> Vec<(String, String)> {
     let is_deep = style == Style::DeepObject;
-    let nested = |key: &str, item| fields(&format!("{name}[{key}]"), item, Style::DeepObject, true, write);
+    let nested =
+        |key: &str, item| fields(&format!("{name}[{key}]"), item, Style::DeepObject, true, write);
     match value {
         Value::Array(list) if is_deep || explode && list.iter().any(is_nested) => list
             .iter()
             .enumerate()
             .flat_map(|(position, item)| nested(&position.to_string(), item))
             .collect(),
-        Value::Object(map) if is_deep => map
-            .iter()
-            .flat_map(|(key, item)| nested(key, item))
-            .collect(),
-        Value::Object(map) if explode => map
-            .iter()
-            .flat_map(|(key, item)| fields(key, item, style, true, write))
-            .collect(),
+        Value::Object(map) if is_deep => {
+            map.iter().flat_map(|(key, item)| nested(key, item)).collect()
+        }
+        Value::Object(map) if explode => {
+            map.iter().flat_map(|(key, item)| fields(key, item, style, true, write)).collect()
+        }
         _ => {
             let mut parts = items(value, style, false, write);
             if !explode && !parts.is_empty() {
@@ -137,7 +134,13 @@ pub(crate) fn fields(
 }
 
 /// Escaped `name=value` texts.
-pub(crate) fn pairs(name: &str, value: &Value, style: Style, explode: bool, write: Escape) -> Vec<String> {
+pub(crate) fn pairs(
+    name: &str,
+    value: &Value,
+    style: Style,
+    explode: bool,
+    write: Escape,
+) -> Vec<String> {
     if style == Style::Whole && !value.is_null() {
         return vec![escape_in_path(&text(value))];
     }

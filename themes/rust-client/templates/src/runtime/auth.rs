@@ -103,11 +103,7 @@ pub struct ClientCredentials {
 
 impl ClientCredentials {
     pub fn new(client_id: impl Into<String>, client_secret: impl Into<String>) -> Self {
-        Self {
-            id: client_id.into(),
-            secret: client_secret.into(),
-            ..Self::default()
-        }
+        Self { id: client_id.into(), secret: client_secret.into(), ..Self::default() }
     }
 
     /// Replaces the one that the OpenAPI document names.
@@ -127,9 +123,16 @@ impl ClientCredentials {
         self
     }
 
-    async fn fetch(&self, client: &Client, home: &Url, usual: Option<&str>) -> Result<Token, Error> {
+    async fn fetch(
+        &self,
+        client: &Client,
+        home: &Url,
+        usual: Option<&str>,
+    ) -> Result<Token, Error> {
         let url = self.token_url.as_deref().or(usual).and_then(|url| home.join(url).ok());
-        let url = url.ok_or_else(|| Error::Request("there is no valid token URL; set `token_url`".to_owned()))?;
+        let url = url.ok_or_else(|| {
+            Error::Request("there is no valid token URL; set `token_url`".to_owned())
+        })?;
         let mut request = client.http.post(url).header(ACCEPT, "application/json");
         let (id, secret) = (escape(&self.id), escape(&self.secret));
         let mut form = "grant_type=client_credentials".to_owned();
@@ -164,7 +167,8 @@ impl Token {
         let life = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         Self {
             text: granted.access_token,
-            expiry: life.and_then(|life| Instant::now().checked_add(life - EXPIRY_MARGIN.min(life / 2))),
+            expiry: life
+                .and_then(|life| Instant::now().checked_add(life - EXPIRY_MARGIN.min(life / 2))),
         }
     }
 

@@ -93,7 +93,9 @@ impl Parser {
             (Format::Events, "event") => self.label.event = Some(value.to_owned()),
             (Format::Events, "id") => self.label.id = Some(value.to_owned()),
             (Format::Events, "retry") => self.label.retry = value.parse().ok(),
-            (Format::Lines, _) if !record.is_empty() => self.ready.push_back((Label::default(), record.to_owned())),
+            (Format::Lines, _) if !record.is_empty() => {
+                self.ready.push_back((Label::default(), record.to_owned()))
+            }
             (Format::Whole, _) if !record.is_empty() => self.data.push(record.to_owned()),
             _ => {}
         }
@@ -120,7 +122,8 @@ impl Framing {
             Err(_) if is_event => Ok(data.as_str().into()),
             parsed => parsed,
         };
-        let value = value.map(|value| if self.envelope && is_event { enveloped(label, value) } else { value });
+        let value = value
+            .map(|value| if self.envelope && is_event { enveloped(label, value) } else { value });
         let item = value.and_then(|value| T::deserialize(Lenient(&value)));
         item.map_err(|source| Error::Decode { source, body: data.into() })
     }
@@ -132,6 +135,7 @@ fn enveloped(label: &Label, data: Value) -> Value {
     if data.as_object().is_some_and(|map| map.contains_key("data") && map.keys().all(is_field)) {
         return data;
     }
-    let fields = [("event", json!(label.event)), ("id", json!(label.id)), ("retry", json!(label.retry))];
+    let fields =
+        [("event", json!(label.event)), ("id", json!(label.id)), ("retry", json!(label.retry))];
     fields.into_iter().filter(|(_, value)| !value.is_null()).chain([("data", data)]).collect()
 }

@@ -40,7 +40,9 @@ impl<'de> Deserializer<'de> for Lenient<'de> {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         match self.0 {
-            Value::Array(items) => visitor.visit_seq(SeqDeserializer::new(items.iter().map(Lenient))),
+            Value::Array(items) => {
+                visitor.visit_seq(SeqDeserializer::new(items.iter().map(Lenient)))
+            }
             Value::Object(map) => visitor.visit_map(entries(Some(map))),
             scalar => scalar.deserialize_any(visitor),
         }
@@ -67,7 +69,10 @@ impl<'de> Deserializer<'de> for Lenient<'de> {
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         match self.0 {
             Value::Null | Value::Object(_) => visitor.visit_map(entries(self.0.as_object())),
-            other => Err(serde::de::Error::custom(format!("expected an object, got {:.80}", other.to_string()))),
+            other => Err(serde::de::Error::custom(format!(
+                "expected an object, got {:.80}",
+                other.to_string()
+            ))),
         }
     }
 

@@ -68,7 +68,9 @@ impl Recorder {
 
     pub fn finish<T, E>(self, data: T) -> Result<ApiResponse<T>, Error<E>> {
         let latest = self.0.lock().ok().and_then(|mut latest| latest.take());
-        let unused = || Error::Request("the function made no call with the client that it was given".to_owned());
+        let unused = || {
+            Error::Request("the function made no call with the client that it was given".to_owned())
+        };
         let Response { status, headers, body, .. } = latest.ok_or_else(unused)?;
         Ok(ApiResponse { data, status, headers, body })
     }

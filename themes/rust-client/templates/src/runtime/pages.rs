@@ -44,7 +44,11 @@ pub(crate) struct Pagination {
 }
 
 impl Request {
-    pub fn paginate<T: DeserializeOwned, E: ErrorBody>(self, client: &Client, rule: Pagination) -> Stream<T, E> {
+    pub fn paginate<T: DeserializeOwned, E: ErrorBody>(
+        self,
+        client: &Client,
+        rule: Pagination,
+    ) -> Stream<T, E> {
         Stream::new(items(self, client.clone(), rule).map(|item| {
             let item = item.map_err(Error::detailed)?;
             let misfit = |source| Error::Decode { source, body: item.to_string().into() };
@@ -53,7 +57,11 @@ impl Request {
     }
 }
 
-fn items(request: Request, client: Client, rule: Pagination) -> BoxStream<'static, Result<Value, Error>> {
+fn items(
+    request: Request,
+    client: Client,
+    rule: Pagination,
+) -> BoxStream<'static, Result<Value, Error>> {
     let walk = Walk { request, rule, ..Walk::default() };
     let items = try_unfold((walk, client), |(mut walk, client)| async move {
         while walk.ready.is_empty() && !walk.is_done {
@@ -82,21 +90,31 @@ impl Walk {
     /// Takes the items of a page, and makes the request ask for the next.
     fn read(&mut self, response: &Response) -> serde_json::Result<()> {
         let page = if response.body.is_empty() { Value::Null } else { from_slice(&response.body)? };
-        let items: Vec<Value> = serde::Deserialize::deserialize(Lenient(at(&page, Some(self.rule.items))))?;
-        if matches!(self.rule.style, Paging::Offset | Paging::Page) && !items.is_empty() && items == self.items {
+        let items: Vec<Value> =
+            serde::Deserialize::deserialize(Lenient(at(&page, Some(self.rule.items))))?;
+        if matches!(self.rule.style, Paging::Offset | Paging::Page)
+            && !items.is_empty()
+            && items == self.items
+        {
             let parameter = self.rule.parameter.unwrap_or_default();
-            return Err(serde_json::Error::custom(format!("the server ignores `{parameter}`: a page came twice")));
+            return Err(serde_json::Error::custom(format!(
+                "the server ignores `{parameter}`: a page came twice"
+            )));
         }
         self.count += items.len() as i64;
         (self.ready, self.items) = (items.clone().into(), items);
 
         let is_last = *at(&page, self.rule.more) == false;
         let position = if is_last { Value::Null } else { self.following(response, &page) };
-        self.is_done = position.is_null() || position == "" || !self.visited.insert(text(&position));
+        self.is_done =
+            position.is_null() || position == "" || !self.visited.insert(text(&position));
         match self.rule.parameter {
             _ if self.is_done => {}
             Some(name) => self.request.set_input(name, self.rule.in_body, position),
-            None => self.request.next_url = Some(response.url.join(&text(&position)).map_err(serde_json::Error::custom)?),
+            None => {
+                self.request.next_url =
+                    Some(response.url.join(&text(&position)).map_err(serde_json::Error::custom)?)
+            }
         }
         Ok(())
     }
@@ -113,9 +131,15 @@ impl Walk {
             (Paging::Cursor | Paging::Url, _) => return at(page, rule.next).clone(),
             _ => {}
         }
-        let current = rule.parameter.and_then(|name| text(self.request.input(name, rule.in_body)?).parse().ok());
+        let current = rule
+            .parameter
+            .and_then(|name| text(self.request.input(name, rule.in_body)?).parse().ok());
         let is_offset = rule.style == Paging::Offset;
-        let next = current.unwrap_or(rule.first).saturating_add(if is_offset { self.items.len() as i64 } else { 1 });
+        let next = current.unwrap_or(rule.first).saturating_add(if is_offset {
+            self.items.len() as i64
+        } else {
+            1
+        });
         let passed = if is_offset { next.saturating_sub(rule.first) } else { self.count };
         // What the page says of more items is surer than a total, which may be its own count.
         let total = at(page, rule.total).as_i64().filter(|_| *at(page, rule.more) != true);
@@ -133,7 +157,8 @@ fn next_link(header: &str) -> Option<&str> {
     let is_next = |parameter: &str| {
         let (name, value) = parameter.split_once('=').unwrap_or_default();
         let mut relations = value.split(['"', ' ', ',']);
-        name.trim().eq_ignore_ascii_case("rel") && relations.any(|relation| relation.eq_ignore_ascii_case("next"))
+        name.trim().eq_ignore_ascii_case("rel")
+            && relations.any(|relation| relation.eq_ignore_ascii_case("next"))
     };
     let mut links = header.split('<').filter_map(|link| link.split_once('>'));
     links.find(|(_, parameters)| parameters.split(';').any(is_next)).map(|(target, _)| target)

@@ -50,7 +50,8 @@ impl Payload {
             }
             Self::Stream(body) => {
                 let body = body.lock().ok().and_then(|mut body| body.take());
-                request.body(body.ok_or_else(|| Error::Request("a stream was sent twice".to_owned()))?)
+                request
+                    .body(body.ok_or_else(|| Error::Request("a stream was sent twice".to_owned()))?)
             }
         })
     }
@@ -118,7 +119,8 @@ pub(crate) fn parts(
 ) -> Vec<Part> {
     let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
     let has_file = items.iter().any(|item| item.get(FILE).is_some());
-    let is_json = stated.is_some_and(|name| name.split(';').take(1).any(|name| name.ends_with("json")));
+    let is_json =
+        stated.is_some_and(|name| name.split(';').take(1).any(|name| name.ends_with("json")));
     let mut part = |item: &Value| {
         let file = item[FILE].as_u64().and_then(|at| files.get_mut(at as usize)?.take());
         let usual = style::is_nested(item).then_some("application/json");
@@ -132,7 +134,9 @@ pub(crate) fn parts(
             let fields = style::fields(name, value, style, explode, str::to_owned).into_iter();
             fields.map(|(name, text)| Part::text(&name, text, None)).collect()
         }
-        _ if !has_file && is_json && !value.is_null() => vec![Part::text(name, value.to_string(), stated)],
+        _ if !has_file && is_json && !value.is_null() => {
+            vec![Part::text(name, value.to_string(), stated)]
+        }
         _ if !has_file && items.iter().any(style::is_nested) => vec![part(value)],
         _ => items.iter().filter(|item| !item.is_null()).map(part).collect(),
     }

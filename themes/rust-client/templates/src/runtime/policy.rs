@@ -72,7 +72,9 @@ pub(crate) async fn within<T>(
     step: impl Future<Output = reqwest::Result<T>>,
 ) -> Result<T, Error> {
     Ok(match timeout {
-        Some(timeout) => tokio::time::timeout(timeout, step).await.map_err(|_| Error::Timeout)??,
+        Some(timeout) => {
+            tokio::time::timeout(timeout, step).await.map_err(|_| Error::Timeout)??
+        }
         None => step.await?,
     })
 }

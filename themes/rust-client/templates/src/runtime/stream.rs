@@ -74,7 +74,10 @@ impl<T, E> std::fmt::Debug for Stream<T, E> {
 }
 
 impl Request {
-    pub async fn download<E: ErrorBody>(self, client: &Client) -> Result<Stream<Vec<u8>, E>, Error<E>> {
+    pub async fn download<E: ErrorBody>(
+        self,
+        client: &Client,
+    ) -> Result<Stream<Vec<u8>, E>, Error<E>> {
         let reply = self.exchange(client, true).await.map_err(Error::detailed)?;
         let timeout = client.options.timeout;
         Ok(Stream::new(try_unfold(reply.rest, move |mut rest| async move {
@@ -83,7 +86,11 @@ impl Request {
         })))
     }
 
-    pub async fn stream<T, E>(self, client: &Client, framing: Framing) -> Result<Stream<T, E>, Error<E>>
+    pub async fn stream<T, E>(
+        self,
+        client: &Client,
+        framing: Framing,
+    ) -> Result<Stream<T, E>, Error<E>>
     where
         T: DeserializeOwned,
         E: ErrorBody,

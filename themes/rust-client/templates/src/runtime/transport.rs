@@ -35,7 +35,11 @@ impl Reply {
 }
 
 /// Sends one request, and reads its response unless that is the start of a stream.
-pub(crate) async fn fetch(request: RequestBuilder, client: &Client, is_stream: bool) -> Result<Reply, Error> {
+pub(crate) async fn fetch(
+    request: RequestBuilder,
+    client: &Client,
+    is_stream: bool,
+) -> Result<Reply, Error> {
     let timeout = client.options.timeout;
     let mut rest = within(timeout, request.send()).await?;
     let (status, mut body) = (rest.status(), Vec::new());
@@ -54,7 +58,11 @@ impl Request {
     }
 
     /// Sends it until it succeeds or fails for good. The box keeps each method's future small.
-    pub fn exchange<'a>(&'a self, client: &'a Client, is_stream: bool) -> BoxFuture<'a, Result<Reply, Error>> {
+    pub fn exchange<'a>(
+        &'a self,
+        client: &'a Client,
+        is_stream: bool,
+    ) -> BoxFuture<'a, Result<Reply, Error>> {
         async move { Exchange::new(self, client, is_stream)?.run().await }.boxed()
     }
 }
@@ -79,7 +87,8 @@ impl<'a> Exchange<'a> {
             return Err(invalid(error));
         }
         let base_url = client.base_url.as_deref().or(request.server).or(BASE_URL);
-        let base_url = base_url.ok_or_else(|| invalid("the OpenAPI document names no server; use `Client::new`"))?;
+        let base_url = base_url
+            .ok_or_else(|| invalid("the OpenAPI document names no server; use `Client::new`"))?;
         let home = format!("{}/", base_url.trim_end_matches('/')).parse();
         let home = home.map_err(|error| invalid(format!("the base URL is not valid: {error}")))?;
         let known = |name: &&str| client.credentials.get(*name);
@@ -92,7 +101,8 @@ impl<'a> Exchange<'a> {
     }
 
     async fn run(&self) -> Result<Reply, Error> {
-        let tokens: Vec<_> = self.credentials.iter().filter_map(|credential| credential.token()).collect();
+        let tokens: Vec<_> =
+            self.credentials.iter().filter_map(|credential| credential.token()).collect();
         let mut had_token = false;
         for token in &tokens {
             had_token |= token.lock().await.is_some();
@@ -120,7 +130,9 @@ impl<'a> Exchange<'a> {
             let outcome = self.follow(url, headers.clone()).await;
             let response = outcome.as_ref().map(|reply| &reply.response);
             match policy::retry_delay(self.request.method, &headers, response, attempt) {
-                Some(delay) if attempt < retries && self.is_replayable() => tokio::time::sleep(delay).await,
+                Some(delay) if attempt < retries && self.is_replayable() => {
+                    tokio::time::sleep(delay).await
+                }
                 _ => return outcome,
             }
             attempt += 1;
@@ -129,13 +141,16 @@ impl<'a> Exchange<'a> {
 
     async fn build(&self) -> Result<(Url, HeaderMap), Error> {
         let (request, client) = (self.request, self.client);
-        let mut headers = Vec::from_iter(request.accept.clone().map(|accept| ("Accept".to_owned(), accept)));
+        let mut headers =
+            Vec::from_iter(request.accept.clone().map(|accept| ("Accept".to_owned(), accept)));
         headers.extend_from_slice(&client.headers);
         let (mut query, mut cookies) = (Vec::new(), request.cookies.clone());
         for credential in &self.credentials {
             match credential.current(client, &self.home).await? {
                 Credential::Header(name, secret) => headers.push((name.to_owned(), secret)),
-                Credential::Query(name, secret) => query.push([name, &secret].map(style::escape).join("=")),
+                Credential::Query(name, secret) => {
+                    query.push([name, &secret].map(style::escape).join("="))
+                }
                 Credential::Cookie(name, secret) => cookies.push(format!("{name}={secret}")),
                 Credential::Changing { .. } => {}
             }
@@ -151,12 +166,16 @@ impl<'a> Exchange<'a> {
             query.clear();
         }
         let url = request.url(self.home.as_str(), &query).parse();
-        Ok((url.map_err(|error| invalid(format!("the URL is not valid: {error}")))?, header_map(&headers)?))
+        Ok((
+            url.map_err(|error| invalid(format!("the URL is not valid: {error}")))?,
+            header_map(&headers)?,
+        ))
     }
 
     /// Follows redirects, which reqwest would do with an API key still in its header.
     async fn follow(&self, mut url: Url, mut headers: HeaderMap) -> Result<Reply, Error> {
-        let mut method: Method = self.request.method.parse().map_err(|_| invalid("unknown method"))?;
+        let mut method: Method =
+            self.request.method.parse().map_err(|_| invalid("unknown method"))?;
         let mut payload = self.request.payload.as_ref();
         for _ in 0..MAX_REDIRECTS {
             if !policy::is_same_origin(&self.home, &url) {
@@ -171,8 +190,10 @@ impl<'a> Exchange<'a> {
                 request = payload.add_to(request).await?;
             }
             let reply = fetch(request, self.client, self.is_stream).await?;
-            let (status, location) = (reply.response.status.as_u16(), reply.response.header(LOCATION));
-            let turns_to_get = status == 303 && method != Method::HEAD || status < 303 && method == Method::POST;
+            let (status, location) =
+                (reply.response.status.as_u16(), reply.response.header(LOCATION));
+            let turns_to_get =
+                status == 303 && method != Method::HEAD || status < 303 && method == Method::POST;
             let is_redirect = [301, 302, 303, 307, 308].contains(&status) && !location.is_empty();
             match url.join(location) {
                 Ok(next) if is_redirect && (turns_to_get || self.is_replayable()) => url = next,

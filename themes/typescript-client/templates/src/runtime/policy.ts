@@ -70,8 +70,8 @@ export class Watchdog {
 
   constructor(signal: AbortSignal | undefined, timeout: number | undefined) {
     const own = this.controller.signal;
-    this.signal = timeout === undefined ? (signal ?? null) : signal ? AbortSignal.any([signal, own]) : own;
-    this.timeout = timeout;
+    this.timeout = timeout === Infinity ? undefined : timeout;
+    this.signal = this.timeout === undefined ? (signal ?? null) : signal ? AbortSignal.any([signal, own]) : own;
   }
 
   /** Waits for one step of the attempt. */
