@@ -8,13 +8,15 @@ use super::node::Node;
 use crate::limits::with_stack;
 use crate::value::Value;
 
-/// An object with nothing but read-only fields can only be sent as a reference, which needs its id.
+/// An object with nothing but read-only fields can only be sent as a reference, which needs its
+/// `id` and its `type`.
 pub(super) fn keep_references(schemas: &mut [Schema]) {
     for schema in schemas {
         if let Form::Object { fields, .. } = &mut schema.form
-            && fields.iter().all(|field| field.read_only || field.ty.values.len() == 1)
+            && fields.iter().all(|field| field.read_only || field.name == "type")
         {
-            fields.iter_mut().filter(|field| field.name == "id").for_each(|field| field.in_requests = true);
+            let needed = fields.iter_mut().filter(|field| ["id", "type"].contains(&field.name.as_str()));
+            needed.for_each(|field| field.in_requests = true);
         }
     }
 }

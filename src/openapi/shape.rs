@@ -43,8 +43,6 @@ impl Shape<'_> {
 pub(super) struct Property<'d> {
     pub name: &'d str,
     pub required: bool,
-    /// Whether a schema requires it that inherits it and does not define it.
-    pub is_required_later: bool,
     /// It has the type of any one of these.
     pub schemas: Vec<Part<'d>>,
     /// The definition whose annotations count.
@@ -184,16 +182,6 @@ fn inner_words(merged: &Merged, word: &str) -> String {
 
 fn own_properties<'d>(document: &Document<'d>, merged: &Merged<'d>) -> Vec<Property<'d>> {
     let required = merged.required();
-    let required_later = merged.parts.iter().flat_map(|Part { node, .. }| {
-        let defines =
-            |name: &str| node.field("properties").and_then(|all| all.as_map()?.get_str(name)).is_some();
-        node.list("required")
-            .into_iter()
-            .flatten()
-            .filter_map(Value::as_str)
-            .filter(move |name| !defines(name))
-    });
-    let required_later: HashSet<_> = required_later.collect();
     let properties = merged.properties().into_iter().filter_map(|(name, definitions)| {
         // Of equally detailed definitions, this takes the last, which is the most derived.
         let typed = definitions.iter().max_by_key(|part| weight(&part.node))?.clone();
@@ -203,7 +191,6 @@ fn own_properties<'d>(document: &Document<'d>, merged: &Merged<'d>) -> Vec<Prope
         (!is_forbidden).then(|| Property {
             name,
             required: required.contains(name),
-            is_required_later: required_later.contains(name),
             schemas: vec![combined(document, &typed, &definitions, || inner_words(merged, name))],
             annotated,
         })
@@ -262,7 +249,7 @@ fn choice<'d>(document: &Document<'d>, merged: &Merged<'d>, choices: Vec<Vec<Par
     for (name, found) in grouped(optional.into_iter().map(|property| (property.name, property))) {
         let annotated = found[0].annotated.clone();
         let schemas = found.into_iter().flat_map(|property| property.schemas).collect();
-        properties.push(Property { name, required: false, is_required_later: false, schemas, annotated });
+        properties.push(Property { name, required: false, schemas, annotated });
     }
     if properties.is_empty() {
         return Shape::Unknown("it must match several lists of alternatives at once".into());

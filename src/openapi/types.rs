@@ -193,8 +193,8 @@ impl<'a, 'd> Types<'a, 'd> {
             Field {
                 name: property.name.into(),
                 ident,
-                // A server needs a constant, and what a reference to an object requires, to tell what is meant.
-                in_requests: !read_only || property.is_required_later || ty.values.len() == 1,
+                // A constant that replaces an inherited read-only field says what kind of object this is.
+                in_requests: !read_only || ty.values.len() == 1 && !typed.flag("readOnly"),
                 ty,
                 // One type serves requests and responses, and such a field is missing from one of them.
                 required: property.required && !read_only && !write_only,

@@ -144,6 +144,7 @@ paths:
       responses: {204: {description: Nothing.}}
     post: {operationId: list, responses: {}}
     put: {operationId: new}
+    options: {operationId: recording, parameters: [{name: body, in: path, required: true, schema: {$ref: "#/components/schemas/Date"}}]}
     patch: {operationId: constructor}
     delete: {operationId: import}
 components:
@@ -232,6 +233,10 @@ components:
         friend: {$ref: "#/components/schemas/Pet"}
     Cat: {allOf: [{$ref: "#/components/schemas/Animal"}, {properties: {lives: {type: integer}}}]}
     Dog: {allOf: [{$ref: "#/components/schemas/Animal"}, {properties: {tricks: {type: integer}}}]}
+    Paint: {oneOf: [{$ref: "#/components/schemas/Oil"}, {$ref: "#/components/schemas/Ink"}], discriminator: {propertyName: base}}
+    Oil: {required: [base], properties: {base: {enum: [Oil, Ink]}, object: {type: string}}}
+    Ink: {properties: {at: {type: [string, "null"], format: date-time}, datetime: {type: string, format: uuid}}}
+    Date: {type: string, format: date}
     Tree:
       anyOf:
         - {type: string}

@@ -94,7 +94,7 @@
       sent_json: {text: a, color: green, object: memo, anything: null, later: {x: [1]}, replies: [{text: b, later: 7}]}
       status: 204
   gives: {value: null}
-- name: a reference keeps the read-only id that it requires
+- name: a reference, which has only read-only fields, keeps its id
   call: add_note
   body: {text: a, author: {id: u1, url: /u1}}
   wire: [{request: POST /note, has: {content-type: application/json}, sent_json: {text: a, author: {id: u1}}, status: 204}]

@@ -34,7 +34,7 @@ impl Client {
         &self,
         call: impl FnOnce(&Self) -> Result<T, Error<E>>,
     ) -> Result<ApiResponse<T>, Error<E>> {
-        let (inner, recorder) = self.inner.recording();
+        let (inner, recorder) = self.inner.with_recorder();
         recorder.finish(call(&Self { inner, runtime: self.runtime.clone() })?)
     }
 }

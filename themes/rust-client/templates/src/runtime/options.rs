@@ -94,11 +94,11 @@ impl Client {
         &self,
         call: impl AsyncFnOnce(&Self) -> Result<T, Error<E>>,
     ) -> Result<ApiResponse<T>, Error<E>> {
-        let (client, recorder) = self.recording();
+        let (client, recorder) = self.with_recorder();
         recorder.finish(call(&client).await?)
     }
 
-    pub(crate) fn recording(&self) -> (Self, Recorder) {
+    pub(crate) fn with_recorder(&self) -> (Self, Recorder) {
         let (mut other, recorder) = (self.clone(), Recorder::default());
         other.recorder = Some(recorder.clone());
         (other, recorder)
