@@ -111,6 +111,14 @@
     python: ["(2020, 1, 2, 3, 4, 5, 123456", "date(2020, 1, 2)", "UUID('123e"]
     rust: ["at: Some(2020-01-02T03", "day: Some(2020-01-02)", "key: Some(123e"]
     typescript: ["at: 2020-01-02T01:04:05.123Z"]
+- name: a time is saved as it came
+  call: get_note
+  then: put_note
+  wire:
+    - request: GET /note
+      json: &spelled {text: a, at: "2020-01-02T03:04:05.50+00:00", replies: [{text: b, at: "2020-01-02T03:04:05"}, {text: c, at: "2020-01-02"}]}
+    - {request: PUT /note, sent_json: *spelled, status: 204}
+  gives: {value: null}
 - name: a variant is sent with its tag
   call: put_zoo
   body: {pets: [{name: Rex, loud: true}, {name: Tom, lives: 9}], dog: {name: Odie}}

@@ -113,27 +113,23 @@ where
     T::deserialize(deserializer).map(Some)
 }
 
-/// Reads a time, also one that has no offset, which is taken as UTC. Empty text is null.
-pub(crate) fn time<'de, T: DeserializeOwned, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> {
-    let value = Value::deserialize(from)?;
-    let completed = |error| {
-        let whole = match value.as_str() {
-            Some("") => Value::Null,
-            Some(day) if day.len() == "2020-01-01".len() => format!("{day}T00:00:00Z").into(),
-            _ => format!("{}Z", text(&value)).into(),
-        };
-        T::deserialize(&whole).map_err(|_| D::Error::custom(format!("{value} is no time: {error}")))
-    };
-    T::deserialize(&value).or_else(completed)
-}
-
-/// Both [`present`] and [`time`].
-pub(crate) fn present_time<'de, T, D>(deserializer: D) -> Result<Option<T>, D::Error>
+/// Reads empty text as null, which is what servers mean by it in place of a date or a UUID.
+pub(crate) fn unless_empty<'de, T, D>(deserializer: D) -> Result<T, D::Error>
 where
     T: DeserializeOwned,
     D: Deserializer<'de>,
 {
-    time(deserializer).map(Some)
+    let value = Value::deserialize(deserializer)?;
+    T::deserialize(if value == "" { Value::Null } else { value }).map_err(D::Error::custom)
+}
+
+/// Both [`present`] and [`unless_empty`].
+pub(crate) fn present_unless_empty<'de, T, D>(deserializer: D) -> Result<Option<T>, D::Error>
+where
+    T: DeserializeOwned,
+    D: Deserializer<'de>,
+{
+    unless_empty(deserializer).map(Some)
 }
 
 /// Picks the variant of a union that a value's tag selects, else the one that keeps the most of it.

@@ -12,4 +12,7 @@ pub mod pages;
 pub mod payload;
 pub mod policy;
 pub mod stream;
+{{ if vars.native_types }}
+pub mod timestamp;
+{{ end if }}
 pub mod transport;
