@@ -24,10 +24,11 @@ fn read(document: &str) -> (Value, String) {
     model(&project(document))
 }
 
+/// The schemas, and all the warnings, of which a build prints only the first few.
 fn read_schemas(schemas: Value) -> (Value, String) {
-    let (model, warnings) =
-        read(&json!({"openapi": "3.1.0", "components": {"schemas": schemas}}).to_string());
-    (model["schemas"].clone(), warnings)
+    let (model, _) = read(&json!({"openapi": "3.1.0", "components": {"schemas": schemas}}).to_string());
+    let warnings = model["warnings"].as_array().unwrap().iter().filter_map(Value::as_str);
+    (model["schemas"].clone(), warnings.collect())
 }
 
 fn awkward() -> Value {

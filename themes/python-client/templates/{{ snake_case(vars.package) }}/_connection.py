@@ -15,7 +15,7 @@ import httpx
 from . import _policy as policy
 from ._auth import ClientCredentials, Token, basic
 from ._request import Request
-from ._response import failure
+from ._response import failure, read_result, read_text
 from ._styles import pairs
 from ._types import UNSET, Unset
 from .service import BASE_URL, SCHEMES, TOKEN_URLS, Credentials
@@ -28,6 +28,8 @@ Steps = Generator[Any, Any, _T]
 
 class Connection(Generic[_Http]):
     _http_class: type[_Http]
+    _result = staticmethod(read_result)
+    _text = staticmethod(read_text)
 
     def __init__(
         self,

@@ -11,11 +11,11 @@ import httpx
 from ._connection import Connection
 from ._pages import Pages
 from ._request import Request
-from ._response import read_json, read_result, read_text
+from ._response import read_json
 from ._streams import AsyncStream, Decoder, Stream
 from ._types import ApiResponse
 
-__all__ = ["AsyncTransport", "Transport", "read_json", "read_result", "read_text"]
+__all__ = ["AsyncTransport", "Transport", "read_json"]
 
 _T = TypeVar("_T")
 
