@@ -113,6 +113,8 @@ fn appearance(out: &mut Translation, html: &Node) {
         out.leave_out_folder("the theme", &theme);
     }
     out.set("vars.search", html.at("search.enable").is_off().then_some(false));
+    let open = if html.at("fold.enable").is_on() { html.at("fold.level").number() } else { Some(9) };
+    out.set("vars.sidebar_open", open);
     out.set("vars.child_cards", false);
     out.set("vars.print_page", !html.at("print.enable").is_off());
 }

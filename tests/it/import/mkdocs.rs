@@ -98,3 +98,17 @@ fn nav_orders_the_pages_and_titles_those_without_a_heading() {
         ["<h1>Last step</h1>", "rel=\"prev\" href=\"/g/\"", "rel=\"next\" href=\"/g/a/\"", ">Chat</a>"];
     assert_has(&project.read("site/g/z/index.html"), &parts);
 }
+
+#[test]
+fn the_header_takes_the_colour_of_the_palette_or_the_style_sheet() {
+    for (css, color) in [
+        ("", "#00796b"),
+        (":root { --brand: #261230; } body { --md-primary-fg-color: var(--brand); }", "#261230"),
+        (":root { --md-primary-fg-color: #ffe }", "#00796b"),
+    ] {
+        let config = "theme: {name: material, palette: {primary: teal}}\nextra_css: [a.css]";
+        let project = foreign(&[("mkdocs.yml", config), ("docs/a.css", css)]);
+        project.build();
+        assert_has(&project.read("site/index.html"), &[&format!("--paper: {color};"), "href=\"/a.css\""]);
+    }
+}

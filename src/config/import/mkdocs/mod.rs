@@ -1,5 +1,6 @@
 //! mkdocs.yml, and zensical.toml, which has the same keys.
 
+mod colors;
 mod markdown;
 mod plugins;
 
@@ -18,25 +19,6 @@ const KNOWN_KEYS: &str = "INHERIT site_name site_url site_description site_autho
     repo_url repo_name edit_uri edit_uri_template nav pages theme use_directory_urls exclude_docs draft_docs \
     not_in_nav extra extra_css extra_javascript markdown_extensions plugins validation strict watch dev_addr \
     remote_branch remote_name";
-/// Material's colours, as dark as text on white needs them.
-const COLORS: [(&str, &str); 16] = [
-    ("red", "#c62828"),
-    ("pink", "#c2185b"),
-    ("purple", "#8e24aa"),
-    ("deep purple", "#5e35b1"),
-    ("indigo", "#3f51b5"),
-    ("blue", "#1565c0"),
-    ("light blue", "#0277bd"),
-    ("cyan", "#00707a"),
-    ("teal", "#00796b"),
-    ("green", "#2e7d32"),
-    ("light green", "#33691e"),
-    ("amber", "#8a5a00"),
-    ("orange", "#b34700"),
-    ("deep orange", "#bf360c"),
-    ("brown", "#6d4c41"),
-    ("blue grey", "#455a64"),
-];
 
 pub(super) fn find(root: &Path) -> Option<&'static str> {
     first_file(root, &["mkdocs.yml", "mkdocs.yaml", "zensical.toml"])
@@ -49,7 +31,7 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     out.theme("docs");
     let docs = out.content(&config.key("docs_dir"), "docs")?;
     site(out, config, &docs)?;
-    appearance(out, config);
+    appearance(out, config, &docs);
     pages(out, config)?;
     if let Some(nav) = Some(config.key("nav").or(config.key("pages"))).filter(Node::exists) {
         out.set("nav", entries(&nav, config));
@@ -126,25 +108,18 @@ fn edit_url(config: &Node, docs: &str) -> Option<String> {
     })
 }
 
-fn appearance(out: &mut Translation, config: &Node) {
+fn appearance(out: &mut Translation, config: &Node, docs: &str) {
     let theme = config.key("theme");
     out.set("vars.child_cards", false);
     out.set("site.logo", theme.key("logo").text_if_any());
     out.set("site.icon", theme.key("favicon").text_if_any());
-    let primary =
-        theme.key("palette").items().iter().find_map(|palette| palette.key("primary").text_if_any());
-    let color =
-        COLORS.iter().find(|(name, _)| primary.as_ref().is_some_and(|own| own.replace('-', " ") == *name));
-    out.set("vars.accent_color", color.map(|(_, color)| *color));
-    // A logo is drawn for Material's coloured header, and would often be white on white without it.
-    let header = if primary.as_deref() == Some("black") {
-        "#14151a"
-    } else {
-        color.map_or("#3f51b5", |(_, color)| color)
-    };
-    let is_colored =
-        theme.key("name").text().as_deref() == Some("material") && primary.as_deref() != Some("white");
-    out.set("vars.header_color", is_colored.then_some(header));
+    colors::translate(out, config, docs);
+    let features = theme.key("features").texts();
+    let open = [("navigation.expand", 9), ("navigation.sections", 1)];
+    out.set(
+        "vars.sidebar_open",
+        open.iter().find(|(name, _)| features.iter().any(|own| own == name)).map(|(_, levels)| *levels),
+    );
     config.key("extra_css").texts().into_iter().for_each(|path| out.push("vars.extra_css", path));
     for script in config.key("extra_javascript").items() {
         let Some(path) = script.key("path").or(script.clone()).text() else { continue };
