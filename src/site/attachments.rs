@@ -42,6 +42,12 @@ struct Placer<'a> {
 }
 
 impl Placer<'_> {
+    fn is_draft_by_rule(&self, name: &str) -> bool {
+        let (settings, name) = (&self.inputs.settings, format!("content/{name}"));
+        let strongest = settings.rules.matching(&name).rev().find_map(|rule| rule.values.get_str("draft"));
+        !settings.drafts && strongest.is_some_and(|draft| draft.as_bool() == Some(true))
+    }
+
     /// `None` for a file that is hidden with a page.
     fn output(&self, name: &str) -> Option<String> {
         let settings = &self.inputs.settings;
@@ -50,8 +56,8 @@ impl Placer<'_> {
         let mut above =
             upward(split_last(name).0).filter_map(|folder| Some((folder, *self.indexes.get(folder)?)));
         let nearest = above.clone().next();
-        let is_below_draft =
-            settings.pages.hides(Hiding::DraftSection) == Some(true) && above.any(|(_, page)| is_draft(page));
+        let is_below_draft = settings.pages.hides(Hiding::DraftSection) == Some(true)
+            && (above.any(|(_, page)| is_draft(page)) || self.is_draft_by_rule(name));
         if is_below_draft || (is_in_drafts(name) && !settings.drafts) {
             return None;
         }

@@ -61,5 +61,6 @@ fn is_post(content: &Path, name: &str) -> bool {
         values.any(|rest| rest.trim_start_matches([' ', '"']).starts_with([':', '=']))
     };
     let is_dated = |part: &str| part.get(..4).is_some_and(|year| matches!(year.parse(), Ok(1990..2200)));
-    (has("date") || has("publishdate") || name.split('/').any(is_dated)) && !has("weight")
+    let is_in_blog = name.split('/').any(|folder| ["posts", "post", "blog"].contains(&folder));
+    (has("date") || has("publishdate") || name.split('/').any(is_dated)) && (is_in_blog || !has("weight"))
 }

@@ -16,6 +16,7 @@ fn pages_keep_their_urls_and_what_is_excluded_stays_out() {
         ("manual/tool.py", ""),
         ("manual/notes/a.md", ""),
         ("manual/wip/a.md", ""),
+        ("manual/wip/a.png", ""),
         ("manual/.hidden.md", ""),
         ("manual/.well-known/a.txt", ""),
         ("static/a.txt", ""),

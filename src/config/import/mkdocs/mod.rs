@@ -153,6 +153,7 @@ fn pages(out: &mut Translation, config: &Node) -> Result<()> {
         out.ignore(&format!("{}{pattern}", if is_negated { "!" } else { "" }), &excluded)?;
     }
     for (is_negated, pattern) in gitignore(&config.key("draft_docs")) {
+        out.hide(&["draft_section"]);
         out.rule(&format!("{{{pattern},{pattern}/**}}"), [("draft", (!is_negated).into())]);
     }
     Ok(())
