@@ -61,7 +61,7 @@ impl Context {
             return Ok(None);
         }
         let is_whole = !text.contains(['"', '\'', '<', '>']) && context.state != State::BeforeValue;
-        if !is_own && !(is_harmless && is_whole) {
+        if !(is_own || is_harmless && is_whole) {
             return Ok(Some(Concern::InsideTag));
         }
         let start = out.len();

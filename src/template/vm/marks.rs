@@ -16,6 +16,7 @@ use crate::value::Value;
 /// This bounds their memory. The last mark takes in all further output.
 const MOST_MARKS: usize = 1 << 20;
 
+#[derive(Clone)]
 pub(in crate::template) struct Mark {
     pub ink: Range<usize>,
     pub template: Arc<Template>,
@@ -32,10 +33,25 @@ pub(super) struct Marks {
     pub all: Vec<Mark>,
     /// The last value that a tag printed.
     pub printed: Value,
+    /// The last capture with its marks, which hold again if it is printed as it is.
+    captured: (Value, Vec<Mark>),
 }
 
 pub(in crate::template) fn ink(text: &str) -> usize {
     text.bytes().filter(|byte| !byte.is_ascii_whitespace()).count()
+}
+
+/// Whether a printed value is meant as text. What a template has put together may be meant as syntax,
+/// so it counts only where it looks like one line of prose.
+fn is_data(value: &Value, origin: Origin) -> bool {
+    let Some(text) = value.as_str().filter(|_| !value.is_safe()) else { return false };
+    let is_prose = !text.contains('\n') && !text.starts_with(['"', '\'', '[', '{', '#', ' ']);
+    match origin {
+        Origin::Data | Origin::Outside => true,
+        Origin::Given => is_prose && (text.contains(" #") || text.contains(": ")),
+        Origin::Crafted => is_prose && text.contains(" #"),
+        _ => false,
+    }
 }
 
 impl Mark {
@@ -61,17 +77,14 @@ impl Vm<'_> {
                     let span = Span::from(text.start as usize..text.start as usize + text.text.len());
                     self.mark(start, count, scope.template, Some(span), |mark, _| mark.is_text = true);
                 }
+                Node::Print(..) if self.restore_marks(start, count) => {}
                 Node::Print(value, _, hints) => {
-                    let is_data = matches!(hints.origin, Origin::Data | Origin::Outside);
-                    self.mark(
-                        start,
-                        count,
-                        scope.template,
-                        Some(value.span).filter(|_| !matches!(scope.template.syntax, Syntax::Other(_))),
-                        |mark, printed| {
-                            mark.data = Some(printed).filter(|printed| is_data && !printed.is_safe());
-                        },
-                    );
+                    let span =
+                        Some(value.span).filter(|_| !matches!(scope.template.syntax, Syntax::Other(_)));
+                    self.mark(start, count, scope.template, span, |mark, printed| {
+                        mark.data =
+                            Some(printed).filter(|printed| span.is_some() && is_data(printed, hints.origin));
+                    });
                 }
                 _ => {}
             }
@@ -86,11 +99,28 @@ impl Vm<'_> {
         self.marks.as_ref().map_or(0, |marks| marks.all.len())
     }
 
-    /// Drops the marks of output that has been cut out again.
-    pub(super) fn keep_marks(&mut self, count: usize) {
+    /// Sets aside all marks but the first `count`, since their output has been cut out as `text`.
+    pub(super) fn cut_marks(&mut self, count: usize, text: &Value) {
         if let Some(marks) = &mut self.marks {
-            marks.all.truncate(count);
+            marks.captured = (text.clone(), marks.all.split_off(count));
         }
+    }
+
+    /// Gives the output from `start` on the marks of the last capture, if it is that text.
+    fn restore_marks(&mut self, start: usize, count: usize) -> bool {
+        let inked = |text| str::bytes(text).filter(|byte| !byte.is_ascii_whitespace());
+        let (Some(marks), Some(written)) = (&mut self.marks, self.out.get(start..)) else { return false };
+        let (text, inner) = &marks.captured;
+        let is_same = marks.printed.is_safe() && inked(text.as_str().unwrap_or_default()).eq(inked(written));
+        let Some(first) = inner.first().filter(|_| is_same && count + inner.len() < MOST_MARKS) else {
+            return false;
+        };
+        marks.all.truncate(count);
+        let (from, to) = (first.ink.start, marks.all.last().map_or(0, |mark| mark.ink.end));
+        let moved =
+            |mark: &Mark| Mark { ink: mark.ink.start - from + to..mark.ink.end - from + to, ..mark.clone() };
+        marks.all.extend(inner.iter().map(moved));
+        true
     }
 
     /// Makes one mark for the output from `start` on, in place of all but the first `count`.

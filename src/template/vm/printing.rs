@@ -143,8 +143,7 @@ impl Vm<'_> {
         self.escaping.context = context.outside();
         write(self)?;
         (self.escaping.context, self.floor) = (context, floor);
-        self.keep_marks(count);
-        self.cut(start)
+        self.cut(start).inspect(|text| self.cut_marks(count, text))
     }
 }
 

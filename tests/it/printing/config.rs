@@ -38,7 +38,8 @@ fn parse_yaml(text: &str) -> Option<Value> {
 
 #[test]
 fn yaml_reads_back_from_every_place() {
-    let places: [(&str, fn(Value) -> Value); 12] = [
+    type Document = fn(Value) -> Value;
+    let places: [(&str, Document); 12] = [
         ("@\n", |v| v),
         ("a: @\nz: 1\n", |v| json!({"a": v, "z": 1})),
         ("a:\n  @\nz: 1\n", |v| json!({"a": v, "z": 1})),
