@@ -30,6 +30,7 @@ mod openapi;
 mod output;
 mod paths;
 mod scaffold;
+mod search;
 mod serve;
 mod site;
 mod standalone;

@@ -175,7 +175,7 @@ impl Observations {
 #[derive(Clone)]
 pub(super) struct CacheFile {
     folder: PathBuf,
-    name: &'static str,
+    name: String,
 }
 
 /// The content of a cache file, and whether there was one that had to be dropped as damaged.
@@ -185,8 +185,8 @@ pub(super) struct CacheBytes {
 }
 
 impl CacheFile {
-    pub fn new(root: &Path, name: &'static str) -> Self {
-        Self { folder: root.join(CACHE_FOLDER), name }
+    pub fn new(root: &Path, name: &str) -> Self {
+        Self { folder: root.join(CACHE_FOLDER), name: name.to_owned() }
     }
 
     /// The file for highlighted code, which is read only when some is needed.
@@ -194,8 +194,14 @@ impl CacheFile {
         Self::new(&builder.root, if builder.overrides.is_preview { "serve-highlight" } else { "highlight" })
     }
 
+    /// The file for the search index at this output path.
+    pub fn for_search(builder: &Builder, path: &str) -> Option<Self> {
+        let name = format!("{}-search-{:.8}", builder.cache_name?, Digest::of(path.as_bytes()).to_string());
+        Some(Self::new(&builder.root, &name))
+    }
+
     pub fn path(&self) -> PathBuf {
-        self.folder.join(self.name)
+        self.folder.join(&self.name)
     }
 
     pub fn load(&self) -> CacheBytes {

@@ -173,9 +173,14 @@ impl Reconciler<'_> {
             _ => (Origin::Copied, false),
         };
         let Worker { text, staged_folder, .. } = worker;
+        let piece;
         let text = match &job.task {
             Task::Copy => None,
             Task::Redirect(text) => Some(text.as_bytes()),
+            Task::Piece(own) => {
+                piece = own.bytes(self.world)?;
+                Some(&*piece)
+            }
             Task::Render { .. } => Some(text.as_bytes()),
         };
         let regions = text.filter(|_| keeps).map(|text| Regions::parse(text, &self.folder.label(&job.path)));

@@ -115,11 +115,19 @@ pub(super) fn save(run: &Run, world: &World, head: &Head, mut body: Parts) -> Re
         .as_ref()
         .and_then(Highlighter::export)
         .map(|bytes| (CacheFile::for_highlights(run.builder), vec![bytes]));
-    run.cache_file.iter().cloned().zip([body]).chain(highlighted).try_for_each(|(file, parts)| {
-        let warning = |error| {
-            Diagnostic::io("save the cache", file.path().display(), &error).into_warning("cache-not-saved")
-        };
-        file.save(&parts)
-            .map_err(|error| warning(error).note("the output is complete, but the next build will be slower"))
+    run.cache_file
+        .iter()
+        .cloned()
+        .zip([body])
+        .chain(highlighted)
+        .try_for_each(|(file, parts)| save_file(&file, &parts))
+}
+
+/// Its error is a warning.
+pub(super) fn save_file(file: &CacheFile, parts: &[Vec<u8>]) -> Result<()> {
+    file.save(parts).map_err(|error| {
+        let warning =
+            Diagnostic::io("save the cache", file.path().display(), &error).into_warning("cache-not-saved");
+        warning.note("the output is complete, but the next build will be slower")
     })
 }

@@ -22,7 +22,7 @@ pub(super) fn update(run: &Run, folder: &mut OutputFolder) -> Result<Finished, E
         || Planned::new(run.builder, run.inputs.clone(), &run.parsed, run.cache),
         || (read_manifest(run, &guard), run.cache.observations()),
     );
-    let Planned { project, plan: Plan { mut jobs, .. }, mut diagnostics, has_cycle } = planned;
+    let Planned { project, plan: Plan { mut jobs, to_save, .. }, mut diagnostics, has_cycle } = planned;
     let world = &project.world;
     diagnostics.extend(refuse_guarded(&guard, world, &mut jobs));
     world.set_outputs(jobs.iter().map(|job| (job.path.clone(), job.input)));
@@ -56,7 +56,16 @@ pub(super) fn update(run: &Run, folder: &mut OutputFolder) -> Result<Finished, E
         report.diff = decisions.diff(run, folder, &report, manifest);
         return Ok((report, external_reads));
     }
-    commit_and_save(run, (folder, &stage, &manifest), world, &decisions, &earlier, &mut report)?;
+    let (committed, saved) = rayon::join(
+        || commit_and_save(run, (folder, &stage, &manifest), world, &decisions, &earlier, &mut report),
+        || to_save.iter().try_for_each(|(file, parts)| save::save_file(file, parts)),
+    );
+    committed?;
+    report.warnings.extend(
+        saved
+            .err()
+            .filter(|_| report.warnings.iter().all(|warning| warning.name() != Some("cache-not-saved"))),
+    );
     let made: Vec<_> = decisions.outcomes.into_iter().filter_map(Outcome::into_made).collect();
     run.builder.discard((made, jobs, project));
     Ok((report, external_reads))

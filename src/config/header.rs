@@ -14,6 +14,7 @@ pub(crate) struct Header {
     pub path: Option<Snippet>,
     pub when: Option<Snippet>,
     pub paginate: Option<Snippet>,
+    pub search: Option<Snippet>,
     pub per_page: Option<usize>,
     pub keep: Option<bool>,
     pub once: Option<bool>,
@@ -26,7 +27,8 @@ pub(crate) struct Header {
 impl Header {
     /// The keys that a template's front matter may have.
     pub fn keys() -> Vec<&'static str> {
-        let own = ["for", "path", "when", "paginate", "per_page", "keep", "once", "executable", "format"];
+        let own =
+            ["for", "path", "when", "paginate", "per_page", "search", "keep", "once", "executable", "format"];
         own.into_iter().chain(Options::KEYS).collect()
     }
 
@@ -48,6 +50,7 @@ impl Header {
             path: Snippet::from_table(table, "path")?,
             when: Snippet::from_table(table, "when")?,
             paginate: Snippet::from_table(table, "paginate")?,
+            search: Snippet::from_table(table, "search")?,
             per_page: table.positive("per_page")?,
             keep: table.flag("keep")?,
             once: table.flag("once")?,
@@ -65,6 +68,7 @@ impl Header {
             path: over.path.or(self.path),
             when: over.when.or(self.when),
             paginate: over.paginate.or(self.paginate),
+            search: over.search.or(self.search),
             per_page: over.per_page.or(self.per_page),
             keep: over.keep.or(self.keep),
             once: over.once.or(self.once),

@@ -62,7 +62,7 @@ pub fn markdown(bytes: &[u8]) {
             assert!(markdown::summary(text, options).is_ok(), "a part fails where the whole does not");
         }
         markdown::title(text, options);
-        drop((markdown::plain_text(text, options), markdown::detached_outline(text, options)));
+        drop((markdown::plain_text(text, options), markdown::detached_outline(text, options, None)));
         let verbatim = markdown::verbatim_ranges(text, settings);
         assert!(verbatim.iter().all(|range| text.get(range.clone()).is_some()));
         assert!(verbatim.windows(2).all(|pair| pair[0].end <= pair[1].start));

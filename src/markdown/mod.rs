@@ -27,6 +27,7 @@ mod math;
 mod outline;
 mod placeholders;
 mod raw;
+mod sections;
 mod settings;
 mod signs;
 mod slug;
@@ -52,9 +53,11 @@ pub(crate) use highlight::{Highlighter, highlight_stylesheet};
 pub(crate) use host::{Base, File, Host, NoProject, Place, Target};
 pub(crate) use outline::{Heading, Outline, detached_outline, outline, title};
 pub(crate) use raw::anchors_in_html;
+pub(crate) use sections::{Section, sections};
 pub(crate) use settings::{HeadingIds, Settings};
 pub(crate) use signs::{may_have_h1, needs_project};
 pub(crate) use slug::{letters, slugify};
+pub(crate) use words::one_line;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {

@@ -8,10 +8,12 @@ use super::event::{Event, Spanned};
 use super::host::Detached;
 use super::html::{self, Part};
 use super::raw::{Scanner, Token};
-use super::{Options, headings, summary, with_document, words};
+use super::{Options, Section, headings, sections, summary, with_document, words};
 use crate::diagnostic::Result;
 use crate::paths::url::is_external;
 use crate::value::Digest;
+
+const LONGEST_PLAIN_SUMMARY: usize = 1500;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Heading {
@@ -34,6 +36,10 @@ pub(crate) struct Outline {
     pub reading_minutes: usize,
     /// Changes whenever [`summary`](super::summary()) would, given equal options and answers of the host.
     pub summary: Digest,
+    /// The summary itself, if it is short and asks the host nothing. Lists then need not parse the page.
+    pub plain_summary: Option<String>,
+    /// Changes with `headings`.
+    pub headings_digest: Digest,
     /// The local destinations of its links, each followed by a line end.
     pub destinations: String,
     /// The same for the names in its wikilinks and `ref`s.
@@ -48,19 +54,40 @@ pub(crate) fn outline(text: &str, options: Options) -> Result<Outline> {
 
 /// The outline that the text has by itself: without its includes, and with no shortcode of the project.
 /// Unless the text [`needs_project`](super::needs_project), that is its true one.
-pub(crate) fn detached_outline(text: &str, options: Options) -> Result<Outline> {
+/// The same parse fills `sections`, if they are wanted.
+pub(crate) fn detached_outline(
+    text: &str,
+    options: Options,
+    sections: Option<&mut Vec<Section>>,
+) -> Result<Outline> {
     let host = Detached::default();
     let options = Options { highlighter: None, host: &host, ..options };
     with_document(text, options, |mut document, _| {
         let names = host.names.take().into_iter().flat_map(|name| [name, "\n".to_owned()]).collect();
-        let summary = summary_digest(&document, &summary::select(&document, options.settings), options)?;
-        Ok(Outline {
-            summary,
-            destinations: destinations(&document),
-            names,
-            ..of_document(&mut document, options)
-        })
+        let events = summary::select(&document, options.settings);
+        let html = html::write(&document, &events, Part::Summary, options)?;
+        let is_plain = html.len() <= LONGEST_PLAIN_SUMMARY.min(options.limits.size)
+            && events.iter().all(|(event, _)| needs_no_host(event))
+            && document.check_nesting(&events, options).is_ok();
+        let plain_summary = (is_plain && String::is_empty(&names)).then(|| summary::balance(&html));
+        let (summary, destinations) = (summary_digest(&document, &events, html), destinations(&document));
+        drop(events);
+        let outline = of_document(&mut document, options);
+        if let Some(sections) = sections {
+            *sections = sections::of_events(&document.events);
+        }
+        Ok(Outline { summary, plain_summary, destinations, names, ..outline })
     })
+}
+
+/// Whether an event gives the same HTML in any project that has no hooks.
+fn needs_no_host(event: &Event) -> bool {
+    match event {
+        Event::Start(Tag::Link { dest_url, .. }) => is_external(dest_url),
+        Event::Start(tag) => matches!(tag, Tag::Paragraph | Tag::Emphasis | Tag::Strong | Tag::Strikethrough),
+        Event::End(_) | Event::Text(_) | Event::Code(_) | Event::SoftBreak | Event::HardBreak => true,
+        _ => false,
+    }
 }
 
 fn of_document(document: &mut Document, options: Options) -> Outline {
@@ -71,6 +98,7 @@ fn of_document(document: &mut Document, options: Options) -> Outline {
         (words::Count::of(&document.events), Vec::from_iter(headings::list(&document.events)));
     Outline {
         has_h1: written.has_h1 || headings.iter().any(|heading| heading.level == 1),
+        headings_digest: Digest::of(&postcard::to_allocvec(&headings).unwrap_or_default()),
         headings,
         other_anchors,
         word_count: count.total(),
@@ -105,8 +133,7 @@ fn destinations(document: &Document) -> String {
 
 /// Hashes the HTML rather than the source, so that `_a_` for `*a*` is no change. Colours follow from
 /// the HTML; the answers for links follow from their destinations as written.
-fn summary_digest(document: &Document, events: &[Spanned], options: Options) -> Result<Digest> {
-    let mut seen = html::write(document, events, Part::Summary, options)?;
+fn summary_digest(document: &Document, events: &[Spanned], mut seen: String) -> Digest {
     for (event, range) in events {
         // The HTML has a destination escaped, and a wikilink that leads nowhere shows as it was written.
         if let Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = event {
@@ -114,7 +141,7 @@ fn summary_digest(document: &Document, events: &[Spanned], options: Options) -> 
             seen.extend(["\0", if is_wikilink { &document.source.text[range.clone()] } else { dest_url }]);
         }
     }
-    Ok(Digest::of(seen.as_bytes()))
+    Digest::of(seen.as_bytes())
 }
 
 /// The plain text of the heading that the text opens with, or else of its first heading if that is

@@ -120,7 +120,7 @@ pub(super) fn has_text(events: &[Spanned]) -> bool {
 }
 
 /// The text with one space for each run of white space, and none at the ends.
-pub(super) fn one_line(text: &str) -> String {
+pub(crate) fn one_line(text: &str) -> String {
     let text = text.trim();
     let mut line = String::with_capacity(text.len());
     let (mut copied, mut previous) = (0, 0);

@@ -2,6 +2,7 @@
 
 mod attachments;
 mod cascade;
+mod display;
 mod fields;
 mod file;
 mod hiding;

@@ -61,6 +61,8 @@ impl Compiler<'_> {
         {
             let inner = self.enclosing[level + 1..].iter_mut().chain([&mut self.frame]);
             variable.home = inner.fold(Home::Local(slot), |home, frame| frame.capture(home));
+        } else {
+            self.program.outside_names.insert(variable.name.clone());
         }
     }
 
@@ -109,6 +111,7 @@ impl Compiler<'_> {
             Node::Print(ref mut value, ..) => self.expr(value)?,
             Node::Call(ref mut call) => {
                 self.refer(Link::Call, &mut call.path)?;
+                self.program.needs_model |= call.model.is_none();
                 call.model.iter_mut().try_for_each(|model| self.expr(model))?;
             }
             Node::If(ref mut branches, ref mut otherwise) => {
@@ -264,7 +267,14 @@ impl Compiler<'_> {
         if let ExprKind::Variable(variable) = &callee.kind {
             *builtin = functions::find(&variable.name, self.is_alioth);
         }
-        self.all([callee].into_iter().chain(arguments).chain(named.iter_mut().map(|(_, value)| value)))?;
+        let known_names = self.program.outside_names.len();
+        self.all([callee])?;
+        if let Some(builtin) = builtin {
+            // Only a function in the model hides a built-in one, so the name needs no lookup there.
+            self.program.outside_names.truncate(known_names);
+            self.program.needs_model |= builtin.name == "model";
+        }
+        self.all(arguments.iter_mut().chain(named.iter_mut().map(|(_, value)| value)))?;
         if let (Some(builtin), ExprKind::Variable(Variable { home: Home::Outside, .. }), [path, _, ..]) =
             (application.builtin, &application.callee.kind, &application.arguments[..])
             && builtin.name == functions::DERIVE

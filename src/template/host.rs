@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
-use super::vm::SharedCall;
+use super::vm::{Libraries, SharedCall};
 use super::{Syntax, Target, Template};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
@@ -129,6 +129,16 @@ pub(crate) trait Host: Sync {
     /// The result of `derive`. A host may compute it once for all who ask.
     fn derive(&self, _derivation: Derivation) -> Option<Result<Value>> {
         None
+    }
+
+    /// Where this thread keeps the functions that it has imported, if the templates never change.
+    fn libraries(&self) -> Option<&Libraries> {
+        None
+    }
+
+    /// Whether a call would now see what any other with the same model does.
+    fn may_reuse_calls(&self) -> bool {
+        true
     }
 
     /// Remembers a call. Returns the reads of the world that its callers make in place of its own.

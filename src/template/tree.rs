@@ -23,6 +23,10 @@ pub(crate) struct Program {
     pub variable_names: Vec<Key>,
     /// Whether there is any `set`. If not, variables can be captured by value.
     pub assigns: bool,
+    /// The names that are looked up in the model and the globals, each once.
+    pub outside_names: indexmap::IndexSet<Key>,
+    /// Whether it hands on the model as a whole, by `model()` or a `call`.
+    pub needs_model: bool,
     pub references: Vec<Reference>,
     /// The tags that follow a `$`, and so were perhaps meant for another tool.
     pub dollar_tags: Vec<Span>,

@@ -63,10 +63,11 @@ impl World {
         let header = template
             .as_ref()
             .map_or_else(|| self.templates.rule_header(&file.name), |own| own.header.clone());
-        let Header { each, path: moved, when, paginate, .. } = &header;
-        if template.is_some() && [each, moved, when, paginate].iter().any(|setting| setting.is_some()) {
+        let Header { each, path: moved, when, paginate, search, .. } = &header;
+        if template.is_some() && [each, moved, when, paginate, search].iter().any(|setting| setting.is_some())
+        {
             return Err(Diagnostic::error(format!(
-                "{} is no asset, since it has `for`, `path`, `when` or `paginate`",
+                "{} is no asset, since it has `for`, `path`, `when`, `paginate` or `search`",
                 self.inputs.label(file)
             )));
         }

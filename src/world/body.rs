@@ -8,12 +8,12 @@ use super::page_host::PageHost;
 use super::{Area, World};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::limits::{budget, exceeded, with_stack};
-use crate::markdown::{self, Options, Outline};
+use crate::markdown::{self, Options, Outline, Section};
 use crate::template::{Host, Registry, Syntax, Target, Unparsed};
-use crate::value::{Key, Value, reads};
+use crate::value::{Digest, Key, Value, reads};
 
-/// The steps that running a body's tags counts, however few they are.
-const STEPS_TO_COMPILE: usize = 50;
+/// The steps that any work on a body counts, however short it is.
+const STEPS_TO_PARSE: usize = 30;
 
 /// A page's Markdown.
 pub(super) struct PageText {
@@ -61,13 +61,61 @@ pub(super) fn is_inside_body() -> bool {
     UNDER_WAY.with_borrow(|pages| pages.iter().any(|(_, product)| *product != Product::Markdown))
 }
 
+/// Runs `work` as if no body were under way, since its result is shared with readers outside any.
+pub(super) fn outside_bodies<T>(work: impl FnOnce() -> T) -> T {
+    let under_way = UNDER_WAY.take();
+    let result = work();
+    UNDER_WAY.set(under_way);
+    result
+}
+
 impl World {
     pub(super) fn content(&self, id: usize) -> Result<Value> {
         self.convert(id, Product::Content, markdown::render).map(|html| Value::safe(&html))
     }
 
     pub(super) fn summary(&self, id: usize) -> Result<Value> {
-        self.extract(id, markdown::summary).map(|html| Value::safe(&html))
+        let is_plain = !self.needs_project(id) && !self.has_hooks();
+        let kept = |outline: &Outline| outline.plain_summary.as_deref().map(Value::safe);
+        match is_plain.then(|| self.with_detached_outline(id, kept)).transpose()?.flatten() {
+            Some(summary) => Ok(summary),
+            None => self.extract(id, markdown::summary).map(|html| Value::safe(&html)),
+        }
+    }
+
+    /// The text under each heading. Where it can, the same parse gives the outline too.
+    pub fn text_sections(&self, id: usize) -> Result<Vec<Section>> {
+        let page = &self.pages.all[id];
+        if !self.needs_project(id) && page.stored_outline.is_empty() && page.outline.get().is_none() {
+            let mut sections = Vec::new();
+            let outline = self.detached_outline(id, Some(&mut sections))?;
+            // What a wikilink shows depends on whether its page is there.
+            let has_names = !outline.names.is_empty();
+            page.outline.get_or_init(|| Ok(Box::new(outline)));
+            if !has_names {
+                return Ok(sections);
+            }
+        }
+        self.extract(id, markdown::sections)
+    }
+
+    /// Changes with all that a body's text depends on, other than what it reads of the world.
+    pub fn body_witness(&self, id: usize) -> Digest {
+        let page = &self.pages.all[id];
+        let (file, mut bytes) = (&self.inputs.files[page.input], smallvec::SmallVec::<[u8; 128]>::new());
+        // The whole file, since the lines of its warnings move with its front matter.
+        let digest = if self.needs_project(id) { file.digest } else { page.file.body_digest };
+        bytes.extend([page.is_templated, self.needs_project(id) && is_inside_body()].map(u8::from));
+        // Its relative links depend on its name.
+        [&digest.0, file.name.as_bytes()].into_iter().for_each(|part| bytes.extend_from_slice(part));
+        Digest::of(&bytes)
+    }
+
+    fn detached_outline(&self, id: usize, sections: Option<&mut Vec<Section>>) -> Result<Outline> {
+        let body = self.written_body(id)?;
+        let options = self.markdown_options(id, &self.inputs.settings.markdown);
+        markdown::detached_outline(body.text(), options, sections)
+            .map_err(|error| error.in_file(&body.source.name))
     }
 
     pub(super) fn plain_text(&self, id: usize) -> Result<Value> {
@@ -86,15 +134,18 @@ impl World {
         if UNDER_WAY.with_borrow(|pages| !pages.is_empty()) || !reads::is_recording() {
             return Ok(read(&self.extract(id, markdown::outline)?));
         }
-        // It is kept with its reads, since each render that uses it must make them.
+        // It is kept with its reads and its cost, since those are part of each render that uses it.
         let outlines = || self.outlines.lock().unwrap_or_else(PoisonError::into_inner);
         let known = outlines().get(&id).cloned();
-        if let Some(known) = known {
+        if let Some(known) = known
+            && budget::try_pay(&known.2)?
+        {
             reads::graft(&known.1, &Value::NULL);
             return Ok(read(&known.0));
         }
-        let (outline, its_reads) = reads::record(&Value::NULL, |_| self.extract(id, markdown::outline));
-        let made = Arc::new((outline?, its_reads));
+        let extract = || reads::record(&Value::NULL, |_| self.extract(id, markdown::outline));
+        let ((outline, its_reads), cost) = budget::measure(extract);
+        let made = Arc::new((outline?, its_reads, cost));
         outlines().insert(id, made.clone());
         Ok(read(&made.0))
     }
@@ -102,11 +153,7 @@ impl World {
     /// The outline that follows from the page's file alone. The cache keeps it.
     pub(super) fn with_detached_outline<T>(&self, id: usize, read: impl FnOnce(&Outline) -> T) -> Result<T> {
         let page = &self.pages.all[id];
-        let compute = || {
-            let body = self.written_body(id)?;
-            let options = self.markdown_options(id, &self.inputs.settings.markdown);
-            markdown::detached_outline(body.text(), options).map_err(|error| error.in_file(&body.source.name))
-        };
+        let compute = || self.detached_outline(id, None);
         let outline = page
             .outline
             .get_or_init(|| postcard::from_bytes(&page.stored_outline).or_else(|_| compute()).map(Box::new));
@@ -170,6 +217,7 @@ impl World {
         if UNDER_WAY.with_borrow(Vec::len) >= call_depth {
             return Err(exceeded("call_depth", call_depth, "too many templated bodies read each other"));
         }
+        budget::charge(STEPS_TO_PARSE)?;
         UNDER_WAY.with_borrow_mut(|pages| pages.push((id, product)));
         let _done = Done;
         with_stack(work)
@@ -204,7 +252,7 @@ impl World {
             verbatim: verbatim.collect(),
             ..Unparsed::new(name, body.source.clone(), &Registry::EMPTY)
         };
-        budget::charge(STEPS_TO_COMPILE + body.text().len() / budget::BYTES_PER_STEP)?;
+        budget::charge(body.text().len() / budget::BYTES_PER_STEP)?;
         let template = unparsed.compile(Some(Syntax::Gen), Target::Markup, limits)?;
         let model = Value::record([("page", self.read(Area::Page, &Key::from(name.clone()))?)]);
         let mut text = String::new();

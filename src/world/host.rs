@@ -14,7 +14,7 @@ use crate::markdown::Highlighter;
 use crate::openapi;
 use crate::paths::url;
 use crate::site::{Taxonomy, is_page};
-use crate::template::vm::SharedCall;
+use crate::template::vm::{Libraries, SharedCall};
 use crate::template::{CallSite, Derivation, Host, Query, Request, Settings, Template, lookup};
 use crate::value::reads::{self, Replayer, Shape};
 use crate::value::{Digest, Key, Object, Value};
@@ -189,6 +189,14 @@ impl Host for World {
 
     fn derive(&self, derivation: Derivation) -> Option<Result<Value>> {
         Some(self.derive_value(derivation))
+    }
+
+    fn libraries(&self) -> Option<&Libraries> {
+        Some(self.templates.libraries())
+    }
+
+    fn may_reuse_calls(&self) -> bool {
+        !super::body::is_inside_body()
     }
 
     fn share_call(&self, call: SharedCall) -> Option<Arc<Shape>> {

@@ -259,7 +259,7 @@ impl World {
     }
 
     /// The page made from the input `name`, however its accents are spelled.
-    pub(super) fn page_named(&self, name: &str) -> Option<usize> {
+    pub fn page_named(&self, name: &str) -> Option<usize> {
         self.pages.find(self.input_named(name)?)
     }
 

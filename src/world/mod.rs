@@ -30,6 +30,7 @@ pub(crate) use templates::{TemplateFile, Templates};
 
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::inputs::{CachedInput, Inputs};
+use crate::limits::budget::Cost;
 use crate::markdown::{Highlighter, Outline};
 use crate::once_map::OnceMap;
 use crate::site::{Navigation, Pages, ParsedPages, Taxonomy};
@@ -55,6 +56,8 @@ impl Deref for World {
 /// What `read` or `load` gives, and the warnings on the way.
 type LoadedFile = (Value, Vec<Diagnostic>);
 
+type KnownOutline = (Outline, Reads, Cost);
+
 /// What one build knows of a project. It does not change, but much of it is worked out on demand.
 pub(crate) struct WorldData {
     pub inputs: Arc<Inputs>,
@@ -69,7 +72,7 @@ pub(crate) struct WorldData {
     /// By page. `None` for one whose body cannot be read.
     anchors: OnceMap<usize, Option<Arc<Anchors>>>,
     /// By page, for those whose outline needs the project.
-    outlines: Mutex<foldhash::HashMap<usize, Arc<(Outline, Reads)>>>,
+    outlines: Mutex<foldhash::HashMap<usize, Arc<KnownOutline>>>,
     outputs: OnceLock<links::Outputs>,
     /// Stands in for `outputs` while the build is planned.
     page_outputs: OnceLock<links::Outputs>,
@@ -78,6 +81,7 @@ pub(crate) struct WorldData {
     backlinks: OnceLock<Vec<Arc<[usize]>>>,
     includes: OnceMap<String, Result<Option<Arc<Source>>>>,
     layout_lists: OnceMap<String, Value>,
+    has_hooks: OnceLock<bool>,
     taxonomies: OnceMap<Key, Result<Arc<Taxonomy>>>,
     /// By name, and whether as data.
     files: OnceMap<(Key, bool), Result<LoadedFile>>,
@@ -128,6 +132,7 @@ impl Project {
             backlinks: OnceLock::new(),
             includes: OnceMap::default(),
             layout_lists: OnceMap::default(),
+            has_hooks: OnceLock::new(),
             taxonomies: OnceMap::default(),
             files: OnceMap::default(),
             assets: OnceMap::default(),

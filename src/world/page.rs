@@ -131,18 +131,11 @@ impl Object for PageObject {
         };
         match key.as_str() {
             _ if !from_body => self.field(key),
-            // The whole file, since the lines of its warnings move with its front matter.
-            _ if self.world.needs_project(self.id) => {
-                // Without front matter, the file's hash would be the body's.
-                let mut digest = self.world.inputs.files[page.input].digest;
-                digest.0[0] ^= 2 | u8::from(super::body::is_inside_body());
-                Ok(self.text_witness(digest))
-            }
-            "content" | "text" => Ok(self.text_witness(page.file.body_digest)),
+            _ if self.world.needs_project(self.id) => Ok(self.world.body_witness(self.id).into()),
+            "content" | "text" => Ok(self.world.body_witness(self.id).into()),
             // A hook may show what the usual markup leaves out.
-            "summary" if self.world.layout_witness("hooks/").is_true() => {
-                Ok(self.text_witness(page.file.body_digest))
-            }
+            "summary" if self.world.has_hooks() => Ok(self.world.body_witness(self.id).into()),
+            "toc" => self.world.with_outline(self.id, |outline| outline.headings_digest.into()),
             "summary" => self.world.with_outline(self.id, |outline| self.text_witness(outline.summary)),
             _ => self.field(key),
         }
@@ -199,8 +192,7 @@ impl Object for PageTerms {
 
 /// Counts the making of some text from a body, which is done anew each time.
 fn charged(text: Value) -> Result<Value> {
-    const LEAST_STEPS: usize = 20;
-    budget::charge(LEAST_STEPS + text.extent().size / (budget::BYTES_PER_STEP / 2)).map(|()| text)
+    budget::charge(text.extent().size / (budget::BYTES_PER_STEP / 2)).map(|()| text)
 }
 
 /// The headings as a tree: each has `level`, `id`, `title` and `children`.

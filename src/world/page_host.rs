@@ -201,6 +201,11 @@ impl World {
         bytes.map_or_else(|error| error.message().into(), |_| digest.into())
     }
 
+    /// Whether the project replaces the markup of some Markdown.
+    pub(super) fn has_hooks(&self) -> bool {
+        *self.has_hooks.get_or_init(|| self.layout_witness("hooks/").is_true())
+    }
+
     /// The answer for [`Area::Layout`].
     pub(super) fn layout_witness(&self, name: &str) -> Value {
         if name.ends_with('/') {

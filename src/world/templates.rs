@@ -13,6 +13,7 @@ use crate::inputs::{Input, Inputs, Layer};
 use crate::languages::LANGUAGES;
 use crate::once_map::OnceMap;
 use crate::template::lookup::{self, THEME_PREFIX};
+use crate::template::vm::Libraries;
 use crate::template::{Syntax, Target, Template, Unparsed};
 use crate::value::{Digest, Key, reads};
 
@@ -45,7 +46,7 @@ pub(crate) struct Templates {
 /// Aligned so that two threads' locks never share a cache line.
 #[derive(Default)]
 #[repr(align(128))]
-struct Requested(Mutex<HashMap<RequestKey, Answer>>);
+struct Requested(Mutex<HashMap<RequestKey, Answer>>, Libraries);
 type Answer = (Arc<TemplateFile>, Arc<Template>);
 type RequestKey = (Key, Option<Syntax>, Target);
 
@@ -65,9 +66,18 @@ impl Templates {
     pub(super) fn clear(&self) {
         self.files.clear();
         self.links.clear();
-        self.requested
-            .iter()
-            .for_each(|requested| requested.0.lock().unwrap_or_else(PoisonError::into_inner).clear());
+        for Requested(templates, libraries) in &self.requested {
+            templates.lock().unwrap_or_else(PoisonError::into_inner).clear();
+            libraries.clear();
+        }
+    }
+
+    fn of_this_thread(&self) -> &Requested {
+        &self.requested[rayon::current_thread_index().unwrap_or(0) % self.requested.len()]
+    }
+
+    pub(super) fn libraries(&self) -> &Libraries {
+        &self.of_this_thread().1
     }
 
     pub fn file(&self, position: usize) -> Result<Arc<TemplateFile>> {
@@ -163,8 +173,7 @@ impl Templates {
         syntax: Option<Syntax>,
         target: Target,
     ) -> Result<Arc<Template>> {
-        let own = &self.requested[rayon::current_thread_index().unwrap_or(0) % self.requested.len()];
-        let mut known = own.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.of_this_thread().0.lock().unwrap_or_else(PoisonError::into_inner);
         let (file, template) = match known.entry((key, syntax, target)) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {

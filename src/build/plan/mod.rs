@@ -4,6 +4,7 @@ mod collisions;
 mod pager;
 mod pages;
 mod redirects;
+mod search;
 mod templates;
 
 use std::sync::Arc;
@@ -53,7 +54,7 @@ impl Planned {
             with_kept_text,
             &mut diagnostics,
         );
-        let plan = plan(&project.world, &mut diagnostics);
+        let plan = plan(builder, &project.world, &mut diagnostics);
         let mut walker = Walker::new(&project.world);
         plan.roots.iter().for_each(|(file, target)| walker.add_root(file, *target));
         let has_cycle = walker.report_cycles();
@@ -62,11 +63,14 @@ impl Planned {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Plan {
     /// Sorted by path.
     pub jobs: Vec<Job>,
     /// The templates that make outputs, or would if they had items.
     pub roots: Vec<(Arc<TemplateFile>, Target)>,
+    /// The files of the cache that planning has new content for.
+    pub to_save: Vec<(CacheFile, Vec<Vec<u8>>)>,
 }
 
 /// How to make one output.
@@ -83,6 +87,8 @@ pub(super) enum Task {
     Copy,
     /// A page's alias, with the text that redirects to it.
     Redirect(String),
+    /// A file of a search index.
+    Piece(search::Piece),
     Render {
         recipe: Arc<Recipe>,
         model: Value,
@@ -134,6 +140,7 @@ impl Job {
         match &self.task {
             Task::Copy => world.inputs.files[self.input].digest,
             Task::Redirect(text) => Digest::of(text.as_bytes()),
+            Task::Piece(piece) => piece.digest,
             Task::Render { recipe, .. } => recipe.digest,
         }
     }
@@ -182,13 +189,13 @@ fn check_outputs(world: &World, count: usize) -> Result<()> {
 }
 
 /// Lists the outputs. One that has an error is reported and left out.
-fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
+fn plan(builder: &Builder, world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     let inputs = &world.inputs;
     let from_templates = inputs
         .under("templates/")
         .into_par_iter()
         .with_max_len(1)
-        .map(|input| planning(world, || templates::plan(world, input)));
+        .map(|input| planning(world, || templates::plan(builder, world, input)));
     let (from_templates, mut plan) =
         rayon::join(|| from_templates.collect::<Vec<_>>(), || pages::plan(world, diagnostics));
     let statics = inputs
@@ -207,7 +214,8 @@ fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     for (planned, warnings) in from_templates {
         diagnostics.extend(warnings);
         match planned {
-            Ok(Plan { jobs, roots }) => {
+            Ok(Plan { jobs, roots, to_save }) => {
+                plan.to_save.extend(to_save);
                 plan.jobs.extend(jobs);
                 plan.roots.extend(roots);
             }

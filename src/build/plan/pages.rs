@@ -60,7 +60,11 @@ pub(super) fn plan(world: &World, diagnostics: &mut Vec<Diagnostic>) -> Plan {
         jobs.extend(some);
         diagnostics.extend(found);
     }
-    Plan { jobs, roots: layouts.values().map(|(recipe, ..)| (recipe.file.clone(), Target::Markup)).collect() }
+    Plan {
+        jobs,
+        roots: layouts.values().map(|(recipe, ..)| (recipe.file.clone(), Target::Markup)).collect(),
+        ..Plan::default()
+    }
 }
 
 fn choose(world: &World, (name, is_section): &Choice) -> Result<(Arc<Recipe>, bool)> {

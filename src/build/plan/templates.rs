@@ -3,9 +3,12 @@
 use ecow::EcoString;
 
 use super::pager::paginate;
-use super::{Job, Plan, Recipe, Task, check_outputs};
+use super::{Job, Plan, Recipe, Task, check_outputs, search};
+use crate::build::Builder;
+use crate::build::cache::CacheFile;
 use crate::config::{Compiled, Header, Snippet};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::inputs::stamp::DEFAULT_MODE;
 use crate::languages::LANGUAGES;
 use crate::limits::budget;
 use crate::paths::{self};
@@ -13,7 +16,7 @@ use crate::template::{Entries, Target};
 use crate::value::{Map, Value};
 use crate::world::World;
 
-pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
+pub(super) fn plan(builder: &Builder, world: &World, input: usize) -> Result<Plan> {
     let source = &world.inputs.files[input];
     let (name, label) = (source.name.as_str(), world.inputs.label(source));
     let mut template = world.templates.renderable(input)?;
@@ -36,9 +39,10 @@ pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
     let path = header.path.as_ref().map(|path| path.as_template(name, &options, world)).transpose()?;
     let when = header.when.as_ref().map(|when| when.as_expression(name, world)).transpose()?;
     let list = header.paginate.as_ref().map(|list| list.as_expression(name, world)).transpose()?;
+    let searched = header.search.as_ref().map(|list| list.as_expression(name, world)).transpose()?;
 
-    let mut jobs = Vec::new();
-    for model in models(world, name, &header)? {
+    let (mut jobs, mut to_save) = (Vec::new(), Vec::new());
+    for mut model in models(world, name, &header)? {
         if let Some(when) = &when
             && !when.holds(&model, world)?
         {
@@ -49,6 +53,27 @@ pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
         else {
             continue;
         };
+        if let Some(list) = &searched {
+            let cache = CacheFile::for_search(builder, &path);
+            let index = search::plan(world, &list.value(&model, world)?, cache.as_ref())
+                .map_err(|error| list.locate(error))?;
+            let folder = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
+            let pieces = index.pieces.into_iter().map(|(name, piece)| Job {
+                path: [folder, &name].concat().into(),
+                input,
+                mode: DEFAULT_MODE,
+                once: false,
+                task: Task::Piece(piece),
+            });
+            jobs.extend(pieces);
+            to_save.extend(cache.zip(index.to_save));
+            model = model
+                .to_map()?
+                .iter()
+                .map(|(key, value)| (key.as_str(), value.clone()))
+                .chain([("search", index.manifest)])
+                .collect();
+        }
         for (path, model) in paginate(world, list.as_ref(), header.per_page, path, model, jobs.len())? {
             let task =
                 recipe.as_ref().map_or(Task::Copy, |recipe| Task::Render { recipe: recipe.clone(), model });
@@ -58,7 +83,8 @@ pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
         budget::extend(world.inputs.settings.render.limits.steps / 1000);
     }
 
-    let mut targets: Vec<_> = jobs.iter().map(|job| Target::of_path(&job.path)).collect();
+    let rendered = jobs.iter().filter(|job| !matches!(job.task, Task::Piece(_)));
+    let mut targets: Vec<_> = rendered.map(|job| Target::of_path(&job.path)).collect();
     targets.dedup();
     if targets.is_empty() {
         targets.push(Target::of_path(header.path.as_ref().map_or(own_path, Snippet::text)));
@@ -67,7 +93,7 @@ pub(super) fn plan(world: &World, input: usize) -> Result<Plan> {
         .iter()
         .flat_map(|recipe| targets.iter().map(|target| (recipe.file.clone(), *target)))
         .collect();
-    Ok(Plan { jobs, roots })
+    Ok(Plan { jobs, roots, to_save })
 }
 
 /// One model for each item of `for`, or else one empty model.

@@ -43,7 +43,7 @@ fn teaser(text: &str) -> String {
 }
 
 fn outline(text: &str) -> Outline {
-    detached_outline(text, options()).unwrap()
+    detached_outline(text, options(), None).unwrap()
 }
 
 fn first_heading(text: &str) -> Option<String> {

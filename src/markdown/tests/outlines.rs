@@ -109,7 +109,8 @@ fn each_generator_has_its_own_ids() {
     ] {
         let (_, heading_ids) = HeadingIds::NAMES.into_iter().find(|(known, _)| *known == name).unwrap();
         let settings = Settings { heading_ids, ..Settings::standard().clone() };
-        let headings = detached_outline(text, Options { settings: &settings, ..options() }).unwrap().headings;
+        let headings =
+            detached_outline(text, Options { settings: &settings, ..options() }, None).unwrap().headings;
         assert_eq!(
             Vec::from_iter(headings.into_iter().map(|heading| heading.id)).join(" "),
             expected,
@@ -131,7 +132,8 @@ fn only_the_title_stays_at_the_first_level() {
         ("<h1>A</h1>\n\n# B", None, "2"),
         ("## A\n### B", None, "23"),
     ] {
-        let outline = detached_outline(text, Options { settings: &settings, title, ..options() }).unwrap();
+        let outline =
+            detached_outline(text, Options { settings: &settings, title, ..options() }, None).unwrap();
         assert_eq!(
             String::from_iter(outline.headings.iter().map(|heading| heading.level.to_string())),
             levels,

@@ -1,6 +1,5 @@
 //! The navigation that the setting `nav` spells out.
 
-use super::titles::humanize;
 use super::{Entry, Navigation, ROOT};
 use crate::config::{NavItem, NavTarget};
 use crate::diagnostic::{Diagnostic, did_you_mean};
@@ -8,6 +7,7 @@ use crate::inputs::Inputs;
 use crate::limits::with_stack;
 use crate::paths::composed;
 use crate::paths::url::{encode_link, is_external};
+use crate::site::display::humanize;
 use crate::site::{Name, Pages};
 
 struct Builder<'a> {

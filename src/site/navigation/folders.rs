@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::titles::humanize;
 use super::{Entry, Navigation, ROOT};
 use crate::inputs::Inputs;
 use crate::limits::with_stack;
+use crate::site::display::humanize;
 use crate::site::{Name, Page, Pages};
 
 /// Docusaurus and Just the Docs have their own names for a weight.

@@ -2,7 +2,6 @@
 
 mod explicit;
 mod folders;
-mod titles;
 
 use ecow::EcoString;
 use foldhash::HashMap;
@@ -38,6 +37,16 @@ pub(crate) struct Entry {
     pub descendants: usize,
     pub previous: Option<usize>,
     pub next: Option<usize>,
+}
+
+impl Entry {
+    /// The entry of a page, without its place in the tree.
+    fn of_page(pages: &Pages, id: usize) -> Entry {
+        let page = &pages.all[id];
+        let title = page.text_under("nav_title").unwrap_or_else(|| page.display_title());
+        let url = page.visibility.redirect.is_none().then(|| page.url.clone());
+        Entry { title, url, page: Some(id), ..Entry::default() }
+    }
 }
 
 impl Navigation {

@@ -1,10 +1,10 @@
-//! `call` and `import`: reaching other templates.
+//! `call`: reaching other templates.
 
 use std::sync::Arc;
 
 use super::{Scope, Vm};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::template::tree::{Call, Expr, ExprKind, Node};
+use crate::template::tree::{Call, Expr, ExprKind};
 use crate::template::{Link, Template};
 use crate::value::{Map, Repr, Value};
 
@@ -72,26 +72,5 @@ impl Vm<'_> {
         }
         (self.floor, self.escaping.has_made_model) = (floor, had_made_model);
         Ok(())
-    }
-
-    /// Runs only the definitions of a template, and returns its functions.
-    pub(super) fn import(&mut self, path: &Expr, scope: &Scope) -> Result<Value> {
-        let template = self.resolve(Link::Import, path, scope)?;
-        let functions = self.functions_of(&template, scope.model);
-        functions.map_err(|error| scope.trace(Link::Import.step(), path.span, error))
-    }
-
-    pub(super) fn functions_of(&mut self, template: &Arc<Template>, model: &Value) -> Result<Value> {
-        self.deeper(|vm| {
-            let scope = vm.scope(template, model, template.program.frame_size);
-            let nodes = template.program.body.nodes.iter();
-            for node in nodes.filter(|node| matches!(node, Node::Let(..) | Node::Set(..))) {
-                vm.run_statement(node, &scope)?;
-            }
-            vm.report_warnings(template);
-            let functions = vm.exported_functions(&scope);
-            vm.stack.close(scope.base);
-            Ok(functions)
-        })
     }
 }

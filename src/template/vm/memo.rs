@@ -67,6 +67,7 @@ impl Vm<'_> {
             || model.extent().has_function
             || self.memoizing.contains(&address)
             || !reads::is_recording()
+            || !self.host.may_reuse_calls()
         {
             let steps_before = budget::spent();
             self.run_template(template, model)?;

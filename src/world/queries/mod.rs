@@ -54,6 +54,8 @@ enum QueryReads {
     New(Arc<Shape>),
     /// What it read in an earlier build still holds.
     Checked(Observation),
+    /// It asked about outputs before they were planned, so a replay would get other answers.
+    Provisional(Arc<Shape>),
     Volatile,
 }
 
@@ -131,7 +133,9 @@ impl Finished {
 
     fn shape(&self) -> Option<&Arc<Shape>> {
         match &self.reads {
-            QueryReads::New(shape) | QueryReads::Checked(Observation { shape, .. }) => Some(shape),
+            QueryReads::New(shape)
+            | QueryReads::Provisional(shape)
+            | QueryReads::Checked(Observation { shape, .. }) => Some(shape),
             QueryReads::Volatile => None,
         }
     }

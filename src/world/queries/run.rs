@@ -11,6 +11,7 @@ use crate::template::vm::{Escaping, SharedCall};
 use crate::template::{Derivation, Host, Request, Template};
 use crate::value::reads::{self, Reads, Shape};
 use crate::value::{Digest, Key, Value, codec};
+use crate::world::body::outside_bodies;
 use crate::world::templates::link_key;
 use crate::world::{Area, TemplateFile, World};
 
@@ -35,7 +36,7 @@ impl World {
         let run = || self.run_derivation(&definition, &file, Derivation { arguments, ..derivation });
         let mut query = self.result(&id, &self.queries.slot(&id), run)?;
         if !budget::try_pay(&query.cost)? {
-            query = run()?;
+            query = outside_bodies(run)?;
             budget::try_pay(&query.cost)?;
         }
         reads::repeat_warnings(&query.warnings);
@@ -52,7 +53,7 @@ impl World {
         let definition = Definition { file: (file.input_name.clone(), file.digest), work };
         let id = Key::from(definition.digest().to_token());
         let value = call_digest(call.text, call.escaping[1]);
-        let query = finish(definition, value, call.reads.clone(), call.cost.clone());
+        let query = self.finish(definition, value, call.reads.clone(), call.cost.clone());
         self.queries.slot(&id).result.get_or_init(|| Ok(query)).as_ref().ok()?;
         let note = |_: &Value| drop(reads::note(Area::Query.key(), &id, Value::NULL));
         Some(reads::record_apart(&Value::NULL, note).1.world)
@@ -79,7 +80,7 @@ impl World {
         if let Some(result) = slot.result.get() {
             return result.clone();
         }
-        match with_stack(|| self.still_valid(id).map_or_else(run, Ok)) {
+        match with_stack(|| outside_bodies(|| self.still_valid(id).map_or_else(run, Ok))) {
             // These depend on who asked.
             Err(error) if error.is_caused_by(Cause::Limit) || error.is_caused_by(Cause::Outdated) => {
                 Err(error)
@@ -105,7 +106,7 @@ impl World {
                 let (ran, cost) = budget::measure(|| model.with_model(run));
                 let (result, reads) = ran.ok_or_else(outdated)?;
                 let (text, after) = result.map_err(|_| outdated())?;
-                Ok(finish(definition.clone(), call_digest(&text, after), reads, cost))
+                Ok(self.finish(definition.clone(), call_digest(&text, after), reads, cost))
             }
             Work::Derive { function, arguments, target } => {
                 let resolve = |identity: &str, text: &str| self.resolve_reference(identity, text);
@@ -137,7 +138,7 @@ impl World {
         budget::refund(cost.steps);
         cost.once.push((u128::from_le_bytes(definition.digest().0), std::mem::take(&mut cost.steps)));
         cost.shared_calls = 0;
-        Ok(finish(definition.clone(), value, reads, cost))
+        Ok(self.finish(definition.clone(), value, reads, cost))
     }
 
     /// An argument whose pages and navigation entries are read through the world, and so are recorded.
@@ -153,17 +154,23 @@ impl World {
         }
     }
 
+    fn finish(&self, definition: Definition, value: Value, reads: Reads, cost: Cost) -> Arc<Finished> {
+        let mut saw_outputs = false;
+        reads.world.for_each_field(&mut |area, _| saw_outputs |= area == Area::Output.key());
+        let own = match reads.world {
+            _ if reads.volatile => QueryReads::Volatile,
+            shape if saw_outputs && self.outputs.get().is_none() => QueryReads::Provisional(shape),
+            shape => QueryReads::New(shape),
+        };
+        Arc::new(Finished::new(definition, value, reads.warnings, cost, own))
+    }
+
     /// The file that a called template was compiled from, in its own language.
     fn file_of(&self, template: &Template) -> Option<Arc<TemplateFile>> {
         let names = [template.name().to_owned(), format!("{THEME_PREFIX}{}", template.name())];
         let mut files = names.iter().filter_map(|name| self.templates.file(self.inputs.find(name)?).ok());
         files.find(|file| Arc::ptr_eq(&file.unparsed.source, &template.source))
     }
-}
-
-fn finish(definition: Definition, value: Value, reads: Reads, cost: Cost) -> Arc<Finished> {
-    let own = if reads.volatile { QueryReads::Volatile } else { QueryReads::New(reads.world) };
-    Arc::new(Finished::new(definition, value, reads.warnings, cost, own))
 }
 
 fn call_digest(text: &str, after: Escaping) -> Value {

@@ -122,7 +122,7 @@ impl World {
         let Observation { shape, digest, marks } = match &query.reads {
             QueryReads::New(shape) => self.new_replayer().observe(shape, &self.as_value())?,
             QueryReads::Checked(observed) => observed.clone(),
-            QueryReads::Volatile => return None,
+            QueryReads::Provisional(_) | QueryReads::Volatile => return None,
         };
         let mut value = Vec::new();
         codec::encode_with_references(&mut value, &query.value);

@@ -1,4 +1,5 @@
-// Finds pages by parts of their text. Matching substrings, and not words, serves scripts without spaces too.
+// Searches search.json, for projects that keep that file. It finds pages by parts of their text.
+// Matching substrings, and not words, serves scripts without spaces too.
 
 /** @typedef {{ url: string, title: string, note: string, keywords: string, text: string }} Page */
 /** @typedef {{ page: Page, title: string, keywords: string, text: string }} Entry A page, and its folded fields. */

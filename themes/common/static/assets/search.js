@@ -1,10 +1,14 @@
 // The search dialog. The engine and the index are fetched when it first opens.
 
-/** @typedef {import("./search-engine.js").Piece} Piece */
-/** @typedef {import("./search-engine.js").Result} Result */
-/** @typedef {(query: string) => { count: number, results: Result[] }} Finder */
+/** @typedef {import("./search-index.js").Piece} Piece */
+/** @typedef {import("./search-index.js").Result} Result */
+/** @typedef {import("./search-index.js").Answer} Answer */
+/** @typedef {(query: string) => Promise<Answer>} Finder */
 
+/** The most results of an index in one file. */
 const MOST_SHOWN = 30;
+/** The milliseconds to wait for another key before a query fetches anything. */
+const PAUSE = 120;
 
 const dialog = /** @type {HTMLDialogElement} */ (document.querySelector("dialog.search"));
 const input = /** @type {HTMLInputElement} */ (dialog.querySelector("input"));
@@ -12,28 +16,34 @@ const list = /** @type {HTMLElement} */ (dialog.querySelector("[role=listbox]"))
 const status = /** @type {HTMLElement} */ (dialog.querySelector("[role=status]"));
 const settings = /** @type {Record<string, string>} */ (dialog.dataset);
 
-/** @type {Finder | undefined} */
-let find;
-let isLoading = false;
+/** @type {Promise<Finder> | undefined} */
+let finder;
+/** @type {Answer | undefined} The answer that is shown. */
+let answer;
+/** The update under way. Each waits for the one before. */
+let updating = Promise.resolve();
+let queries = 0;
 let failures = 0;
 let selected = 0;
 
+/** @returns {Promise<Finder>} */
 async function load() {
-  isLoading = true;
-  status.textContent = settings.loading;
-  try {
-    // Some browsers remember that a module failed to load, so each new try names it differently.
-    const engineUrl = failures > 0 ? `${settings.engine}#${failures}` : settings.engine;
-    /** @type {[typeof import("./search-engine.js"), Response]} */
-    const [engine, response] = await Promise.all([import(engineUrl), fetch(settings.index, { cache: "no-cache" })]);
-    const entries = engine.prepare(await response.json());
-    find = (query) => engine.search(entries, query, MOST_SHOWN);
-    update();
-  } catch {
-    failures += 1;
-    status.textContent = settings.failed;
-  }
-  isLoading = false;
+  // Some browsers remember that a module failed to load, so each new try names it differently.
+  const engineUrl = failures > 0 ? `${settings.engine}#${failures}` : settings.engine;
+  if (settings.pieces) return /** @type {typeof import("./search-index.js")} */ (await import(engineUrl)).open(settings.pieces);
+  /** @type {[typeof import("./search-engine.js"), Response]} */
+  const [engine, response] = await Promise.all([import(engineUrl), fetch(settings.index, { cache: "no-cache" })]);
+  const entries = engine.prepare(await response.json());
+  return async (query) => {
+    const { count, results } = engine.search(entries, query, MOST_SHOWN);
+    return { count, next: async () => results.splice(0) };
+  };
+}
+
+function fail() {
+  failures += 1;
+  finder = undefined;
+  status.textContent = settings.failed;
 }
 
 /**
@@ -66,19 +76,45 @@ function select(position) {
   options.forEach((one, at) => one.setAttribute("aria-selected", String(at === selected)));
   input.setAttribute("aria-activedescendant", options[selected]?.id ?? "");
   options[selected]?.scrollIntoView({ block: "nearest" });
+  if (selected === options.length - 1) showMore();
+}
+
+/** @param {Result[]} results */
+function append(results) {
+  const [count, before] = [answer?.count ?? 0, list.children.length];
+  list.append(...results.map((result, at) => option(result, before + at)));
+  input.setAttribute("aria-expanded", String(count > 0));
+  const shown = count > list.children.length ? `${list.children.length} / ${count}` : count;
+  status.textContent = count > 0 ? `${settings.results}: ${shown}` : input.value.trim() && settings.none;
+}
+
+/** @param {number} number Which query this is. A later one makes it give up. */
+async function search(number) {
+  const find = await (finder ??= load());
+  if (settings.pieces && input.value.trim()) await new Promise((resolve) => setTimeout(resolve, PAUSE));
+  const found = number === queries ? await find(input.value) : undefined;
+  const results = number === queries ? await found?.next() : undefined;
+  if (number !== queries || !results) return;
+  answer = found;
+  list.replaceChildren();
+  append(results);
+  select(0);
 }
 
 function update() {
-  if (!find) {
-    if (!isLoading) load();
-    return;
-  }
-  const { count, results } = find(input.value);
-  list.replaceChildren(...results.map(option));
-  input.setAttribute("aria-expanded", String(count > 0));
-  const shown = count > results.length ? `${results.length} / ${count}` : count;
-  status.textContent = count > 0 ? `${settings.results}: ${shown}` : input.value.trim() && settings.none;
-  select(0);
+  status.textContent = settings.loading;
+  updating = search((queries += 1)).catch(fail);
+}
+
+/** Adds the next few results once the end of the list is near. */
+function showMore() {
+  const extend = async () => {
+    const [shown, rest] = [answer, list.scrollHeight - list.scrollTop - list.clientHeight];
+    if (!shown || list.children.length >= shown.count || rest > list.clientHeight / 4) return;
+    const results = await shown.next();
+    if (shown === answer) append(results);
+  };
+  updating = updating.then(extend).catch(fail);
 }
 
 function open() {
@@ -100,13 +136,14 @@ addEventListener("keydown", (event) => {
 });
 
 input.addEventListener("input", update);
+list.addEventListener("scroll", showMore);
 
 input.addEventListener("keydown", (event) => {
   // An input method uses these keys to choose its characters. Safari shows that only by the code.
   if (event.isComposing || event.keyCode === 229) return;
   if (event.key === "ArrowDown") select(selected + 1);
   else if (event.key === "ArrowUp") select(selected - 1);
-  else if (event.key === "Enter") list.querySelectorAll("a")[selected]?.click();
+  else if (event.key === "Enter") updating.then(() => list.querySelectorAll("a")[selected]?.click());
   else if (event.key === "Escape") dialog.close();
   else return;
   event.preventDefault();

@@ -1,0 +1,112 @@
+//! What is searched, and its text in parts that are small enough to fetch for each result.
+
+use super::words::is_han_or_kana;
+use crate::markdown::Section;
+
+/// The text of a part, unless a long document would then have more than [`MOST_PARTS`].
+const PART_BYTES: usize = 6000;
+/// A posting has four bits for the part.
+const MOST_PARTS: usize = 16;
+
+/// A page, or anything else that has a URL and text.
+pub(crate) struct Document<'a> {
+    pub url: &'a str,
+    pub title: &'a str,
+    /// Shown beside the title.
+    pub note: &'a str,
+    /// They rank below the title and above the text.
+    pub keywords: &'a str,
+    pub sections: Vec<Section>,
+}
+
+/// The anchor of a section, its heading, and some of its text.
+pub(super) type Passage<'a> = (&'a str, &'a str, &'a str);
+
+/// The JSON of each part of a document.
+pub(crate) type Parts = Vec<Vec<u8>>;
+
+impl Document<'_> {
+    /// Drops a first heading that only repeats the title, and all text after `length` characters.
+    pub fn tidy(&mut self, length: Option<usize>) {
+        let first =
+            self.sections.iter_mut().find(|section| !(section.heading.is_empty() && section.text.is_empty()));
+        if let Some(first) = first.filter(|first| first.heading == self.title) {
+            (first.id, first.heading) = Default::default();
+        }
+        self.sections.retain(|section| !(section.heading.is_empty() && section.text.is_empty()));
+        self.sections
+            .iter_mut()
+            .filter(|section| !section.text.is_ascii())
+            .for_each(|section| join_lines(&mut section.text));
+        let Some(mut left) = length else { return };
+        self.sections.retain_mut(|section| {
+            let has_room = left > 0;
+            for text in [&mut section.heading, &mut section.text] {
+                text.truncate(text.char_indices().nth(left).map_or(text.len(), |(end, _)| end));
+                left -= text.chars().count();
+            }
+            has_room
+        });
+    }
+
+    /// The passages of each part. There is at least one part.
+    pub(super) fn passages(&self) -> Vec<Vec<Passage<'_>>> {
+        let total: usize =
+            self.sections.iter().map(|section| section.heading.len() + section.text.len()).sum();
+        let size = PART_BYTES.max(total / (MOST_PARTS - 4));
+        let (mut parts, mut current, mut filled) = (Vec::new(), Vec::new(), 0);
+        for section in &self.sections {
+            let mut rest = section.text.as_str();
+            loop {
+                let (text, later) = rest.split_at(cut(rest, size));
+                let bytes = section.heading.len() + text.len();
+                if filled > size / 4 && filled + bytes > size && parts.len() + 1 < MOST_PARTS {
+                    parts.push(std::mem::take(&mut current));
+                    filled = 0;
+                }
+                current.push((section.id.as_str(), section.heading.as_str(), text));
+                (filled, rest) = (filled + bytes, later.trim_start());
+                if rest.is_empty() {
+                    break;
+                }
+            }
+        }
+        parts.push(current);
+        parts
+    }
+
+    pub fn parts(&self) -> Parts {
+        let encode = |passages: Vec<Passage>| {
+            let size: usize =
+                passages.iter().map(|(id, heading, text)| id.len() + heading.len() + text.len() + 32).sum();
+            let mut bytes =
+                Vec::with_capacity(size + self.url.len() + self.title.len() + self.keywords.len() + 64);
+            let _ = serde_json::to_writer(
+                &mut bytes,
+                &(self.url, self.title, self.note, self.keywords, passages),
+            );
+            bytes
+        };
+        self.passages().into_iter().map(encode).collect()
+    }
+}
+
+/// Where to end a passage of at most `size` bytes: at a space, or else after a Chinese or Japanese stop.
+fn cut(text: &str, size: usize) -> usize {
+    if text.len() <= size {
+        return text.len();
+    }
+    let head = &text[..text.floor_char_boundary(size)];
+    let gap = head.char_indices().rev().take(400).find(|(_, character)| " 。，、".contains(*character));
+    gap.map_or(head.len(), |(at, character)| at + character.len_utf8())
+}
+
+/// Removes the space that a line end of the source leaves within Chinese or Japanese.
+fn join_lines(text: &mut String) {
+    let mut joined = String::with_capacity(text.len());
+    for word in text.split(' ') {
+        let continues = joined.ends_with(is_han_or_kana) && word.starts_with(is_han_or_kana);
+        joined.extend([if joined.is_empty() || continues { "" } else { " " }, word]);
+    }
+    *text = joined;
+}
