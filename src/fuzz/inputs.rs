@@ -34,7 +34,9 @@ pub fn front_matter(bytes: &[u8]) {
 /// A data file in each format.
 pub fn data(bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
-    for format in [Format::Toml, Format::Json, Format::Yaml, Format::Csv, Format::of_text(&source.text)] {
+    for format in
+        [Format::Toml, Format::Json, Format::Yaml, Format::Csv, Format::Env, Format::of_text(&source.text)]
+    {
         let mut warnings = Vec::new();
         checked(data::parse(format, &source, &OPTIONS, &mut warnings));
         warnings.iter().for_each(Diagnostic::assert_sound);

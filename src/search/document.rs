@@ -22,9 +22,6 @@ pub(crate) struct Document<'a> {
 /// The anchor of a section, its heading, and some of its text.
 pub(super) type Passage<'a> = (&'a str, &'a str, &'a str);
 
-/// The JSON of each part of a document.
-pub(crate) type Parts = Vec<Vec<u8>>;
-
 impl Document<'_> {
     /// Drops a first heading that only repeats the title, and all text after `length` characters.
     pub fn tidy(&mut self, length: Option<usize>) {
@@ -75,7 +72,8 @@ impl Document<'_> {
         parts
     }
 
-    pub fn parts(&self) -> Parts {
+    /// The JSON of each part.
+    pub fn parts(&self) -> Vec<Vec<u8>> {
         let encode = |passages: Vec<Passage>| {
             let size: usize =
                 passages.iter().map(|(id, heading, text)| id.len() + heading.len() + text.len() + 32).sum();

@@ -14,7 +14,7 @@ mod pieces;
 mod tests;
 mod words;
 
-pub(crate) use document::{Document, Parts};
+pub(crate) use document::Document;
 pub(crate) use ids::assign_ids;
 pub(crate) use index::{Index, Indexer};
 pub(crate) use pieces::{Pieces, part_path};

@@ -72,6 +72,7 @@ impl PageFile {
         let (options, mut warnings) = (&settings.reading, Vec::new());
         let source = data::decode(label, bytes, options, &mut warnings)?;
         let front = data::page_front_matter(&source, options)?;
+        warnings.extend(front.iter().flat_map(|front| front.warnings.clone()));
         let (meta, body_start) =
             front.map_or_else(|| (Map::default().into(), 0), |front| (front.values, front.body_start));
         let body = &source.text[body_start..];

@@ -13,8 +13,8 @@ const PAGES = {
   "content/hostile.md": `---\ntitle: '${HOSTILE}'\n---\n\`<script>throw 2</script>\` onerror`,
 };
 
-async function visit(t, theme) {
-  const project = createProject(t, { "gen.toml": `theme = "${theme}"`, ...PAGES });
+async function visit(t, theme, files = PAGES) {
+  const project = createProject(t, { "gen.toml": `theme = "${theme}"`, ...files });
   const output = project.build("--base-url", "/sub/");
   const site = await serveFolder(t, output, "/sub/");
   const page = await openPage(t);
@@ -32,7 +32,7 @@ async function find(page, query) {
 for (const theme of ["blog", "docs"]) {
   test(`${theme}: the keyboard opens the search, picks a result and follows it`, async (t) => {
     const { site, page } = await visit(t, theme);
-    const indexLoads = () => page.requested.filter((url) => url.endsWith("search.json")).length;
+    const indexLoads = () => page.requested.filter((url) => url.endsWith("search/index.json")).length;
     assert.equal(indexLoads(), 0);
     await page.keyboard.press("/");
     assert.deepEqual(await find(page, "FERRIS"), ["Ferris the crab", "Mentions"]);
@@ -75,7 +75,7 @@ for (const theme of ["blog", "docs"]) {
   });
 }
 
-for (const name of ["search.json", "assets/search-engine.js"]) {
+for (const name of ["assets/search/index.json", "assets/search-index.js"]) {
   test(`a search that failed to load ${name} says so, and tries again`, async (t) => {
     const { output, page } = await visit(t, "blog");
     // The server fails the request: Playwright's own way to abort one just once can let it through.
@@ -87,3 +87,50 @@ for (const name of ["search.json", "assets/search-engine.js"]) {
     assert.deepEqual(await find(page, "sideways"), ["Ferris the crab"]);
   });
 }
+
+test("a word is found by its start, by another form, and with one typo", async (t) => {
+  const { page } = await visit(t, "docs", {
+    "content/a.md": "# Lifetimes\n\nShe studies configuration.",
+    "content/b.md": "# Other\n\nThey were running, in version 1.85.0.",
+  });
+  await page.keyboard.press("/");
+  for (const [query, title, mark] of [
+    ["lifet", "Lifetimes", "Lifetimes"],
+    ["study", "Lifetimes", "studies"],
+    ["configured", "Lifetimes", "configuration"],
+    ["runs", "Other", "running"],
+    ["1.85", "Other", "1.85.0"],
+    ...["lifetmies", "ilfetimes", "ifetimes", "xlifetimes", "lfietimes", "lifetimas"].map((typo) => [typo, "Lifetimes", "Lifetimes"]),
+  ]) {
+    assert.deepEqual(await find(page, query), [title], query);
+    assert.deepEqual(await page.locator("mark").allTextContents(), [mark], query);
+  }
+  assert.deepEqual(await find(page, "lyfetymes"), []);
+});
+
+test("a result leads to the heading above the match, also far down a long page", async (t) => {
+  const filler = Array.from({ length: 20 }, (_, part) => `## Part ${part}\n\n${"Plain filler text. ".repeat(100)}`);
+  const { site, page } = await visit(t, "docs", { "content/a.md": `# Manual\n\n${filler.join("\n\n")}\n\n## Último\n\nA walrus.` });
+  await page.keyboard.press("/");
+  assert.deepEqual(await find(page, "walrus"), ["Manual › Último"]);
+  assert.equal(page.requested.filter((url) => url.includes("/pages/")).length, 1);
+  await page.keyboard.press("Enter");
+  await page.waitForURL(`${site}a/#${encodeURIComponent("último")}`);
+});
+
+test("more results are fetched as the reader comes to them", async (t) => {
+  const pages = Array.from({ length: 12 }, (_, number) => [`content/p${number}.md`, "Common words."]);
+  const { page } = await visit(t, "blog", Object.fromEntries(pages));
+  await page.keyboard.press("/");
+  assert.equal((await find(page, "common")).length, 8);
+  await page.keyboard.press("ArrowUp");
+  await page.getByText("Results: 12", { exact: true }).waitFor();
+  assert.equal(await page.getByRole("option").count(), 12);
+});
+
+test("a project's own search.json is what is searched", async (t) => {
+  const own = JSON.stringify([{ url: "/sub/a/", title: "Own", note: "", keywords: "", text: "A zebra." }]);
+  const { page } = await visit(t, "blog", { ...PAGES, "static/search.json": own });
+  await page.keyboard.press("/");
+  assert.deepEqual(await find(page, "zebra"), ["Own"]);
+});

@@ -54,13 +54,11 @@ fn a_reused_call_counts_its_depth() {
 
 #[test]
 fn memory_counts_what_is_held_and_not_what_was_made() {
-    let holding = "{{ define f(s) }}{{ f(s ~ 'y') }}{{ end }}{{ f('x' | repeat(4000000)) }}";
-    let project = Project::new(&[("gen.toml", "limits.memory = 100000000"), ("templates/a", holding)]);
+    let holding = "{{ define f(s) }}{{ f(s ~ 'y') }}{{ end }}{{ f('x' | repeat(1000000)) }}";
+    let project = Project::new(&[("gen.toml", "limits.memory = 24000000"), ("templates/a", holding)]);
     project.assert_fails(&["the limit `memory`", "templates/a:1"]);
-    project.write(
-        "templates/a",
-        "{{ for n in range(100) }}{{ if 'x' | repeat(4000000 + n) }}{{ end }}{{ end }}",
-    );
+    project
+        .write("templates/a", "{{ for n in range(55) }}{{ if 'x' | repeat(1000000 + n) }}{{ end }}{{ end }}");
     project.build();
 }
 

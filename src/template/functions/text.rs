@@ -7,6 +7,7 @@ use regex::Regex;
 use super::pattern::regex;
 use super::{Builtin, Call, builtin};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::markdown::one_line;
 use crate::template::vm::indent_later_lines;
 use crate::value::{Kind, List, Value};
 
@@ -23,6 +24,7 @@ pub(super) const ALL: &[Builtin] = &[
     }),
     builtin("capitalize", &["text"], capitalize),
     builtin("trim", &["text", "characters?"], trim),
+    builtin("normalize_whitespace", &["text"], |call| Ok(one_line(&call.text(0)?).into())),
     builtin("remove_prefix", &["text", "prefix"], |call| {
         let text = call.text(0)?;
         Ok(text.strip_prefix(&*call.text(1)?).unwrap_or(&text).into())

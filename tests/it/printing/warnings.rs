@@ -145,3 +145,12 @@ fn a_number_is_reported_where_its_spelling_matters() {
         assert_eq!(warnings(yaml), "", "{yaml}");
     }
 }
+
+#[test]
+fn and_so_in_front_matter_where_it_is_not_kept() {
+    let project =
+        Project::new(&[("content/a.md", "---\ntitle: 007\ntags: [3.9, 3.10]\npython: 3.10\n---\n")]);
+    let warnings = project.build().warnings;
+    assert_has(&warnings, &["content/a.md:4:9"]);
+    assert_eq!(warnings.matches("is read as the number").count(), 1);
+}

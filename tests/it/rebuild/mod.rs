@@ -1,4 +1,5 @@
-//! The promise as a property: after any change, a rebuild leaves what a clean build does.
+//! The promise as a property: after any change, a rebuild leaves what a clean build does, writes only
+//! what differs, and leaves nothing for the next build to render.
 //!
 //! Each feature has a file here that says what can change. Give each kind of read an output that
 //! reads nothing else, or another read would hide that it went unrecorded.
@@ -17,6 +18,7 @@ mod openapi;
 mod pages;
 mod placement;
 mod scenario;
+mod shared;
 mod templates;
 
 use crate::support::{Run, tree};
@@ -32,6 +34,7 @@ const FEATURES: &[fn(&mut Scenario)] = &[
     external::add,
     pages::add,
     placement::add,
+    shared::add,
     templates::add,
     #[cfg(feature = "ejs")]
     ejs::add,
@@ -64,7 +67,8 @@ fn a_rebuild_equals_a_clean_build() {
             assert_eq!(rebuilt.status, reference.status, "{context}\n{}\n{}", rebuilt.err, reference.err);
             assert_eq!(report["diagnostics"], expected["diagnostics"], "{context}");
             assert_eq!(rebuilt.status == Some(1), scenario.is_broken(), "{context}\n{}", rebuilt.err);
-            let (found, wanted) = (tree(&public), if scenario.is_broken() { before } else { tree(&clean) });
+            let (found, wanted) =
+                (tree(&public), if scenario.is_broken() { before.clone() } else { tree(&clean) });
             if let Some(path) =
                 found.keys().chain(wanted.keys()).rfind(|path| found.get(*path) != wanted.get(*path))
             {
@@ -73,6 +77,13 @@ fn a_rebuild_equals_a_clean_build() {
                     found.get(path),
                     wanted.get(path)
                 );
+            }
+            if !scenario.is_broken() {
+                let is_written =
+                    |path: &&String| found[*path] != "folder" && before.get(*path) != found.get(*path);
+                let changed = found.keys().filter(is_written).filter(|path| *path != ".gen-manifest").count();
+                assert_eq!(report["written"], changed, "{context}");
+                assert_renders_nothing_more(&scenario, step, &context);
             }
             failed += u64::from(scenario.is_broken());
             rendered += report["rendered"].as_u64().unwrap();
@@ -84,6 +95,16 @@ fn a_rebuild_equals_a_clean_build() {
     );
     // Rendering everything every time would pass the rest.
     assert!(rendered * 2 < outputs, "rendered {rendered} of {outputs}");
+}
+
+/// Asserts that every record holds, also when a new file keeps the build from ending early.
+fn assert_renders_nothing_more(scenario: &Scenario, step: u64, context: &str) {
+    if step.is_multiple_of(4) {
+        scenario.project.write("layouts/unused.txt", step.to_string());
+        let report = json(&scenario.build(&[]));
+        // One EJS template reads the clock, which gen cannot record.
+        assert!(report["rendered"].as_u64().unwrap() <= 1 && report["written"] == 0, "{context}: {report}");
+    }
 }
 
 fn json(run: &Run) -> serde_json::Value {

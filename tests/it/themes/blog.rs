@@ -102,7 +102,7 @@ fn an_edit_to_a_body_renders_only_what_shows_it() {
     let project = site("blog", "", &[]);
     add_posts(&project, 30);
     project.replace("content/posts/2020-01-05-p5.md", "Second.", "Other.");
-    assert_eq!(project.build().rendered, 2, "the post and the search index");
+    assert_eq!(project.build().rendered, 1);
     project.replace("content/posts/2020-01-25-p25.md", "First.", "Other.");
-    assert_eq!(project.build().rendered, 5, "those, the feed, and a page each of the index and the tag");
+    assert_eq!(project.build().rendered, 4, "the post, the feed, and a page each of the index and the tag");
 }

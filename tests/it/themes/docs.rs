@@ -80,10 +80,10 @@ fn a_large_tree_shows_only_the_way_to_the_current_page() {
 }
 
 #[test]
-fn a_body_edit_renders_two_outputs_and_a_new_title_reaches_every_sidebar() {
+fn a_body_edit_renders_one_output_and_a_new_title_reaches_every_sidebar() {
     let project = site("docs", "", &TREE);
     project.write("content/api/calls.md", "New words.");
-    assert_eq!(project.build().rendered, 2, "the page and the search index");
+    assert_eq!(project.build().rendered, 1);
     project.write("content/api/calls.md", "# Renamed");
     project.build();
     assert_has(&sidebar(&project, "/zebra/"), &["Renamed"]);

@@ -4,6 +4,7 @@ mod blog;
 mod docs;
 mod feed;
 mod rebuild;
+mod search;
 
 use regex::Regex;
 
@@ -26,8 +27,17 @@ fn find_all(text: &str, pattern: &str) -> Vec<String> {
     Regex::new(pattern).unwrap().captures_iter(text).map(|found| found[1].to_owned()).collect()
 }
 
+/// The title and the text of each part of a page that the search can show.
 fn search_index(project: &Project) -> Vec<serde_json::Value> {
-    serde_json::from_str(&project.read("public/search.json")).unwrap()
+    let files = std::fs::read_dir(project.path("public/assets/search/pages")).into_iter().flatten();
+    let parts = files.map(|file| {
+        let part: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(file.unwrap().path()).unwrap()).unwrap();
+        let text: String =
+            part[4].as_array().unwrap().iter().map(|passage| passage[2].as_str().unwrap()).collect();
+        serde_json::json!({"title": part[1], "text": text})
+    });
+    parts.collect()
 }
 
 /// Asserts that each address in the pages, the sitemap and the feed is that of an output under `base`.
@@ -119,7 +129,7 @@ fn markup_in_a_title_stays_text() {
         let project = site(theme, BASE_URL, &[("content/x/a.md", page), ("content/x/b.md", "")]);
         assert_has(&project.read("public/a&b/index.html"), &["<h1>&lt;b&gt;A &amp; B]]&gt;</h1>"]);
         assert_has(&project.read("public/sitemap.xml"), &["<loc>https://example.org/sub/a&amp;b/</loc>"]);
-        assert_eq!(search_index(&project)[0]["title"], "<b>A & B]]>");
+        assert!(search_index(&project).iter().any(|part| part["title"] == "<b>A & B]]>"));
         for (name, text) in tree(&project.path("public")).iter().filter(|(name, _)| name.ends_with("ml")) {
             for wrong in ["<b>", "<i>", "<u>", "<s>", "]]>", "&amp;amp;", "&amp;lt;b"] {
                 assert!(!text.contains(wrong), "{theme}: {name} holds {wrong}");
@@ -184,7 +194,9 @@ fn settings_translate_and_switch_off() {
     for theme in THEMES {
         let project = site(theme, settings, &[]);
         assert_has(&project.read("public/index.html"), &[r#"lang="he" dir="rtl""#, ">דלג</a>"]);
-        assert!(!project.has("public/search.json") && !project.read("public/index.html").contains("search"));
+        assert!(
+            !project.has("public/assets/search") && !project.read("public/index.html").contains("search")
+        );
     }
 }
 

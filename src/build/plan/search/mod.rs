@@ -3,26 +3,25 @@
 //! The index is kept in the cache, and a build reads only the documents that have changed.
 
 mod entry;
+mod spill;
 mod stored;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::AtomicUsize;
 
 use rayon::prelude::*;
 
 use crate::build::cache::CacheFile;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::budget;
-use crate::search::{Index, Indexer, Parts, Pieces, assign_ids, part_path};
+use crate::search::{Index, Indexer, Pieces, assign_ids, part_path};
 use crate::template::{Entries, Host};
 use crate::value::reads;
 use crate::value::{Digest, Value};
 use crate::world::World;
 use entry::Entry;
+use spill::{Held, Spill};
 use stored::{Record, Stored};
-
-/// How much text of new documents waits in memory to be written. The rest is made again then.
-const MOST_BYTES_HELD: usize = 40 << 20;
 
 /// An index, as far as planning takes it.
 pub(super) struct Search {
@@ -40,23 +39,25 @@ pub(in crate::build) struct Piece {
 }
 
 enum Content {
-    Held(Vec<u8>),
+    Held(Held),
     /// A part of a document, by its position.
     Part(Arc<Entry>, usize),
 }
 
-/// A document with its id, and with its parts if they were just made and there is room for them.
+/// A document with its id, and with its parts if they were just made.
 struct Known {
     id: u32,
     entry: Arc<Entry>,
     record: Option<Record>,
-    parts: Parts,
+    parts: Vec<Held>,
 }
 
 impl Piece {
     pub fn bytes(&self, world: &World) -> Result<std::borrow::Cow<'_, [u8]>> {
         let (entry, part) = match &self.content {
-            Content::Held(bytes) => return Ok(bytes.into()),
+            Content::Held(held) => {
+                return held.bytes().map_err(|error| Diagnostic::io("read", "a temporary file", &error));
+            }
             Content::Part(entry, part) => (entry, *part),
         };
         let (document, _) =
@@ -78,7 +79,7 @@ pub(super) fn plan(world: &World, list: &Value, cache: Option<&CacheFile>) -> Re
         record: stored.record(world, id, entry.digest(world)),
         id,
         entry,
-        parts: Parts::new(),
+        parts: Vec::new(),
     });
     let mut known: Vec<_> = known.collect();
     known.par_sort_unstable_by_key(|document| document.id);
@@ -95,7 +96,8 @@ pub(super) fn plan(world: &World, list: &Value, cache: Option<&CacheFile>) -> Re
         || Pieces::of(&index, known.len()),
         || (!is_same && cache.is_some()).then(|| Stored::encode(world, records, &index)),
     );
-    let held = |bytes: Vec<u8>| Piece { digest: Digest::of(&bytes), content: Content::Held(bytes) };
+    let held =
+        |bytes: Vec<u8>| Piece { digest: Digest::of(&bytes), content: Content::Held(Held::Memory(bytes)) };
     let pieces = files
         .into_iter()
         .map(|(path, bytes)| (path, held(bytes)))
@@ -108,10 +110,10 @@ fn index_changed(world: &World, known: &mut [Known]) -> Result<Vec<Index>> {
     const CHUNKS_PER_THREAD: usize = 2;
     let mut changed: Vec<_> = known.iter_mut().filter(|document| document.record.is_none()).collect();
     let size = changed.len().div_ceil(CHUNKS_PER_THREAD * rayon::current_num_threads()).max(1);
-    let held = AtomicUsize::new(0);
+    let total = AtomicUsize::new(0);
     let indexes = changed.par_chunks_mut(size).map(|chunk| {
-        let mut indexer = Indexer::default();
-        chunk.iter_mut().try_for_each(|document| document.add_to(&mut indexer, world, &held))?;
+        let (mut indexer, mut spill) = (Indexer::default(), Spill::new(&total));
+        chunk.iter_mut().try_for_each(|document| document.add_to(&mut indexer, world, &mut spill))?;
         Ok(indexer.finish())
     });
     // In order, so that the error is always that of the same document.
@@ -120,7 +122,7 @@ fn index_changed(world: &World, known: &mut [Known]) -> Result<Vec<Index>> {
 
 impl Known {
     /// The page's own output reports the warnings of its text, so they are dropped here.
-    fn add_to(&mut self, indexer: &mut Indexer, world: &World, held: &AtomicUsize) -> Result<()> {
+    fn add_to(&mut self, indexer: &mut Indexer, world: &World, spill: &mut Spill) -> Result<()> {
         let make = |_: &Value| budget::fresh(&world.settings().limits, || self.entry.document(world));
         let (document, reads) = reads::record_apart(&Value::NULL, make);
         let document = document?;
@@ -130,10 +132,7 @@ impl Known {
             world.external.mark_volatile();
         }
         self.record = Some(Record::new(world, self.entry.digest(world), &reads, &parts));
-        let size: usize = parts.iter().map(Vec::len).sum();
-        if held.fetch_add(size, Ordering::Relaxed) < MOST_BYTES_HELD || reads.volatile {
-            self.parts = parts;
-        }
+        self.parts = parts.into_iter().map(|part| spill.put(part)).collect();
         Ok(())
     }
 

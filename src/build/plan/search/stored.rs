@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::build::cache::CacheFile;
-use crate::search::{Index, Parts};
+use crate::search::Index;
 use crate::value::Digest;
 use crate::value::reads::{Reads, Shape, ShapeTable};
 use crate::world::World;
@@ -57,7 +57,7 @@ fn replay(world: &World, shape: &Shape) -> Option<Digest> {
 }
 
 impl Record {
-    pub fn new(world: &World, entry: Digest, reads: &Reads, parts: &Parts) -> Record {
+    pub fn new(world: &World, entry: Digest, reads: &Reads, parts: &[Vec<u8>]) -> Record {
         let seen = replay(world, &reads.world).filter(|_| !reads.volatile);
         let parts = parts.iter().map(|part| Digest::of(part)).collect();
         Record { entry, reads: seen.map(|seen| (reads.world.clone(), seen)), parts }
