@@ -103,6 +103,10 @@
   call: get_note
   wire: [{request: GET /note, json: {id: "7", text: 12, price: "1.25", done: "true"}}]
   gives: {value: {id: 7, text: "12", price: 1.25, done: true}}
+- name: a float keeps its last digit
+  call: get_note
+  wire: [{request: GET /note, json: &exact {text: a, price: 2.212566909570261e-08}}]
+  gives: {value: *exact}
 - name: dates and UUIDs are native
   call: get_note
   wire: [{request: GET /note, json: &dated {text: a, at: "2020-01-02T03:04:05.123456789+02:00", day: "2020-01-02", key: 123e4567-e89b-12d3-a456-426614174000}}]
