@@ -63,7 +63,7 @@ for (const theme of ["blog", "docs"]) {
       ["安全功能", ["入门"], ["功能", "安全"]],
       ["ferris 東京", [], []],
       ["(.*", [], []],
-      ["<script>", [HOSTILE], ["<script>"]],
+      ["<script>", [HOSTILE], ["<script>", "script"]],
     ]) {
       assert.deepEqual(await find(page, query), titles, query);
       assert.deepEqual(await page.locator("mark").allTextContents(), marks, query);

@@ -121,7 +121,7 @@ function open() {
   if (!dialog.open) dialog.showModal();
   input.focus();
   input.select();
-  update();
+  if (!finder) update();
 }
 
 document.querySelectorAll(".search-button").forEach((button) => button.addEventListener("click", open));
