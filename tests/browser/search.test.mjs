@@ -92,6 +92,8 @@ test("a word is found by its start, by another form, and with one typo", async (
   const { page } = await visit(t, "docs", {
     "content/a.md": "# Lifetimes\n\nShe studies configuration.",
     "content/b.md": "# Other\n\nThey were running, in version 1.85.0.",
+    "content/d.md": "# Loans\n\nThey borrow.",
+    "content/e.md": "# Towns\n\nBorowiec.",
   });
   await page.keyboard.press("/");
   for (const [query, title, mark] of [
@@ -105,6 +107,7 @@ test("a word is found by its start, by another form, and with one typo", async (
     assert.deepEqual(await find(page, query), [title], query);
     assert.deepEqual(await page.locator("mark").allTextContents(), [mark], query);
   }
+  assert.deepEqual(await find(page, "borow"), ["Towns", "Loans"]);
   assert.deepEqual(await find(page, "lyfetymes"), []);
 });
 

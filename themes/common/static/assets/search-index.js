@@ -266,7 +266,9 @@ class Index {
       else if (known.startsWith(prefix) && stem(known) === root) addHits(term, known, postings, LIKENESS.stem);
       else if (isPrefix && known.startsWith(word)) addHits(term, known, postings, isUnspaced ? 1 : LIKENESS.prefix);
     }
-    if (term.hits.size > 0) return term;
+    // A typo may happen to start a rare word, as `borow` does a surname.
+    const isWord = isUnspaced || [...term.words].some((known) => stem(known) === root);
+    if (term.hits.size >= (isWord ? 1 : RESULTS_AT_ONCE)) return term;
     const meant = (await this.corrections(word)).slice(0, 2 * MOST_PIECES);
     for (const [known, postings] of (await Promise.all(meant.map((one) => this.wordsNear(one)))).flat()) {
       if (meant.includes(known)) addHits(term, known, postings, LIKENESS.typo);
