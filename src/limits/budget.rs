@@ -267,12 +267,31 @@ impl Ledger {
         }
         let held = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
         let growth = held.saturating_sub(*self.first_memory.get_or_insert(held));
-        if growth > limits.memory && made > limits.memory / 4 {
-            return Err(exceeded("memory", limits.memory, "this output holds too much memory"));
+        let most = limits.memory.min(share_of_system_cap());
+        if growth > most && made > most / 4 {
+            let error = exceeded("memory", most, "this output holds too much memory");
+            return Err(match most < limits.memory {
+                true => error.note("that is an eighth of what `ulimit` allows this process"),
+                false => error,
+            });
         }
         self.measured_at_bytes = made;
         Ok(())
     }
+}
+
+/// What one output may hold under `ulimit -v` or `-d`, past which an allocation aborts the process.
+/// Those count address space, and the allocator reserves up to five times what is in use.
+fn share_of_system_cap() -> usize {
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
+    {
+        use rustix::process::{Resource, getrlimit};
+        let caps = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
+        if let Some(cap) = caps.into_iter().flatten().min() {
+            return usize::try_from(cap / 8).unwrap_or(usize::MAX);
+        }
+    }
+    usize::MAX
 }
 
 #[cfg(test)]

@@ -62,6 +62,17 @@ fn memory_counts_what_is_held_and_not_what_was_made() {
     project.build();
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_stays_below_the_cap_of_the_process() {
+    let holding = "{{ define f(s) }}{{ f(s ~ 'y') }}{{ end }}{{ f('x' | repeat(2000000)) }}";
+    let project = Project::new(&[("gen.toml", "limits.call_depth = 900"), ("templates/a", holding)]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", "ulimit -v 2097152; exec \"$0\" build -j 2", env!("CARGO_BIN_EXE_gen")]);
+    let error = String::from_utf8(shell.current_dir(project.path("")).output().unwrap().stderr).unwrap();
+    assert!(error.contains("the limit `memory` is 268435456"), "{error}");
+}
+
 #[test]
 fn an_output_that_takes_too_long_is_stopped() {
     let endless = "{{ for _ in range(99999) }}{{ for _ in range(99999) }}{{ end }}{{ end }}";
