@@ -34,6 +34,13 @@ impl Value {
     }
 }
 
+/// `EcoString::from` copies byte by byte unless the optimizer sees through it. This is one `memcpy`.
+pub(super) fn copied(text: &str) -> EcoString {
+    let mut copy = EcoString::with_capacity(text.len());
+    copy.push_str(text);
+    copy
+}
+
 fn from_json(json: serde_json::Value) -> Result<Value, Error> {
     use serde_json::Value as Json;
     Ok(match json {
@@ -69,8 +76,8 @@ value_from! {
     u32 => |number| Repr::Int(number.into()),
     i64 => |number| Repr::Int(number),
     f64 => |number| Repr::Float(number),
-    &str => |text| Repr::Text(text.into()),
-    String => |text| Repr::Text(text.into()),
+    &str => |text| Repr::Text(copied(text)),
+    String => |text| Repr::Text(copied(&text)),
     Key => |key| Repr::Text(key.into()),
     Digest => |digest| Repr::Text(digest.to_token()),
     Date => |date| Repr::Date(date),

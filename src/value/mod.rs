@@ -104,7 +104,7 @@ impl Value {
 
     /// Text that is printed without escaping. Never pass it text that you do not trust.
     pub fn safe(markup: &str) -> Value {
-        Value(Repr::Safe(markup.into()))
+        Value(Repr::Safe(convert::copied(markup)))
     }
 
     pub(crate) fn object(object: impl Object) -> Value {

@@ -3,7 +3,7 @@
 use super::Vm;
 use crate::diagnostic::Result;
 use crate::template::tree::{Placement, Trim};
-use crate::value::{Repr, Value};
+use crate::value::Value;
 
 impl Vm<'_> {
     /// Fits the output from `start` on into its line.
@@ -44,7 +44,7 @@ impl Vm<'_> {
 
     /// Takes the output from `start` on out of the buffer, as safe text.
     pub(super) fn cut(&mut self, start: usize) -> Result<Value> {
-        let text = Value(Repr::Safe(self.out[start..].into()));
+        let text = Value::safe(&self.out[start..]);
         self.out.truncate(start);
         self.admit(text)
     }
