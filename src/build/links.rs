@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::decisions::Decisions;
-use crate::diagnostic::{Diagnostic, did_you_mean};
+use crate::diagnostic::{Diagnostic, did_you_mean, distance_within};
 use crate::markdown::{anchors_in_html, is_html};
 use crate::output::{OutputFolder, Stage};
 use crate::world::World;
@@ -32,7 +32,7 @@ pub(super) fn finish_checks(
     let anchors: HashMap<_, _> = anchors.collect::<Vec<_>>().into_iter().collect();
     let missing: std::collections::BTreeSet<_> =
         subjects().filter(|subject| !subject.contains('\0')).collect();
-    let targets = (!missing.is_empty()).then(|| Targets::new(world, decisions)).unwrap_or_default();
+    let targets = if missing.is_empty() { Targets::default() } else { Targets::new(world, decisions) };
     let missing: Vec<_> = missing.into_iter().take(MOST_SUGGESTIONS).collect();
     let nearest = missing.into_par_iter().map(|wanted| (wanted.to_owned(), targets.nearest(wanted)));
     let nearest: HashMap<_, _> = nearest.collect::<Vec<_>>().into_iter().collect();
@@ -105,8 +105,9 @@ impl Targets {
         let neighbours = self.by_folder.get(folder).into_iter().flatten().filter(|(other, _)| other != name);
         let close = neighbours
             .filter(|(other, _)| other.len().abs_diff(name.len()) <= allowed + 9 && name.len() < 200);
-        let scored = close.map(|(other, shown)| (strsim::osa_distance(&stem, &stem_key(other).1), shown));
-        let best = scored.min().filter(|(distance, _)| *distance <= allowed && *distance < stem.len());
+        let scored = close
+            .filter_map(|(other, shown)| Some((distance_within(&stem, &stem_key(other).1, allowed)?, shown)));
+        let best = scored.min().filter(|(distance, _)| *distance < stem.len());
         let moved =
             self.by_stem.get(&stem_key(wanted)).filter(|_| !["index", "_index", "readme"].contains(&&*stem));
         let shown = best

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use fold::{count_repeated, fold};
 pub(crate) use names::WARNING_NAMES;
 pub(crate) use source::{Location, Source, Span};
-pub(crate) use suggest::did_you_mean;
+pub(crate) use suggest::{did_you_mean, distance_within};
 
 pub(crate) type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 

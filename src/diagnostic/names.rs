@@ -41,6 +41,7 @@ pub(crate) const WARNING_NAMES: &[&str] = &[
     "unrendered-source",
     "unsafe-value",
     "unset-variable",
+    "unsortable-page",
     "unsupported-liquid",
     "unsupported-setting",
     "unused-answer",

@@ -89,7 +89,7 @@ impl markdown::Host for OneFile<'_> {
     }
 
     fn find(&self, name: &str, _: &markdown::Place) -> Option<markdown::Target> {
-        (name == "a").then(|| markdown::Target { url: "/a/".to_owned(), page: Some("a".into()) })
+        (name == "a").then(|| markdown::Target { url: "/a/".to_owned(), is_page: true })
     }
 
     fn read(&self, path: &str, _: markdown::Base) -> Result<Option<markdown::File>> {

@@ -42,7 +42,7 @@ fn random_markdown_passes() {
         {{< a >}}|{{< /a >}}|{{% a %}}|{{% /a %}}|{{< b >}}|{{< /b >}}|{{</* a */>}}|{{<|>}}|{{< details >}}|{{< /details >}}|{{< ref a >}}|\
         {{< figure src=a caption=\"|{{< include a >}}|{{ a(b=[1,|) }}|{% a() %}|{% end %}|{{#include a:2}}|{{#rustdoc_include a:1:1}}|--8<--|--8<-- \"a:2:3\"|\
         {% raw %}|{% endraw %}|{% highlight c %}|{% endhighlight %}|{% if a %}|{% else %}|{% endif %}|{% for a in (1..2) %}|{% endfor %}|\
-        {{ a|{{ 'é'| }}|{%- |-%}|{% link a %}|rust {1} linenos title=a|# (1)!|```mermaid";
+        {{ a|{{ 'é'| }}|{%- |-%}|{% link a %}|rust {1} linenos title=a|# (1)!|```mermaid|```admonish|```admonish title=|`#!a `";
     let pieces: Vec<&str> =
         PIECES.split('|').chain(["|", "\n|-|\n", " | slice: -1", " | truncate: 1"]).collect();
     let cases = std::env::var("MARKDOWN_CASES").map_or(400, |count| count.parse().unwrap());

@@ -29,7 +29,7 @@ impl Attributes {
         let mut quote = None;
         let end = inner.find(|c| {
             quote = if quote == Some(c) { None } else { quote.or(matches!(c, '"' | '\'').then_some(c)) };
-            c == '\n' || c == '}' && quote.is_none()
+            c == '\n' || matches!(c, '{' | '}') && quote.is_none()
         })?;
         let list = inner[end..].starts_with('}').then(|| Self::parse(&inner[..end]))??;
         Some((list, end + 2))

@@ -30,6 +30,8 @@ struct Builder<'s> {
     frames: Vec<Frame>,
     /// For the next block.
     attributes: Option<Attributes>,
+    /// The length of `out` when a list was last attached, and to what. It spares the next line the search.
+    attached: (usize, Option<usize>),
 }
 
 /// The result is balanced, however the markers stand.
@@ -142,6 +144,7 @@ impl<'s> Builder<'s> {
             Placeholder::Callout(node)
                 if matches!(self.out.last(), Some((Event::Start(Tag::BlockQuote(_)), _))) =>
             {
+                self.attached = (0, None);
                 self.out.pop();
                 self.frames.pop();
                 if let Some((Event::Attributes(attributes), _)) =
@@ -166,6 +169,7 @@ impl<'s> Builder<'s> {
 
     fn attach_to_last(&mut self, attributes: Attributes, range: Range<usize>) {
         let start = match self.out.last() {
+            _ if self.attached.0 == self.out.len() => self.attached.1,
             Some((Event::Html(_) | Event::Toc, _)) | None => None,
             // The text of a tight list item has no paragraph.
             Some((event, _)) if event.is_inline() => parent(&self.out),
@@ -174,11 +178,15 @@ impl<'s> Builder<'s> {
         let Some(start) = start else { return };
         let is_list = matches!(self.out.last(), Some((Event::End(TagEnd::List(_)), _)));
         if !attributes.pairs.iter().any(|(name, _)| name == "toc") {
-            return attributes.attach(&mut self.out, start);
+            let length = self.out.len();
+            attributes.attach(&mut self.out, start);
+            self.attached = (self.out.len(), Some(start + self.out.len() - length));
+            return;
         }
         if is_list {
             self.out.truncate(start);
         }
+        self.attached = (0, None);
         self.out.push((Event::Toc, range));
     }
 }

@@ -17,7 +17,11 @@ pub(super) struct Context {
 
 impl Context {
     pub fn is_in_code(&self) -> bool {
-        self.is_literal || self.raw_code_depth > 0 || self.scanner.is_in_hidden_text()
+        self.is_literal || self.is_in_raw_code()
+    }
+
+    pub fn is_in_raw_code(&self) -> bool {
+        self.raw_code_depth > 0 || self.scanner.is_in_hidden_text()
     }
 
     pub fn allows_links(&self) -> bool {

@@ -17,6 +17,8 @@ pub(super) struct Document<'s> {
     pub footnotes: Footnotes,
     /// Whether there may be raw HTML or attributes, and so ids that the author wrote.
     pub has_raw_html: bool,
+    /// The ids in it, once its headings have theirs.
+    pub ids: headings::Ids,
     /// Differs between the fragments of one page.
     pub serial: usize,
     /// No element is nested deeper.
@@ -46,9 +48,10 @@ impl<'s> Document<'s> {
             events = containers::build(events, &notes.placeholders);
         }
         if survey.has_math && settings.math {
-            events = math::convert(events, source, notes);
+            events = math::convert(events, source, settings, notes);
         }
-        if signs.inline {
+        let has_inline = signs.optional_inline || signs.inline && inline::may_apply(&events, text, settings);
+        if has_inline {
             events = inline::apply(events, text, options, notes);
         }
         if notes.placeholders.remain() {
@@ -66,7 +69,8 @@ impl<'s> Document<'s> {
             source,
             events,
             footnotes,
-            has_raw_html: survey.has_raw_html || signs.blocks || signs.inline || notes.placeholders.remain(),
+            has_raw_html: survey.has_raw_html || signs.blocks || has_inline || notes.placeholders.remain(),
+            ids: headings::Ids::default(),
             serial: notes.placeholders.count(),
             deepest: if signs.blocks { usize::MAX } else { survey.deepest + 1 },
         }

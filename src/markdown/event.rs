@@ -128,11 +128,14 @@ pub(super) fn content<'e, 's>(events: &'e [Spanned<'s>], start: usize, end: TagE
 
 /// The index of the first event that is still open at the end of `events`, counting from the end.
 pub(super) fn parent(events: &[Spanned]) -> Option<usize> {
-    let mut depth = 0_usize;
-    events.iter().rposition(|(event, _)| match event {
-        Event::End(_) | Event::Close => (depth += 1, false).1,
-        Event::Start(_) | Event::Open(_) => depth.checked_sub(1).map(|less| depth = less).is_none(),
-        _ => false,
+    let mut depth = 0_isize;
+    events.iter().rposition(|(event, _)| {
+        match event {
+            Event::End(_) | Event::Close => depth += 1,
+            Event::Start(_) | Event::Open(_) => depth -= 1,
+            _ => {}
+        }
+        depth < 0
     })
 }
 

@@ -18,9 +18,9 @@ pub(super) fn take_attributes<'s>(events: &mut Vec<Spanned<'s>>, start: usize, s
     let Some(heading) = source.get(heading_start..last.end).filter(|text| text.ends_with('}')) else {
         return;
     };
-    let lists =
+    let mut lists =
         heading.rmatch_indices('{').take(4).map(|(at, _)| (at, Attributes::parse_whole(&heading[at..])));
-    let Some((at, Some(attributes))) = { lists }.find(|(_, list)| list.is_some()) else { return };
+    let Some((at, Some(attributes))) = lists.find(|(_, list)| list.is_some()) else { return };
     if heading[..at].ends_with(['\\', '$', '{']) {
         return;
     }
@@ -54,9 +54,13 @@ fn without_closing_hashes(text: &str) -> &str {
 
 /// The ids in use, each with the last number that was appended to it.
 #[derive(Default)]
-struct Ids(HashMap<String, usize, RandomState>);
+pub(super) struct Ids(HashMap<String, usize, RandomState>);
 
 impl Ids {
+    pub fn has(&self, id: &str) -> bool {
+        self.0.contains_key(id)
+    }
+
     /// Takes `wanted`, or else the first free one of `wanted-1`, `wanted-2` and so on.
     fn claim(&mut self, wanted: String, style: HeadingIds) -> String {
         let mut id = wanted;
@@ -90,6 +94,9 @@ pub(super) struct Written {
 pub(super) fn prepare(document: &mut Document, options: Options) -> Written {
     let written = assign_ids(document, options.settings);
     if options.settings.single_h1 {
+        if !written.has_h1 {
+            promote_title(&mut document.events, options.title);
+        }
         let kept = title_heading(&document.events, options.title).filter(|_| !written.has_h1);
         let level = HeadingLevel::H1;
         let rest = kept.map_or(0, |at| at + content(&document.events, at, TagEnd::Heading(level)).len() + 2);
@@ -103,6 +110,25 @@ fn levels<'e>(events: &'e [Spanned]) -> impl Iterator<Item = (usize, HeadingLeve
         Event::Start(Tag::Heading { level, .. }) => Some((at, *level)),
         _ => None,
     })
+}
+
+/// Raises a subheading to the first level if it opens the text, is its title and stands above all others.
+fn promote_title(events: &mut [Spanned], title: Option<&str>) {
+    let Some((at, level)) = levels(events).next().filter(|(_, level)| *level != HeadingLevel::H1) else {
+        return;
+    };
+    let heading = content(events, at, TagEnd::Heading(level));
+    let (text, end) = (text_of_heading(heading), at + 1 + heading.len());
+    let is_title = !text.is_empty() && title.is_none_or(|title| words::one_line(title) == text);
+    if is_title && opens_text(events, at) && levels(events).skip(1).all(|(_, other)| other > level) {
+        for at in [at, end] {
+            if let Some((Event::Start(Tag::Heading { level, .. }) | Event::End(TagEnd::Heading(level)), _)) =
+                events.get_mut(at)
+            {
+                *level = HeadingLevel::H1;
+            }
+        }
+    }
 }
 
 /// The first heading, if it stands for the page as a whole and not for its first part.
@@ -163,6 +189,7 @@ pub(super) fn assign_ids(document: &mut Document, settings: &Settings) -> Writte
     if !terms.is_empty() {
         insert_ids(document, terms);
     }
+    document.ids = ids;
     written
 }
 
@@ -228,9 +255,9 @@ pub(super) fn list(events: &[Spanned]) -> impl Iterator<Item = Heading> {
 
 /// The text of the first heading that has any, unless it is a subheading further down.
 pub(super) fn title(events: &[Spanned]) -> Option<String> {
-    let texts = levels(events)
+    let mut texts = levels(events)
         .map(|(at, level)| (at, level, text_of_heading(content(events, at, TagEnd::Heading(level)))));
-    let (at, level, text) = { texts }.find(|(.., text)| !text.is_empty())?;
+    let (at, level, text) = texts.find(|(.., text)| !text.is_empty())?;
     (level == HeadingLevel::H1 || opens_text(events, at)).then_some(text)
 }
 

@@ -19,8 +19,7 @@ pub(crate) struct Place {
 /// A page or another file that was found by its name.
 pub(crate) struct Target {
     pub url: String,
-    /// For a page, the name that [`Host::read`] knows it by.
-    pub page: Option<EcoString>,
+    pub is_page: bool,
 }
 
 /// Where the path of an include starts.
@@ -30,8 +29,10 @@ pub(crate) enum Base<'a> {
     Beside(Option<&'a str>),
     /// In one of the `include_paths`.
     SearchPaths,
-    /// The path is a [`Target::page`].
-    Page,
+    /// The path is the name of a page, as [`Host::find`] takes it, and was written at this place.
+    Page(&'a Place),
+    /// The same, but it may also be a page that has no output of its own.
+    Fragment(&'a Place),
 }
 
 pub(crate) struct File {
@@ -50,6 +51,11 @@ pub(crate) trait Host {
 
     fn locate(&self, diagnostic: Diagnostic, _place: &Place) -> Diagnostic {
         diagnostic
+    }
+
+    /// Counts work against the output that asked for it. What the cache may keep must cost nothing.
+    fn charge(&self, _steps: usize) -> Result<()> {
+        Ok(())
     }
 
     /// Adds to the error of a template the place that called it.
@@ -125,6 +131,6 @@ impl Host for Detached {
         self.names.borrow_mut().push(name.to_owned());
         // The scheme keeps it out of the list of local destinations.
         let url = format!("name:{}", name.replace(' ', "%20"));
-        (!self.finds_nothing).then(|| Target { url, page: Some(name.into()) })
+        (!self.finds_nothing).then(|| Target { url, is_page: true })
     }
 }

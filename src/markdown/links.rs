@@ -41,7 +41,9 @@ impl<'a> Resolver<'a> {
         for (token, _) in scanner.tokens(html) {
             let Token::Open(element) = token else { continue };
             for attribute in element.attributes() {
-                if !["href", "src", "srcset", "poster"].iter().any(|name| attribute.is(name)) {
+                if !["href", "src", "srcset", "poster"].iter().any(|name| attribute.is(name))
+                    || is_external(attribute.value) && !attribute.is("srcset")
+                {
                     continue;
                 }
                 let place = self.locate(&html[attribute.range.clone()], &mut unsearched);

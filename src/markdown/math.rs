@@ -9,13 +9,16 @@ use super::context::Context;
 use super::escape::escape_text;
 use super::event::{Event, Spanned, content};
 use super::source::{Notes, Source};
-use super::tex::Macros;
-use super::words;
+use super::tex::{BOX_STYLES, Macros};
+use super::{Settings, words};
 use crate::diagnostic::Diagnostic;
 
 /// Commands, groups and scripts in one formula. The converter may recurse for each.
 const MOST_PARTS: usize = 2000;
 const STACK_PER_PART: usize = 64 << 10;
+
+/// A dollar sign that was found to open no formula. The filler tells it from one that the author escaped.
+const ESCAPED: &str = "\u{fdd2}\\$";
 
 /// Whether the `$` at `at` could end a formula. One that starts a price or a variable cannot.
 pub(super) fn may_close(text: &str, at: usize) -> bool {
@@ -28,19 +31,18 @@ pub(super) fn may_close(text: &str, at: usize) -> bool {
 /// Whether what the parser takes for `$…$` is a formula by GitHub's stricter rules.
 fn is_formula(text: &str, range: &Range<usize>) -> bool {
     let is_substitution = text[range.start + 1..].starts_with('(') && text[range.end..].starts_with('(');
-    let has_two_prices = text[range.start + 1..].starts_with(|c: char| c.is_ascii_digit())
-        && text[range.clone()].contains("\\$");
+    let spans_other = text[range.clone()].contains(ESCAPED);
     let cuts_code = text[range.clone()].matches('`').count() % 2 == 1;
     !text[..range.start].ends_with(|c: char| c.is_ascii_alphanumeric())
         && may_close(text, range.end - 1)
         && !is_substitution
         && !cuts_code
-        && !has_two_prices
+        && !spans_other
         && !text[range.clone()].contains("](")
 }
 
 /// Escapes each `$` that would open something that is no formula, as in `$5-$10`.
-pub(super) fn escape_other_dollars(source: &mut Source) {
+pub(super) fn escape_other_dollars(source: &mut Source, notes: &mut Notes) {
     // Each round frees a closing `$`, which may then open. What is left at the end becomes text.
     for _ in 0..4 {
         let others = source.parser().filter_map(|(event, range)| {
@@ -51,7 +53,8 @@ pub(super) fn escape_other_dollars(source: &mut Source) {
         if others.is_empty() {
             return;
         }
-        source.text = source.text.edited(others.into_iter().map(|at| (at..at, "\\")));
+        let escape = [notes.placeholders.filler(), "\\"].concat();
+        source.text = source.text.edited(others.into_iter().map(|at| (at..at, &escape)));
     }
 }
 
@@ -68,9 +71,10 @@ struct Formula {
 pub(super) fn convert<'s>(
     events: Vec<Spanned<'s>>,
     source: &'s Source,
+    settings: &Settings,
     notes: &mut Notes,
 ) -> Vec<Spanned<'s>> {
-    let (mut events, mut formulas) = gather(events, &source.text);
+    let (mut events, mut formulas) = gather(events, &source.text, settings);
     for formula in &mut formulas {
         formula.tex = notes.placeholders.filled(&formula.tex, false);
         formula.written = notes.placeholders.filled(&formula.written, false);
@@ -97,7 +101,11 @@ pub(super) fn convert<'s>(
 }
 
 /// The events with one in place of each formula: an `Html` for a fence, and else a `Math`.
-fn gather<'s>(events: Vec<Spanned<'s>>, text: &'s str) -> (Vec<Spanned<'s>>, Vec<Formula>) {
+fn gather<'s>(
+    events: Vec<Spanned<'s>>,
+    text: &'s str,
+    settings: &Settings,
+) -> (Vec<Spanned<'s>>, Vec<Formula>) {
     let (mut out, mut formulas) = (Vec::<Spanned>::with_capacity(events.len()), Vec::new());
     let (mut context, mut fence) = (Context::default(), None);
     for (mut event, range) in events {
@@ -111,25 +119,18 @@ fn gather<'s>(events: Vec<Spanned<'s>>, text: &'s str) -> (Vec<Spanned<'s>>, Vec
             }
             Event::Math(tex) => {
                 let written = &text[range.clone()];
-                let is_double = written.starts_with("$$");
-                if context.is_in_code() || !is_double && !is_formula(text, &range) {
+                let dollars = if written.starts_with("$$") { "$$" } else { "$" };
+                if context.is_in_code() || dollars == "$" && !is_formula(text, &range) {
                     event = Event::Text(written.into());
                 } else {
-                    let starts_line = out.last().is_none_or(|(last, _)| {
-                        matches!(last, Event::SoftBreak | Event::HardBreak) || !last.is_inline()
-                    });
-                    let ends_line = text[range.end..].trim_start_matches([' ', '.', ',']).starts_with('\n')
-                        || text[range.end..].trim_start().is_empty();
-                    let is_display = is_double
-                        && (starts_line && ends_line
-                            || written.contains('\n')
-                            || ends_line && tex.len() > 40);
+                    let is_display = dollars == "$$"
+                        && (!settings.inline_double_dollars || stands_alone(&out, text, &range));
                     let bare = tex.strip_prefix('`').and_then(|tex| tex.strip_suffix('`')).unwrap_or(tex);
                     formulas.push(Formula {
                         at: out.len(),
                         tex: bare.to_owned(),
                         display: if is_display { MathDisplay::Block } else { MathDisplay::Inline },
-                        written: if is_double { format!("$${tex}$$") } else { format!("${tex}$") },
+                        written: [dollars, tex, dollars].concat(),
                     });
                 }
             }
@@ -139,6 +140,14 @@ fn gather<'s>(events: Vec<Spanned<'s>>, text: &'s str) -> (Vec<Spanned<'s>>, Vec
         out.push((event, range));
     }
     (out, formulas)
+}
+
+/// Whether the formula at `range`, which follows the events `before`, has its lines to itself.
+fn stands_alone(before: &[Spanned], text: &str, range: &Range<usize>) -> bool {
+    let starts_line =
+        |(last, _): &Spanned| matches!(last, Event::SoftBreak | Event::HardBreak) || !last.is_inline();
+    before.last().is_none_or(starts_line)
+        && text[range.end..].trim_start_matches(' ').bytes().next().is_none_or(|byte| byte == b'\n')
 }
 
 pub(super) fn is_fence(tag: &Tag) -> bool {
@@ -162,7 +171,7 @@ fn to_mathml(formulas: &[Formula]) -> Vec<Result<String, String>> {
     let results = expanded.iter().zip(results).map(|(tex, result)| {
         tex.as_ref().map_err(String::clone)?;
         result
-            .map(|converted| converted.mathml)
+            .map(|converted| converted.mathml.replace(BOX_STYLES.0, BOX_STYLES.1))
             .map_err(|error| error.error_message().trim_end_matches('.').to_owned())
     });
     results.collect()

@@ -98,7 +98,10 @@ fn with_document<T>(
 
 /// The HTML of the text. Only this reports what is wrong with it.
 pub(crate) fn render(text: &str, options: Options) -> Result<String> {
-    check_limits(text, options.limits).map_err(|error| options.host.locate(error, &Place::default()))?;
+    // A page was checked when it was read.
+    if !options.host.is_project() {
+        check_limits(text, options.limits)?;
+    }
     with_document(text, options, |mut document, notes| {
         document.check_nesting(&document.events, options)?;
         headings::prepare(&mut document, options);
@@ -115,6 +118,9 @@ fn render_fragment(text: Text, options: Options, notes: &mut Notes) -> Result<St
     let mut document = Document::parse(&source, options, notes);
     document.check_nesting(&document.events, options)?;
     headings::assign_ids(&mut document, options.settings);
+    if options.settings.single_h1 {
+        headings::demote(&mut document.events);
+    }
     html::write(&document, &document.events, Part::Fragment, options)
 }
 

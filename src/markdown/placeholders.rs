@@ -112,6 +112,12 @@ impl Placeholders {
         }
     }
 
+    fn fill_attributes(&self, attributes: &mut Attributes) {
+        for text in attributes.pairs.iter_mut().map(|(_, value)| value).chain(&mut attributes.classes) {
+            *text = self.filled(text, false);
+        }
+    }
+
     /// Replaces the placeholders in all events. HTML that is a block ends the paragraph around it.
     pub fn fill<'s>(&self, events: Vec<Spanned<'s>>) -> Vec<Spanned<'s>> {
         let mut out = Output { events: Vec::with_capacity(events.len()), ..Output::default() };
@@ -128,6 +134,23 @@ impl Placeholders {
                     [dest_url, title].into_iter().for_each(|text| self.fill_in(text, false));
                 }
                 Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) => self.fill_in(info, false),
+                Event::Start(Tag::Heading { classes, attrs, .. }) => {
+                    let values = attrs.iter_mut().filter_map(|(_, value)| value.as_mut());
+                    values.chain(classes).for_each(|text| self.fill_in(text, false));
+                }
+                Event::Attributes(attributes) => self.fill_attributes(attributes),
+                Event::Open(node) => {
+                    if let Node::Admonition(admonition) = &mut **node {
+                        self.fill_attributes(&mut admonition.attributes);
+                    }
+                }
+                Event::FootnoteReference(label) | Event::Start(Tag::FootnoteDefinition(label)) => {
+                    self.fill_in(label, false)
+                }
+                Event::Symbol(symbol) if has_any(&symbol.html) => {
+                    (symbol.html, symbol.text) =
+                        (self.filled(&symbol.html, true), self.filled(&symbol.text, false));
+                }
                 _ => {}
             }
             is_literal = match event {
@@ -167,7 +190,8 @@ impl<'s> Output<'s> {
     fn push(&mut self, (event, range): Spanned<'s>) {
         match (&event, self.paragraph) {
             (Event::Start(Tag::Paragraph), _) => {
-                return (self.paragraph, self.depth) = (Paragraph::Pending, 0);
+                (self.paragraph, self.depth) = (Paragraph::Pending, 0);
+                return;
             }
             (Event::End(TagEnd::Paragraph), _) => return self.end_paragraph(&range, Paragraph::None),
             (Event::SoftBreak, Paragraph::Pending) => return,

@@ -69,6 +69,29 @@ impl<'h> Attributes<'h> {
         &rest[..length]
     }
 
+    /// Where the tag's `>` is, and whether the tag closes itself.
+    fn end(mut self) -> Option<(usize, bool)> {
+        let last_end = self.by_ref().last().map_or(0, |attribute| attribute.range.end);
+        self.peek().map(|_| (self.at, last_end < self.at && self.html[..self.at].ends_with('/')))
+    }
+
+    /// The same without reading the attributes, if each has the form `name="value"`.
+    fn plain_end(&self) -> Option<(usize, bool)> {
+        let (bytes, mut at) = (self.html.as_bytes(), self.at);
+        loop {
+            let start = at;
+            at +=
+                bytes[at..].iter().position(|byte| !byte.is_ascii_alphanumeric() && !b" -".contains(byte))?;
+            match bytes[at..] {
+                [b'>', ..] => return Some((at, false)),
+                [b'=', b'"', ..] if at > start && bytes[at - 1] != b' ' => {
+                    at += 3 + memchr::memchr(b'"', &bytes[at + 2..])?
+                }
+                _ => return None,
+            }
+        }
+    }
+
     fn value(&mut self) -> &'h str {
         self.take_until(|byte| !byte.is_ascii_whitespace());
         let Some(quote @ (b'"' | b'\'')) = self.peek() else {
@@ -175,19 +198,16 @@ impl Scanner {
         let is_close = html[start..].starts_with("</");
         let mut attributes = Attributes { html, at: start + 1 + usize::from(is_close) };
         let name = attributes.take_until(ends_name);
-        let mut cursor = attributes.clone();
-        let attributes_end = cursor.by_ref().last().map_or(0, |attribute| attribute.range.end);
-        if cursor.peek().is_none() {
+        let Some((end, is_self_closing)) = attributes.plain_end().or_else(|| attributes.clone().end()) else {
             return (Token::Unfinished, html.len());
-        }
+        };
         if is_close {
-            return (Token::Close(name), cursor.at + 1);
+            return (Token::Close(name), end + 1);
         }
-        let is_self_closing = attributes_end < cursor.at && html[..cursor.at].ends_with('/');
         let element = Element { name, is_self_closing, attributes };
         let hiding = ["script", "style", "textarea"].into_iter().find(|name| element.is(name));
         self.inside = hiding.filter(|_| !is_self_closing).map(Inside::Element);
-        (Token::Open(element), cursor.at + 1)
+        (Token::Open(element), end + 1)
     }
 }
 

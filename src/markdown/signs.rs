@@ -1,9 +1,16 @@
 //! Quick tests for the syntax beyond GitHub's, so that a text without it skips the passes for it.
 
-use memchr::memchr3_iter;
+use std::sync::LazyLock;
 
-use super::text::lines;
+use memchr::memchr3_iter;
+use memchr::memmem::Finder;
+
+use super::text::{head, lines};
 use super::{Settings, blocks, expand, inline, math};
+
+/// Signs whose first byte is too common to stop at.
+static WORDS: LazyLock<[Finder; 5]> =
+    LazyLock::new(|| ["==", "[[", "/// ", " markdown", "admonish"].map(Finder::new));
 
 /// What a text may hold. Each may be true in error, but never false.
 #[derive(Clone, Copy, Default)]
@@ -11,51 +18,70 @@ pub(super) struct Signs {
     pub blocks: bool,
     pub definitions: bool,
     pub math: bool,
+    /// Something that [`inline::may_start`] finds, though perhaps only in code.
     pub inline: bool,
+    /// Something else for that pass, which only some settings give a meaning.
+    pub optional_inline: bool,
 }
 
 impl Signs {
     pub fn of(text: &str, settings: &Settings) -> Signs {
+        let has = |is_on: bool, signs: &[&str]| is_on && signs.iter().any(|sign| text.contains(sign));
+        let has_brackets = has(settings.math && settings.math_brackets, &["\\(", "\\["]);
         let mut signs = Signs {
-            blocks: settings.math_brackets && ["\\(", "\\["].iter().any(|sign| text.contains(sign)),
-            inline: settings.keys && text.contains("++")
-                || settings.superscripts && text.contains(['^', '~']),
+            math: has_brackets,
+            blocks: has_brackets
+                || has(settings.abbreviations, &["*["])
+                || has(settings.indented_html, &["<"])
+                || has(settings.toc_marker, &["[toc]", "[TOC]", "[_TOC_]"]),
+            optional_inline: has(settings.smart_punctuation, &["</code>", "</kbd>"])
+                || has(settings.inline_languages, &["`#!"])
+                || has(settings.keys, &["++"])
+                || has(settings.superscripts, &["^", "~"]),
             ..Signs::default()
         };
-        for (_, line) in lines(text) {
-            signs.look_at_line(line, settings);
-        }
-        let bytes = text.as_bytes();
-        signs.inline = signs.inline
-            || memchr3_iter(b':', b'[', b'{', bytes).any(|at| inline::may_start(text, at, settings));
-        let mut dollars = 0;
-        for at in memchr3_iter(b'$', b'=', b'^', bytes) {
-            if bytes[at] == b'$' {
-                signs.math |= settings.math && dollars > 0 && math::may_close(text, at);
-                dollars += 1;
-            } else {
-                signs.inline = signs.inline || inline::may_start(text, at, settings);
+        let (bytes, mut has_dollar) = (text.as_bytes(), false);
+        for at in memchr3_iter(b':', b'{', b'$', bytes).chain(memchr3_iter(b'!', b'?', b'^', bytes)) {
+            match bytes[at..] {
+                [b':', b'/', ..] | [b'!' | b'?', b' ' | b'\n', ..] => continue,
+                [b'$', ..] => {
+                    signs.math |=
+                        std::mem::replace(&mut has_dollar, true) && settings.math && math::may_close(text, at)
+                }
+                _ => {}
             }
+            signs.look_at(
+                text,
+                if bytes[at] == b'!' && text[..at].ends_with('[') { at - 1 } else { at },
+                settings,
+            );
         }
-        signs.math |= settings.math && settings.math_brackets && signs.blocks;
+        let [equals, brackets, slashes, attribute, admonish] = &*WORDS;
+        for at in [equals, brackets, slashes].into_iter().flat_map(|word| word.find_iter(bytes)) {
+            signs.look_at(text, at, settings);
+        }
+        signs.blocks = signs.blocks
+            || settings.admonitions && admonish.find(bytes).is_some()
+            || settings.markdown_in_html && attribute.find_iter(bytes).any(|at| is_in_tag(text, at));
         signs
     }
 
     #[inline]
-    fn look_at_line(&mut self, line: &str, settings: &Settings) {
+    fn look_at(&mut self, text: &str, at: usize, settings: &Settings) {
+        self.inline = self.inline || inline::may_start(text, at, settings);
         let is_margin =
-            |byte| matches!(byte, b' ' | b'\t' | b'>' | b'-' | b'+' | b'*' | b'.' | b')' | b'0'..=b'9');
-        let Some(start) = line.bytes().position(|byte| !is_margin(byte)) else { return };
-        if line.as_bytes()[start].is_ascii_alphabetic() {
+            |byte: &u8| matches!(byte, b' ' | b'\t' | b'>' | b'-' | b'+' | b'*' | b'.' | b')' | b'0'..=b'9');
+        if text.as_bytes()[..at].iter().rfind(|byte| !is_margin(byte)).is_some_and(|&byte| byte != b'\n') {
             return;
         }
-        let rest = &line[start..];
-        self.definitions |= settings.definition_lists && (rest.starts_with(": ") || rest.starts_with(":\t"));
-        self.blocks = self.blocks
-            || self.definitions
-            || blocks::may_start(rest, settings)
-            || settings.abbreviations && line[..start].ends_with('*') && rest.starts_with('[');
+        let line = head(&text[at..], 4096).split('\n').next().unwrap_or_default();
+        self.definitions |= settings.definition_lists && (line.starts_with(": ") || line.starts_with(":\t"));
+        self.blocks = self.blocks || self.definitions || blocks::may_start(line, settings);
     }
+}
+
+fn is_in_tag(text: &str, at: usize) -> bool {
+    text.as_bytes()[..at].iter().rev().take(1024).find(|byte| b"<\n".contains(byte)) == Some(&b'<')
 }
 
 /// Whether the outline of a text may depend on other files: by its tags, or by a wikilink in a heading.
@@ -73,13 +99,7 @@ pub(crate) fn needs_project(text: &str, settings: &Settings) -> bool {
         || settings.wikilinks && text.contains("[[") && has_wikilink_in_heading()
 }
 
-/// Whether a text may have a heading of the first level. It is never false in error.
+/// Whether a text may have a heading that is, or may become, of the first level. It is never false in error.
 pub(crate) fn may_have_h1(text: &str) -> bool {
-    let bytes = text.as_bytes();
-    memchr::memchr2_iter(b'#', b'=', bytes).any(|at| {
-        match (bytes[at], bytes[..at].last(), bytes.get(at + 1)) {
-            (b'#', before, after) => before != Some(&b'#') && after.is_none_or(u8::is_ascii_whitespace),
-            _ => text[..at].trim_end_matches([' ', '\t', '>']).ends_with(['\n', '\r']),
-        }
-    })
+    memchr::memchr3(b'#', b'=', b'-', text.as_bytes()).is_some()
 }

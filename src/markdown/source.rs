@@ -31,7 +31,7 @@ impl<'t> Source<'t> {
         Ok(match options.is_html {
             true => Self {
                 text,
-                signs: Signs { inline: true, ..Signs::default() },
+                signs: Signs { optional_inline: true, ..Signs::default() },
                 extensions: Extensions::empty(),
             },
             false => Self::of_expanded(text, options.settings, notes),
@@ -47,7 +47,7 @@ impl<'t> Source<'t> {
         }
         if source.signs.math {
             source.extensions |= Extensions::ENABLE_MATH;
-            math::escape_other_dollars(&mut source);
+            math::escape_other_dollars(&mut source, notes);
         }
         source.extensions.set(Extensions::ENABLE_SMART_PUNCTUATION, settings.smart_punctuation);
         source

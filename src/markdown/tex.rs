@@ -7,7 +7,7 @@ const LONGEST_FORMULA: usize = 64 << 10;
 
 /// Each with its number of arguments.
 const BUILT_IN: [(&str, usize, &str); 10] = [
-    ("\\boxed", 1, "\\overline{\\underline{\\left|\\,#1\\,\\right|}}"),
+    ("\\boxed", 1, "{\\color[RGB]{1,2,3}{}#1}"),
     ("\\substack", 1, "\\begin{subarray}{c}#1\\end{subarray}"),
     ("\\textcolor", 2, "{\\color{#1}#2}"),
     ("\\displaylines", 1, "\\begin{gathered}#1\\end{gathered}"),
@@ -18,6 +18,10 @@ const BUILT_IN: [(&str, usize, &str); 10] = [
     ("\\LaTeX", 0, "\\text{LaTeX}"),
     ("\\\n", 0, "\\ "),
 ];
+
+/// The converter cannot draw a box, so `\boxed` asks for a colour that no one uses. This is the style that
+/// comes of it, and the one that is meant.
+pub(super) const BOX_STYLES: (&str, &str) = ("color:#010203;", "border:1px solid;padding:0.25em;");
 
 /// An environment, and the name and the arguments of one like it.
 const ENVIRONMENTS: [(&str, &str, &str); 4] = [
@@ -94,11 +98,11 @@ impl Macros {
                 self.0.insert(name, (count, argument(rest).to_owned()));
             }
             "\\DeclareMathOperator" => {
-                let star = rest.strip_prefix('*').map_or("", |after| (*rest = after, "*").1);
+                let star = if rest.starts_with('*') { token(rest) } else { "" };
                 let name = argument(rest).trim().to_owned();
                 self.0.insert(name, (0, format!("\\operatorname{star}{{{}}}", argument(rest))));
             }
-            "\\begin" | "\\end" if !argument(&mut { *rest }).is_empty() => {
+            "\\begin" | "\\end" if !next_argument(rest).is_empty() => {
                 let name = argument(rest);
                 let like = ENVIRONMENTS.into_iter().find(|(known, ..)| *known == name);
                 let (name, arguments) = like.map_or((name, ""), |(_, name, arguments)| (name, arguments));
@@ -106,7 +110,7 @@ impl Macros {
             }
             // MathJax shows an underscore in text as it is.
             "\\text" | "\\texttt" | "\\textrm" | "\\textit" | "\\textbf"
-                if is_plain_with_underscore(argument(&mut { *rest })) =>
+                if is_plain_with_underscore(next_argument(rest)) =>
             {
                 out.extend([command, "{", &argument(rest).replace('_', "\\_"), "}"]);
             }
@@ -132,6 +136,10 @@ fn token<'t>(rest: &mut &'t str) -> &'t str {
     let token;
     (token, *rest) = rest.split_at(start + if start == 1 && letters > 0 { letters } else { one });
     token
+}
+
+fn next_argument(mut rest: &str) -> &str {
+    argument(&mut rest)
 }
 
 /// Takes a group, which it gives without its braces, or else one token.

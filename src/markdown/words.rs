@@ -23,6 +23,10 @@ const BLOCK_ELEMENTS: &str = "address article aside base basefont blockquote bod
     hr html iframe legend li link main menu menuitem nav noframes ol optgroup option p param pre script search \
     section style summary table tbody td tfoot th thead title tr track ul";
 
+pub(super) fn is_inline_element(name: &str) -> bool {
+    INLINE_ELEMENTS.iter().any(|inline| inline.eq_ignore_ascii_case(name))
+}
+
 pub(super) fn is_block_element(name: &str) -> bool {
     BLOCK_ELEMENTS.split(' ').any(|block| block.eq_ignore_ascii_case(name))
 }
@@ -101,7 +105,7 @@ fn visible_text<'h>(token: &Token<'h>) -> Cow<'h, str> {
         Token::Close(name) => name,
         _ => return "".into(),
     };
-    if INLINE_ELEMENTS.iter().any(|inline| inline.eq_ignore_ascii_case(name)) { "" } else { "\n" }.into()
+    if is_inline_element(name) { "" } else { "\n" }.into()
 }
 
 pub(super) fn text_of<'e>(events: &'e [Spanned]) -> Cow<'e, str> {

@@ -13,7 +13,7 @@ use crate::paths;
 use crate::paths::url::{self, encode_link};
 use crate::site::is_page;
 use crate::template::lookup;
-use crate::value::{Key, Value, reads};
+use crate::value::{Key, Value};
 
 /// Outputs, each with the position of its input. They are sorted.
 pub(super) type Outputs = Vec<(EcoString, usize)>;
@@ -94,29 +94,49 @@ impl World {
         if let Some(target) = (names_source || !is_rooted).then(|| self.input_target(&name)).flatten() {
             return target;
         }
-        // `index.html` beside a page is meant as index.md, though that page's own output has that name.
-        let stem = name.strip_suffix(".html").or(name.strip_suffix(".htm"));
-        if let Some(target) = stem.filter(|_| !is_rooted).and_then(|stem| self.page_target(stem)) {
-            return target;
-        }
         let url = is_rooted.then(|| self.ask(Area::Rooted, path).to_string());
-        let Some(output) = self.output_meant(from, url.as_deref().unwrap_or(path)) else {
-            // It leads to something else on the same host.
-            return Target { url, found: if names_source { Found::Nothing(name) } else { Found::Unknown } };
+        let reached = self.reached(from, url.as_deref().unwrap_or(path));
+        let stem = name.strip_suffix(".html").or(name.strip_suffix(".htm"));
+        let is_missing = match &reached {
+            // `index.html` beside a page is meant as index.md, though that page's own output has that name.
+            Found::Page(page) => page == from && stem.is_some() && !is_rooted,
+            other => !matches!(other, Found::Output(_)),
         };
+        let from_root = || {
+            let is_path =
+                !names_source && !decoded.starts_with('.') && decoded.trim_matches('/').contains('/');
+            is_path.then(|| self.page_target(&lookup::join("content", &decoded)))?
+        };
+        let respelled = || {
+            let page = (!names_source).then(|| self.page_target(stem.unwrap_or(&name))).flatten();
+            page.or_else(|| (!is_rooted).then(|| self.output_target(&name))?).or_else(from_root)
+        };
+        is_missing.then(respelled).flatten().unwrap_or_else(|| {
+            let found = match reached {
+                Found::Nothing(_) | Found::Unknown if names_source => Found::Nothing(name),
+                Found::Nothing(output) if !is_rooted && !output.ends_with('/') => Found::Nothing(name),
+                found => found,
+            };
+            Target { url, found }
+        })
+    }
+
+    /// The input of the page that `path` leads to.
+    pub(super) fn page_linked(&self, from: &str, path: &str) -> Option<String> {
+        if let Found::Page(name) = self.target(from, path).found { Some(name) } else { None }
+    }
+
+    /// What a browser finds at `path`, coming from the page of the input `from`.
+    fn reached(&self, from: &str, path: &str) -> Found {
+        // Above the base path lies something else on the same host.
+        let Some(output) = self.output_meant(from, path) else { return Found::Unknown };
         let answer = self.ask(Area::Output, &output);
-        let found = match (answer.as_str(), answer.as_bool()) {
+        match (answer.as_str(), answer.as_bool()) {
             (Some(page), _) => Found::Page(page.to_owned()),
             (_, Some(true)) => Found::Output(output),
-            _ if let Some(target) = self.page_target(stem.unwrap_or(&name)).filter(|_| !names_source) => {
-                return target;
-            }
-            _ if let Some(target) = self.output_target(&name).filter(|_| !is_rooted) => return target,
-            _ if names_source => Found::Nothing(name),
             (_, Some(false)) => Found::Unknown,
-            _ => Found::Nothing(if is_rooted || output.ends_with('/') { format!("/{output}") } else { name }),
-        };
-        Target { url, found }
+            _ => Found::Nothing(format!("/{output}")),
+        }
     }
 
     fn input_target(&self, name: &str) -> Option<Target> {
@@ -215,38 +235,6 @@ impl World {
         page.map_or(true.into(), |id| Value::text(self.source_of(id).clone()))
     }
 
-    /// The pages that link to this one, in the order of their files.
-    pub(super) fn backlinks(&self, id: usize) -> Value {
-        // Whoever reads the list reads its items, so what it is made from need not be recorded.
-        let all = self.backlinks.get_or_init(|| reads::collect_warnings(|| self.find_backlinks()).0);
-        self.page_list(all[id].clone())
-    }
-
-    fn find_backlinks(&self) -> Vec<Arc<[usize]>> {
-        let mut sources = vec![Vec::new(); self.pages.all.len()];
-        let is_listed =
-            |&id: &usize| !self.pages.all[id].values.get("unlisted").is_some_and(|flag| flag.is_true());
-        for id in (0..self.pages.all.len()).filter(is_listed) {
-            let from = self.source_of(id);
-            let targets = self.with_detached_outline(id, |outline| {
-                let named =
-                    outline.names.lines().map(|name| self.input_called(&names::key(from, name)).to_string());
-                let linked =
-                    outline.destinations.lines().filter_map(|path| match self.target(from, path).found {
-                        Found::Page(name) => Some(name),
-                        _ => None,
-                    });
-                named.chain(linked).filter_map(|name| self.page_named(&name)).collect::<Vec<_>>()
-            });
-            for target in targets.into_iter().flatten().filter(|&target| target != id) {
-                if sources[target].last() != Some(&id) {
-                    sources[target].push(id);
-                }
-            }
-        }
-        sources.into_iter().map(Arc::from).collect()
-    }
-
     /// Answers the areas that only links and pages' bodies ask about.
     pub(super) fn answer_for_page(&self, area: Area, key: &str) -> Value {
         match area {
@@ -265,7 +253,8 @@ impl World {
 
     fn input_named(&self, name: &str) -> Option<usize> {
         let decomposed = || self.inputs.find(&name.nfd().collect::<String>());
-        self.inputs.find(name).or_else(|| self.inputs.find(&paths::composed(name))).or_else(decomposed)
+        let respelled = || self.inputs.find(&paths::composed(name)).or_else(decomposed);
+        self.inputs.find(name).or_else(|| (!name.is_ascii()).then(respelled)?)
     }
 
     /// The URL of a page, a file beside a page or a static file, by its input's name; or null.

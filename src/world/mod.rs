@@ -6,6 +6,7 @@
 mod anchors;
 mod area;
 mod assets;
+mod backlinks;
 mod body;
 mod data_tree;
 mod external;

@@ -4,10 +4,11 @@ use foldhash::HashMap;
 
 use super::World;
 use crate::paths::folded;
+use crate::site::Page;
 use crate::template::lookup;
 use crate::value::Value;
 
-/// The inputs that have a URL. All keys are in lower case.
+/// The inputs that have a URL, and the [fragments](World::fragments). All keys are in lower case.
 #[derive(Default)]
 pub(super) struct Names {
     /// By each path that may stand for one below `content/`: with and without a page's extension, and by
@@ -43,6 +44,11 @@ impl Names {
             .chain(pages().map(|input| (stem(input), input)))
             .chain(folders())
             .chain(folders().map(|(folder, input)| (lookup::join(&folder, "index"), input)));
+        let fragments = world.fragments().map(|page| page.input);
+        let all =
+            all.chain(fragments.flat_map(|input| {
+                [path(input), stem(input)].into_iter().chain(folder(input)).zip([input; 3])
+            }));
         let mut names = Names::default();
         for (path, input) in all {
             if !names.by_path.contains_key(&path) {
@@ -73,6 +79,11 @@ impl Names {
 }
 
 impl World {
+    /// The pages that have no output of their own, but that others may include.
+    pub(super) fn fragments(&self) -> impl Iterator<Item = &Page> {
+        self.pages.hidden.iter().filter(|page| !page.is_draft || self.inputs.settings.drafts)
+    }
+
     /// The answer for [`Area::Name`](super::Area::Name): the name of an input, or null.
     pub(super) fn input_called(&self, key: &str) -> Value {
         let key = folded(key);

@@ -9,6 +9,7 @@ use super::{Area, World};
 use crate::data;
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::languages::LANGUAGES;
+use crate::limits::budget;
 use crate::markdown::{self, Base, File, Place};
 use crate::template::{Host, Target, lookup};
 use crate::value::{Key, Map, Value, reads};
@@ -30,9 +31,13 @@ impl PageHost<'_> {
         self.world.source_of(self.id)
     }
 
-    /// The input that `place` is in, or else the page.
-    fn input_at<'p>(&'p self, place: &'p Place) -> &'p str {
-        place.file.as_deref().filter(|file| self.ask(Area::Url, file).is_true()).unwrap_or(self.name())
+    /// The input that `name` means in the input that `place` is in, or else in the page.
+    fn input_called(&self, name: &str, place: &Place) -> Option<String> {
+        let from =
+            place.file.as_deref().filter(|file| self.ask(Area::Url, file).is_true()).unwrap_or(self.name());
+        let found =
+            if name.is_empty() { from.into() } else { self.ask(Area::Name, &super::names::key(from, name)) };
+        found.as_str().map(str::to_owned)
     }
 
     fn with_origin(
@@ -81,6 +86,10 @@ impl markdown::Host for PageHost<'_> {
         })
     }
 
+    fn charge(&self, steps: usize) -> Result<()> {
+        budget::charge(steps)
+    }
+
     fn called_from(&self, error: Diagnostic, place: &Place) -> Diagnostic {
         self.with_origin(place, |source, range| match range {
             Some(range) => error.via("called from", source, range.into()),
@@ -105,12 +114,9 @@ impl markdown::Host for PageHost<'_> {
     }
 
     fn find(&self, name: &str, place: &Place) -> Option<markdown::Target> {
-        let from = self.input_at(place);
-        let found =
-            if name.is_empty() { from.into() } else { self.ask(Area::Name, &super::names::key(from, name)) };
-        let input = found.as_str()?;
-        let page = self.ask(Area::Page, input).is_true().then(|| input.into());
-        Some(markdown::Target { url: self.ask(Area::Url, input).as_str()?.to_owned(), page })
+        let input = self.input_called(name, place)?;
+        let url = self.ask(Area::Url, &input).as_str()?.to_owned();
+        Some(markdown::Target { url, is_page: self.ask(Area::Page, &input).is_true() })
     }
 
     fn read(&self, path: &str, base: Base) -> Result<Option<File>> {
@@ -129,10 +135,16 @@ impl markdown::Host for PageHost<'_> {
                 results.sort_by_key(Result::is_err);
                 results.into_iter().next().unwrap_or(Ok(None))
             }
-            Base::Page => {
-                let start =
-                    self.world.page_named(path).map_or(0, |id| self.world.pages.all[id].file.body_start);
-                Ok(self.file(path)?.map(|file| File { body_start: start, ..file }))
+            Base::Page(place) | Base::Fragment(place) => {
+                let Some(name) = self.input_called(path, place) else { return Ok(None) };
+                let id =
+                    self.ask(Area::Page, &name).is_true().then(|| self.world.page_named(&name)).flatten();
+                let fragments = || self.world.fragments().filter(|_| matches!(base, Base::Fragment(_)));
+                let fragment = || fragments().find(|page| inputs.files[page.input].name == name);
+                let Some(page) = id.map(|id| &self.world.pages.all[id]).or_else(fragment) else {
+                    return Ok(None);
+                };
+                Ok(self.file(&name)?.map(|file| File { body_start: page.file.body_start, ..file }))
             }
         }
     }
@@ -226,7 +238,7 @@ impl World {
 
     /// The name that a file would have as an input, if it lies in the folder of the pages.
     fn input_name_of(&self, path: &str) -> String {
-        let names = self.inputs.settings.folders.mounts().iter().filter_map(|mount| {
+        let mut names = self.inputs.settings.folders.mounts().iter().filter_map(|mount| {
             let below = if mount.source.is_empty() {
                 path
             } else {
@@ -234,6 +246,6 @@ impl World {
             };
             mount.name.starts_with("content").then(|| format!("{}/{below}", mount.name))
         });
-        { names }.next().filter(|_| self.inputs.find(path).is_none()).unwrap_or_else(|| path.to_owned())
+        names.next().filter(|_| self.inputs.find(path).is_none()).unwrap_or_else(|| path.to_owned())
     }
 }

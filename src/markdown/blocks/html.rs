@@ -6,7 +6,7 @@ use super::line::{HtmlEnd, Line};
 use super::{Container, DEEPEST, Leaf, Rewriter};
 use crate::markdown::raw::{Scanner, Token};
 use crate::markdown::text::head;
-use crate::markdown::words::is_block_element;
+use crate::markdown::words::{is_block_element, is_inline_element};
 
 /// Elements whose content is one line of text, unless `markdown="block"` says otherwise.
 const TEXT_ELEMENTS: [&str; 15] = [
@@ -165,14 +165,13 @@ impl<'a> Rewriter<'a> {
     /// Writes the line if it has the end tag of the innermost such element.
     pub(super) fn close_element(&mut self, start: Option<usize>, matched: usize, line: Line<'a>) -> bool {
         let innermost = self.stack[..matched].iter().rposition(|open| matches!(open, Container::Element(_)));
+        let Some(at) = innermost.filter(|_| line.content().contains('<')) else { return false };
         // An element that this line opens takes the rest of it.
-        let Some(at) = innermost.filter(|_| line.content().contains('<') && self.start_tag(line).is_none())
-        else {
-            return false;
-        };
+        let own =
+            self.start_tag(line).map_or(line, |tag| line.until(line.content_start() + tag.attribute.start));
         let Container::Element(element) = &mut self.stack[at] else { return false };
         let depth = element.depth;
-        let Some(tag) = end_tag(line.rest(), &element.name, &mut element.depth) else { return false };
+        let Some(tag) = end_tag(own.rest(), &element.name, &mut element.depth) else { return false };
         let (before, is_in_html) = (line.until(line.at + tag.start), element.is_in_html);
         if !before.is_blank() {
             element.depth = depth;
@@ -187,6 +186,22 @@ impl<'a> Rewriter<'a> {
         }
         self.rest_of_line(line.after(line.at + tag.end));
         true
+    }
+
+    /// Whether a line that would start a block of raw HTML is text with `indented_html`: one that starts
+    /// with a span, or goes on after a comment.
+    pub(super) fn is_inline_html(&self, content: &str) -> bool {
+        let mut scanner = Scanner::default();
+        let mut tokens = scanner.tokens(content).map(|(token, _)| token);
+        self.settings.indented_html
+            && content.starts_with('<')
+            && match tokens.next() {
+                Some(Token::Open(element)) => is_inline_element(element.name) && !element.is("a"),
+                Some(Token::Comment(_)) => {
+                    matches!(tokens.next(), Some(Token::Text(text)) if !text.trim().is_empty())
+                }
+                _ => false,
+            }
     }
 
     /// Ends a block of raw HTML whose element has closed, if Markdown follows without a blank line.

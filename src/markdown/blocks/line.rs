@@ -101,6 +101,10 @@ impl<'t> Line<'t> {
         is_quote
     }
 
+    pub fn starts_item(mut self, has_definitions: bool) -> bool {
+        self.take_item_marker(false, has_definitions).is_some()
+    }
+
     /// Skips the marker of a list item, a footnote or a definition, and returns how far its content is
     /// indented. The line is indented by less than 4.
     pub fn take_item_marker(&mut self, in_paragraph: bool, has_definitions: bool) -> Option<usize> {

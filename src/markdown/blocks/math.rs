@@ -81,13 +81,12 @@ impl Rewriter<'_> {
                 continue;
             };
             self.out.copy(self.text, copied..at);
+            // A letter next to a dollar sign would keep it from being a formula's.
             let filler = self.notes.placeholders.filler();
-            let written = format!("{filler}{dollars}{tex}{dollars}");
-            let written = if at + length < line.end() { written + filler } else { written };
-            self.out.insert(
-                written.strip_prefix(filler).filter(|_| at == line.content_start()).unwrap_or(&written),
-                &self.text.place(at..at + length),
-            );
+            let [before, after] = [at > line.content_start(), at + length < line.end()]
+                .map(|has_text| if has_text { filler } else { "" });
+            self.out
+                .insert(&[before, dollars, tex, dollars, after].concat(), &self.text.place(at..at + length));
             at += length;
             copied = at;
         }

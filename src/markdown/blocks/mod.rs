@@ -4,6 +4,7 @@
 //! is indented. The start and the end of an admonition or a tab each become a marker: a heading that
 //! starts with a placeholder. What lies between them loses its indentation.
 
+mod extensions;
 mod html;
 mod line;
 mod math;
@@ -13,14 +14,14 @@ mod output;
 use std::ops::Range;
 
 use super::Settings;
-use super::attributes::Attributes;
 use super::placeholders::Placeholder;
 use super::signs::Signs;
 use super::source::Notes;
 use super::text::{Text, lines};
-use crate::diagnostic::Diagnostic;
 use html::Element;
 use line::{HtmlEnd, Line};
+
+pub(super) use extensions::may_start;
 
 /// Deeper containers are left to the parser, which keeps the cost of a line bounded.
 const DEEPEST: usize = 256;
@@ -78,30 +79,6 @@ struct Rewriter<'a> {
     raw: html::RawBlock,
     /// The depth at which the last block was one that a definition can follow, and whether it was HTML.
     term: Option<(usize, bool)>,
-}
-
-/// Whether a line that starts with `content`, after any markers of lists and quotations, needs [`rewrite`].
-pub(super) fn may_start(content: &str, settings: &Settings) -> bool {
-    match content.as_bytes() {
-        [b'!', b'!', b'!', ..] | [b'?', b'?', b'?', ..] | [b'=', b'=', b'=', ..] => {
-            openers::indented(content.trim_end(), settings).is_some()
-        }
-        [b':', b':', b':', ..] | [b'/', b'/', b'/', ..] => {
-            openers::closer(content.trim_end()).is_some() || content.starts_with(':')
-        }
-        [b'[', b'!', next, ..] => settings.admonitions && *next != b'[',
-        [b'[', ..] => is_toc_marker(content.trim_end(), settings),
-        [b'$', b'$', ..] => settings.math,
-        [b'{', b':', ..] => settings.attributes,
-        [b'{', ..] => settings.attributes && Attributes::parse_start(content).is_some(),
-        [b'<', ..] => settings.indented_html || settings.markdown_in_html && content.contains(" markdown"),
-        _ => false,
-    }
-}
-
-fn is_toc_marker(content: &str, settings: &Settings) -> bool {
-    settings.toc_marker
-        && ["[toc]", "[[toc]]", "[[_toc_]]"].iter().any(|toc| toc.eq_ignore_ascii_case(content))
 }
 
 pub(super) fn rewrite(text: &Text, settings: &Settings, signs: Signs, notes: &mut Notes) -> Text<'static> {
@@ -222,8 +199,8 @@ impl<'a> Rewriter<'a> {
                 || line::is_heading(content)
                 || line::is_rule(content)
                 || line::html_block(content, true).is_some()
-                || { line }.take_item_marker(false, self.signs.definitions).is_some()
-                || !content.starts_with(['$', '<']) && may_start(content, self.settings)
+                || line.starts_item(self.signs.definitions)
+                || !content.starts_with('$') && may_start(content, self.settings)
         };
         matches!(self.leaf, Leaf::Paragraph { .. })
             && self.stack[matched..]
@@ -272,7 +249,9 @@ impl<'a> Rewriter<'a> {
         }
         self.leaf = if let Some((sign, length)) = line::fence(content) {
             Leaf::Fence { sign, length }
-        } else if let Some(end) = line::html_block(content, in_paragraph) {
+        } else if let Some(end) =
+            line::html_block(content, in_paragraph).filter(|_| !self.is_inline_html(content))
+        {
             self.raw.start(content);
             self.term = Some((self.stack.len(), true));
             if matches!(end, HtmlEnd::Text(end) if content.contains(end)) {
@@ -290,76 +269,6 @@ impl<'a> Rewriter<'a> {
             return;
         };
         self.end_line(copied, line);
-    }
-
-    /// Writes the line if it starts a block that the parser lacks.
-    fn open_extension(&mut self, copied: usize, line: Line<'a>, starts_quote: bool) -> bool {
-        let (content, settings) = (line.content(), self.settings);
-        if let Some(opener) = openers::callout(content).filter(|_| starts_quote && settings.admonitions) {
-            self.write_opener(copied, line, opener, Placeholder::Callout);
-        } else if let Some(opener) = openers::indented(content, settings) {
-            self.write_opener(copied, line, opener, Placeholder::Open);
-            self.stack.push(Container::Indented { indent: line.indent(), content: None });
-        } else if let Some((sign, opener)) = openers::fenced(content, settings) {
-            return self.open_fenced(copied, line, sign, opener);
-        } else if let Some(marker) = self.marker_for(content) {
-            self.write_marker(copied, line, marker);
-        } else if let Some((name, meaning)) = abbreviation(content).filter(|_| settings.abbreviations) {
-            self.notes.abbreviations.push((name.to_owned(), meaning.to_owned()));
-            self.leaf = Leaf::None;
-            self.end_line(copied, line.until(line.at.max(copied)));
-        } else {
-            return self.open_math(copied, line) || self.open_element(copied, line);
-        }
-        true
-    }
-
-    /// The marker for a line that is only an attribute list, or stands for the table of contents.
-    fn marker_for(&self, content: &str) -> Option<Placeholder> {
-        if is_toc_marker(content, self.settings) {
-            return Some(Placeholder::Toc);
-        }
-        let inner = content.strip_prefix('{').filter(|_| self.settings.attributes)?.strip_suffix('}')?;
-        // kramdown's: `{:toc}` replaces the list before it, and `{::options …/}` has no meaning here.
-        let list = match inner.strip_prefix(':').map(str::trim) {
-            Some("toc") => {
-                Attributes { pairs: vec![("toc".to_owned(), String::new())], ..Attributes::default() }
-            }
-            Some(word) if word.starts_with(":options") || word == "no_toc" => Attributes::default(),
-            _ if self.leaf == (Leaf::Paragraph { in_math: true }) => return None,
-            _ => Attributes::parse_whole(content)?,
-        };
-        Some(if self.follows_gap {
-            Placeholder::AttributesOfNext(list)
-        } else {
-            Placeholder::Attributes(list)
-        })
-    }
-
-    fn open_fenced(&mut self, copied: usize, line: Line, sign: u8, mut opener: openers::Opener) -> bool {
-        let range = line.content_start()..line.end();
-        if self.last_closers[usize::from(sign == b'/')].is_none_or(|closer| closer < line.end()) {
-            // `/// text` is also a comment in several languages.
-            if sign == b':' {
-                self.warn_unclosed(sign, range);
-            }
-            return false;
-        }
-        let following = self.text.get(line.end() + 1..).filter(|_| sign == b'/').unwrap_or_default();
-        let options = lines(following).take_while(|(_, option)| opener.take_option(option));
-        self.done = options.last().map_or(self.done, |(start, option)| line.end() + 1 + start + option.len());
-        self.write_opener(copied, line, opener, Placeholder::Open);
-        self.stack.push(Container::Fenced { sign, opener: range });
-        true
-    }
-
-    fn close_fenced(&mut self, matched: usize, line: Line) -> bool {
-        let Some(wanted) = openers::closer(line.content()) else { return false };
-        let is_it = |open: &Container| matches!(open, Container::Fenced { sign, .. } if *sign == wanted);
-        let Some(at) = self.stack[..matched].iter().rposition(is_it) else { return false };
-        self.close_to(at + 1, line.at);
-        self.close_last(line.at);
-        true
     }
 
     /// Closes containers until `depth` are left. `at` is where that happens.
@@ -387,16 +296,4 @@ impl<'a> Rewriter<'a> {
             self.write_line(&marker, at);
         }
     }
-
-    fn warn_unclosed(&mut self, sign: u8, opener: Range<usize>) {
-        let closer = char::from(sign).to_string().repeat(3);
-        let warning = Diagnostic::warning("unclosed-block", format!("no line `{closer}` closes this block"));
-        self.notes.warnings.push((warning, self.text.place(opener)));
-    }
-}
-
-/// The two parts of `*[HTML]: HyperText Markup Language`.
-fn abbreviation(content: &str) -> Option<(&str, &str)> {
-    let (name, meaning) = content.strip_prefix("*[")?.split_once(']')?;
-    Some((name.trim(), meaning.trim_start().strip_prefix(':')?.trim())).filter(|(name, _)| !name.is_empty())
 }

@@ -2,7 +2,7 @@
 
 use super::line::run_length;
 use crate::markdown::Settings;
-use crate::markdown::attributes::Attributes;
+use crate::markdown::attributes::{Attributes, words};
 use crate::markdown::event::{Admonition, Node, Tab};
 
 pub(super) struct Opener<'t> {
@@ -48,11 +48,6 @@ pub(super) fn callout(line: &str) -> Option<Opener<'_>> {
     (!rest.starts_with(['(', '[', ':'])).then(|| admonition(kind, is_open, Attributes::default(), title))
 }
 
-/// The sign of a line that is only `:::` or `///`, or a longer run.
-pub(super) fn closer(line: &str) -> Option<u8> {
-    [b':', b'/'].into_iter().find(|&sign| line.len() >= 3 && run_length(line, sign) == line.len())
-}
-
 /// `:::tip Title`, `:::tip[Title]`, `:::{tip} Title`, `::: {.callout-tip}` or `/// tip | Title`.
 pub(super) fn fenced<'t>(line: &'t str, settings: &Settings) -> Option<(u8, Opener<'t>)> {
     let sign = [b':', b'/'].into_iter().find(|&sign| run_length(line, sign) >= 3)?;
@@ -87,12 +82,29 @@ pub(super) fn fenced<'t>(line: &'t str, settings: &Settings) -> Option<(u8, Open
         _ if !is_kind(kind) => return None,
         "tab" | "tab-item" => settings.tabs.then(|| Opener { node: Node::Tab(Tab::default()), title })?,
         "code-group" | "tabs" | "tab-set" => {
-            settings.tabs.then(|| Opener { node: Node::CodeGroup, title: None })?
+            settings.tabs.then_some(Opener { node: Node::CodeGroup, title: None })?
         }
         _ if !settings.admonitions => return None,
         _ => admonition(kind, ["details", "dropdown"].contains(&kind).then_some(false), attributes, title),
     };
     Some((sign, opener))
+}
+
+/// A fence such as `` ```admonish tip title="Title" collapsible=true ``, of a preprocessor for mdBook.
+pub(super) fn admonish(line: &str) -> Option<(u8, Opener<'_>)> {
+    let (sign, length) = super::line::fence(line)?;
+    let mut words = words(&line[length..], &[',']);
+    words.next().filter(|(first, _)| *first == "admonish")?;
+    let (mut kind, mut title, mut is_open) = ("note", None, None);
+    for word in words {
+        match word {
+            ("title", value) => title = value,
+            ("collapsible", value) => is_open = (value != Some("false")).then_some(false),
+            (name, None) if is_kind(name) => kind = name,
+            _ => {}
+        }
+    }
+    Some((sign, admonition(kind, is_open, Attributes::default(), title)))
 }
 
 impl Opener<'_> {

@@ -37,7 +37,7 @@ impl Rewriter<'_> {
             return start;
         }
         let margin = self.margin(matched) + &" ".repeat(line.finish_tab());
-        self.insert(&margin, line.at);
+        self.insert(if line.rest().is_empty() { margin.trim_end() } else { &margin }, line.at);
         line.at
     }
 
@@ -73,8 +73,8 @@ impl Rewriter<'_> {
         let unwraps = self.leaf == Leaf::None
             && matches!(self.stack.last(), Some(Container::Element(element)) if element.holds_text)
             && !super::line::is_heading(content);
-        // The parser would take any colon for the start of a definition.
-        if unwraps || self.signs.definitions && content.starts_with(':') {
+        // The parser would take any colon for the start of a definition, and that HTML for a block.
+        if unwraps || self.signs.definitions && content.starts_with(':') || self.is_inline_html(content) {
             let placeholders = &mut self.notes.placeholders;
             let guard =
                 if unwraps { placeholders.add(Placeholder::Unwrap) } else { placeholders.filler().into() };

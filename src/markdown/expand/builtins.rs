@@ -8,6 +8,7 @@ use super::{Expander, margin_at_end};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::markdown::Place;
 use crate::markdown::escape::escape_text;
+use crate::markdown::host::Base;
 use crate::markdown::text::Text;
 use crate::value::{Key, Value, escape_html};
 
@@ -34,7 +35,10 @@ impl Expander<'_> {
                 self.write_html(out, &html, place)?;
             }
             ("include", None) if let Some(name) = arguments.get_or_at("file", 0) => {
-                let Some(body) = self.embedded(&name, None, place, Self::expand)? else { return Ok(false) };
+                let Some(body) = self.embedded(&name, None, Base::Fragment(place), place, Self::expand)?
+                else {
+                    return Ok(false);
+                };
                 out.copy_indented(&body, &margin_at_end(out));
             }
             _ => return Ok(false),

@@ -37,7 +37,8 @@ impl Expander<'_> {
             };
             let place = text.place(at..at + link.length);
             if !code.contains(at, 0)
-                && let Some(body) = self.embedded(link.name, link.anchor, &place, Self::includes)?
+                && let Some(body) =
+                    self.embedded(link.name, link.anchor, Base::Page(&place), &place, Self::includes)?
             {
                 out.copy(text, copied..at);
                 self.write_between(&mut out, ["<div class=\"embed\">", "</div>"], &body, &place)?;
@@ -53,14 +54,12 @@ impl Expander<'_> {
         &mut self,
         name: &str,
         anchor: Option<&str>,
+        base: Base,
         place: &Place,
         expand: fn(&mut Self, Text<'static>) -> Result<Text<'static>>,
     ) -> Result<Option<Text<'static>>> {
-        let host = self.options.host;
-        let page = host.find(name, place).and_then(|target| target.page);
-        let Some(file) = page.map(|page| host.read(&page, Base::Page)).transpose()?.flatten() else {
-            return Ok(None);
-        };
+        let Some(file) = self.options.host.read(name, base)? else { return Ok(None) };
+        self.spend(file.text.len() / 8, place)?;
         let key = (file.name.clone(), anchor.unwrap_or_default().to_owned());
         let body = Text::of_file(file.name, file.text, file.body_start);
         let range = match anchor {

@@ -31,11 +31,9 @@ pub(super) fn directive(text: &str, at: usize) -> Option<Directive<'_>> {
     let (name, argument) = head(after, 1024).split_once("}}")?.0.split_once([' ', '\t'])?;
     let end = text.len() - after.len() + name.len() + 1 + argument.len() + 2;
     let is_known = ["include", "rustdoc_include", "playground", "title"].contains(&name);
-    (is_known && !argument.contains('\n')).then(|| Directive {
-        range: at..end,
-        name,
-        argument: argument.trim(),
-    })
+    // C has `#include <a.h>`.
+    (is_known && !argument.contains('\n') && !argument.trim_start().starts_with(['<', '"']))
+        .then(|| Directive { range: at..end, name, argument: argument.trim() })
 }
 
 /// What follows the scissors in a line that starts with them.
@@ -177,6 +175,8 @@ impl Expander<'_> {
             Ok(file) => file.ok_or_else(|| "there is no such file".to_owned()),
             Err(error) => Err(error.message().to_owned()),
         };
+        // Reading a file costs even if none of it is used.
+        self.spend(file.as_ref().map_or(0, |file| file.text.len() / 8), place)?;
         let hides = spelling == Spelling::Rustdoc
             && self.options.settings.hidden_lines.iter().any(|(language, _)| language == "rust");
         let selected = file.and_then(|File { name, text, .. }| {

@@ -17,7 +17,7 @@ use super::source::{Notes, code_ranges};
 use super::text::{Text, lines};
 use super::{Options, Place, Settings, check_limits};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::{exceeded, with_stack};
+use crate::limits::{budget, exceeded, with_stack};
 
 pub(super) use tags::ranges as tag_ranges;
 
@@ -82,6 +82,8 @@ impl Expander<'_> {
     fn spend(&mut self, bytes: usize, place: &Place) -> Result<()> {
         let size = self.options.limits.size;
         self.spent = self.spent.saturating_add(bytes + WEIGHT_OF_TAG);
+        let steps = (bytes + WEIGHT_OF_TAG) / budget::BYTES_PER_STEP;
+        self.options.host.charge(steps).map_err(|error| self.options.host.locate(error, place))?;
         if self.spent > size {
             let error = exceeded("size", size, "the tags of this page make too much text");
             return Err(self.options.host.locate(error, place));
@@ -188,6 +190,8 @@ fn is_at_line_start(text: &str) -> bool {
 /// A part of `text` as a text of its own: without `margin`, and without the line ends next to the tags
 /// around it. With `dedents`, it also loses the indentation that all its lines share.
 fn extract(text: &Text, range: Range<usize>, margin: &str, dedents: bool) -> Text<'static> {
+    let has_margin = |line: &str| line.starts_with(margin) || margin.starts_with(line.trim_end());
+    let margin = if text[range.clone()].lines().skip(1).all(has_margin) { margin } else { "" };
     let mut kept: Vec<Range<usize>> = Vec::new();
     for (start, line) in lines(&text[range.clone()]) {
         let shared = line.bytes().zip(margin.bytes()).take_while(|(a, b)| a == b).count();

@@ -220,8 +220,8 @@ fn split_value(text: &str, has_commas: bool) -> (Value, &str) {
         }
     }
     if let Some(quote) = text.chars().next().filter(|c| "\"'`".contains(*c)) {
-        let ends = text.match_indices(quote).skip(1).map(|(at, _)| at);
-        if let Some(end) = { ends }.find(|&at| quote != '"' || !text[..at].ends_with('\\')) {
+        let mut ends = text.match_indices(quote).skip(1).map(|(at, _)| at);
+        if let Some(end) = ends.find(|&at| quote != '"' || !text[..at].ends_with('\\')) {
             let inner =
                 if quote == '"' { text[1..end].replace("\\\"", "\"") } else { text[1..end].to_owned() };
             return (inner.into(), &text[end + 1..]);

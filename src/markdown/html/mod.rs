@@ -42,6 +42,7 @@ struct Writer<'a> {
     frames: Vec<nodes::Frame<'a>>,
     tab_groups: u64,
     text_hash: Option<u64>,
+    tables_of_contents: usize,
     has_diagram: bool,
     /// The file names of the project's hooks.
     hooks: Vec<String>,
@@ -78,6 +79,7 @@ pub(super) fn write<'a>(
         frames: Vec::new(),
         tab_groups: 0,
         text_hash: None,
+        tables_of_contents: 0,
         has_diagram: false,
         hooks: options.host.templates_in(hooks::FOLDER),
         captures: Vec::new(),
@@ -163,6 +165,8 @@ impl<'a> Writer<'a> {
     /// Appends a URL and the quote that ends it.
     fn destination(&mut self, url: &str, hook: &str, range: &Range<usize>) {
         let replacement = match self.hook_named(&[hook]) {
+            // The host would have to parse this page again to find that out.
+            _ if url.strip_prefix('#').is_some_and(|id| self.document.ids.has(id)) => None,
             Some(_) => self.resolver.resolve_unchecked(url, range),
             None => self.resolver.resolve(url, range),
         };

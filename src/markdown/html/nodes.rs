@@ -101,7 +101,10 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn table_of_contents(&mut self) {
-        if self.part == Part::Summary {
+        // Each costs as much as the page.
+        const MOST: usize = 8;
+        self.tables_of_contents += 1;
+        if self.part == Part::Summary || self.tables_of_contents > MOST {
             return;
         }
         self.block("<nav class=\"contents\">\n");

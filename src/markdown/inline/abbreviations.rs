@@ -3,7 +3,12 @@
 use crate::markdown::context::Context;
 use crate::markdown::escape::escape_text;
 use crate::markdown::event::{Event, Spanned};
+use crate::markdown::text::head;
 use crate::value::escape_html;
+
+// These keep the cost linear.
+const MOST_ALIKE: usize = 64;
+const LONGEST_MEANING: usize = 1024;
 
 /// Of two definitions of a name, the first counts, so a page's own wins over an appended one.
 pub(in crate::markdown) fn mark_abbreviations<'s>(
@@ -12,7 +17,8 @@ pub(in crate::markdown) fn mark_abbreviations<'s>(
 ) -> Vec<Spanned<'s>> {
     let mut by_first_word = foldhash::HashMap::<&str, Vec<&(String, String)>>::default();
     for definition in defined {
-        by_first_word.entry(first_word(&definition.0)).or_default().push(definition);
+        let alike = by_first_word.entry(first_word(&definition.0)).or_default();
+        alike.extend((alike.len() < MOST_ALIKE).then_some(definition));
     }
     by_first_word.values_mut().for_each(|all| all.sort_by_key(|(name, _)| std::cmp::Reverse(name.len())));
     let (mut out, mut context) = (Vec::with_capacity(events.len()), Context::default());
@@ -28,7 +34,7 @@ pub(in crate::markdown) fn mark_abbreviations<'s>(
             let candidates = by_first_word.get(first_word(&text[at..])).map_or(&[][..], Vec::as_slice);
             let Some((name, meaning)) = candidates.iter().find(is_here) else { continue };
             let mut html = String::from("<abbr title=\"");
-            escape_html(&mut html, meaning);
+            escape_html(&mut html, head(meaning, LONGEST_MEANING));
             html.push_str("\">");
             escape_text(&mut html, name);
             out.push((Event::Text(text[copied..at].to_owned().into()), range.clone()));

@@ -4,21 +4,21 @@
 //! all the events that the parser made of it.
 
 mod abbreviations;
+mod braces;
 mod symbols;
 mod wikilinks;
 
 use std::ops::Range;
 
-use pulldown_cmark::{Tag, TagEnd};
+use pulldown_cmark::{CowStr, Tag, TagEnd};
 
 use super::attributes::Attributes;
 use super::context::Context;
-use super::event::{Event, Spanned, parent, start_of_last};
+use super::event::{Event, Spanned};
 use super::placeholders::Placeholder;
 use super::source::Notes;
 use super::text::{Text, head};
 use super::{Options, Settings};
-use crate::diagnostic::Diagnostic;
 
 pub(super) use abbreviations::mark_abbreviations;
 pub(super) use wikilinks::{Wikilink, block_id};
@@ -33,12 +33,27 @@ pub(super) fn may_start(text: &str, at: usize, settings: &Settings) -> bool {
             symbols::code_at(text, at).is_some_and(|code| symbols::of_code(code, settings).is_some())
         }
         [b'[', b'[', ..] => settings.wikilinks,
-        [b'{', b'%' | b':', ..] | [b'{', b'{', b'<' | b'%', ..] => true,
+        [b'{', b'%', ..] | [b'{', b'{', b'<' | b'%', ..] => true,
         [b'{', ..] => settings.attributes && Attributes::parse_start(&text[at..]).is_some(),
         [b'=', b'=', next, ..] => settings.marks && !b"= \n".contains(&next) && may_open_mark(text, at),
         [b'^', ..] => settings.wikilinks && block_id(text, at).is_some(),
         _ => false,
     }
+}
+
+/// Whether a construct may start outside code.
+pub(super) fn may_apply(events: &[Spanned], text: &str, settings: &Settings) -> bool {
+    let mut in_code = false;
+    events.iter().any(|(event, range)| match event {
+        Event::Start(Tag::CodeBlock(_)) | Event::End(TagEnd::CodeBlock) => {
+            in_code = !in_code;
+            false
+        }
+        Event::Text(_) | Event::Html(_) if !in_code => {
+            range.clone().any(|at| b":[{=^".contains(&text.as_bytes()[at]) && may_start(text, at, settings))
+        }
+        _ => false,
+    })
 }
 
 fn may_open_mark(text: &str, at: usize) -> bool {
@@ -96,16 +111,7 @@ impl<'s> Pass<'_, 's> {
 
     fn push(&mut self, event: Event<'s>, range: Range<usize>) {
         match &event {
-            Event::Html(html) => {
-                let mut leftover = None;
-                self.context.follow_html(html, |text| {
-                    leftover = leftover.or(LEFTOVERS.into_iter().find(|tag| text.contains(tag)))
-                });
-                if let Some(tag) = leftover {
-                    let at = range.start + self.text[range.clone()].find(tag).unwrap_or(0);
-                    self.warn_leftover(tag, at);
-                }
-            }
+            Event::Html(html) => self.follow_html(html, &range),
             _ => self.context.follow(&event),
         }
         self.depth = super::event::depth_after(&event, self.depth);
@@ -119,6 +125,15 @@ impl<'s> Pass<'_, 's> {
             && matches!(event, Event::Start(Tag::Strikethrough) | Event::End(TagEnd::Strikethrough))
             && !self.text[range.start..].starts_with("~~");
         let event = match event {
+            // The parser also curls the quotes in `<code>`.
+            Event::Text(text)
+                if self.context.is_in_raw_code() && is_smart(&text, &self.text[range.clone()]) =>
+            {
+                Event::Text(self.text[range.clone()].to_owned().into())
+            }
+            Event::Code(code) if self.options.settings.inline_languages => {
+                Event::Code(without_language(code))
+            }
             Event::Start(_) if is_subscript => Event::InlineHtml("<sub>".into()),
             Event::End(_) if is_subscript => Event::InlineHtml("</sub>".into()),
             event => event,
@@ -255,41 +270,6 @@ impl<'s> Pass<'_, 's> {
         self.replace(run, at..at + inner.len() + 2, events)
     }
 
-    /// An attribute list for the element right before it, or else for the cell or item that it starts or ends.
-    fn attributes(&mut self, run: &Range<usize>, at: usize) -> bool {
-        let Some((list, length)) = Attributes::parse_start(&self.text[at..]) else { return false };
-        let last = self.out.last().filter(|_| at == run.start).map(|(event, _)| event);
-        let follows_element = match last {
-            Some(event @ Event::End(_)) => event.is_inline(),
-            Some(Event::Symbol(symbol)) => symbol.html.starts_with('<'),
-            other => matches!(other, Some(Event::Code(_))),
-        };
-        let starts_item = matches!(last, Some(Event::Start(Tag::Item | Tag::TableCell)));
-        let rest = self.text[at + length..].trim_start_matches(' ');
-        let ends_block = self.text[..at].ends_with(' ') && (rest.is_empty() || rest.starts_with(['\n', '|']));
-        let start = match () {
-            () if follows_element => start_of_last(&self.out),
-            () if starts_item || ends_block => parent(&self.out).filter(|&start| match &self.out[start].0 {
-                Event::Start(Tag::TableCell | Tag::DefinitionListTitle) => true,
-                // In running text, braces without the colon are more likely to be code.
-                Event::Start(Tag::Item | Tag::Paragraph) => self.text[at..].starts_with("{:"),
-                _ => false,
-            }),
-            () => None,
-        };
-        let before = run.start + self.text[run.start..at].trim_end().len();
-        let Some(start) = start.filter(|_| self.take(run, before..at + length)) else { return false };
-        let count = self.out.len();
-        list.attach(&mut self.out, start);
-        let added = self.out.len() - count;
-        self.delimiters
-            .iter_mut()
-            .rev()
-            .take_while(|(_, index, _)| *index >= start)
-            .for_each(|(_, index, _)| *index += added);
-        true
-    }
-
     /// `^an-id` at the end of a block, which wikilinks can lead to.
     fn block_anchor(&mut self, run: &Range<usize>, at: usize) -> bool {
         let Some(id) = block_id(self.text, at) else { return false };
@@ -299,34 +279,15 @@ impl<'s> Pass<'_, 's> {
         let placeholder = self.notes.placeholders.add(Placeholder::Html(html));
         self.replace(run, at..at + id.len(), [Event::Text(placeholder.into())])
     }
-
-    /// Reports a tag that nothing has run, and keeps it from becoming an HTML element.
-    fn leftover(&mut self, at: usize) -> bool {
-        let tag = LEFTOVERS.into_iter().find(|tag| self.text[at..].starts_with(tag));
-        let is_inner_brace = self.text[..at].ends_with('{');
-        if let Some(tag) = tag.filter(|_| !is_inner_brace) {
-            self.warn_leftover(tag, at);
-            if let Some((event @ Event::InlineHtml(_), range)) = self.pending.last_mut()
-                && range.start == at + 2
-            {
-                *event = Event::Text(self.text[range.clone()].to_owned().into());
-            }
-        }
-        false
-    }
-
-    fn warn_leftover(&mut self, tag: &str, at: usize) {
-        let advice = match tag {
-            "{%" => {
-                "for Jekyll's tags, set `liquid = true` under [markdown]; for text, write `\\{%` or use code"
-            }
-            _ => {
-                "a shortcode may lack its end or its partner; for text, write `{{</* name */>}}` or use code"
-            }
-        };
-        let warning = Diagnostic::warning("leftover-tag", format!("this `{tag}` shows on the page as text"));
-        self.notes.warnings.push((warning.help(advice), self.text.place(at..at + tag.len())));
-    }
 }
 
-const LEFTOVERS: [&str; 3] = ["{{<", "{{%", "{%"];
+fn is_smart(text: &str, written: &str) -> bool {
+    !text.is_ascii() && !written.is_empty() && written.bytes().all(|byte| b"\"'-.".contains(&byte))
+}
+
+/// The code in PyMdown's `#!python code`.
+fn without_language(code: CowStr) -> CowStr {
+    let named = code.strip_prefix("#!").and_then(|rest| rest.split_once(' '));
+    let bare = named.filter(|(language, _)| !language.contains('/')).map(|(_, bare)| bare.to_owned());
+    bare.map_or(code, CowStr::from)
+}

@@ -102,9 +102,7 @@ impl<'s> Pass<'_, 's> {
         let place = self.text.place(range.clone());
         let target = match link.name.is_empty() && place.file.is_none() && self.options.host.is_project() {
             true => Some((String::new(), true)),
-            false => {
-                self.options.host.find(link.name, &place).map(|target| (target.url, target.page.is_some()))
-            }
+            false => self.options.host.find(link.name, &place).map(|target| (target.url, target.is_page)),
         };
         let Some((mut url, is_page)) = target else {
             let is_certain =

@@ -15,6 +15,7 @@ fn four_spellings_make_one_admonition() {
             (":::tip[Mind *it*]\n\na\n- b\n  :::\nc", tip),
             ("::: {.callout-tip title=\"Mind *it*\"}\na\n- b\n:::\nc", tip),
             ("/// tip | Mind *it*\na\n- b\n///\nc", tip),
+            ("```admonish tip title=\"Mind *it*\"\na\n- b\n```\nc", tip),
             ("> [!my-type]", "<div class='my-type'><p class='title'>My type</p></div>"),
             ("!!! note \"\"\n    a", "<div class='note'><p>a</p></div>"),
             (
@@ -195,6 +196,7 @@ fn markdown_in_html() {
                 "<table><tr><td><em>a</em></td>    <td>*b*</td>",
             ),
             ("<div markdown><div markdown>\n# a\n</div></div>", "<div><div><h1 id='a'>a</h1></div></div>"),
+            ("<p markdown>a\n</p><p markdown>b</p>", "<p>a</p><p>b</p>"),
             ("<div markdown=\"0\">\n*a*\n</div>", "<div markdown='0'>*a*\n</div>"),
         ],
     );
@@ -204,6 +206,10 @@ fn markdown_in_html() {
             (
                 "<ul>\n\n    <li>a</li>\n</ul>\n\n    b",
                 "<ul>\n    <li>a</li></ul><pre><code>b\n</code></pre>",
+            ),
+            (
+                "<em>\n`a`\n</em>\n\n<!-- b --> `c`",
+                "<p><em><code>a</code></em></p><p><!-- b --> <code>c</code></p>",
             ),
             ("<div></div>\n# a", "<div></div><h1 id='a'>a</h1>"),
         ],

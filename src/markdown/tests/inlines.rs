@@ -11,7 +11,7 @@ fn math_becomes_mathml() {
                 "a $x$, ($`x`$) $x$th 中$x$文",
                 &format!("<p>a {inline}, ({inline}) {inline}th 中{inline}文</p>"),
             ),
-            ("a $$x$$ b", &format!("<p>a {inline} b</p>")),
+            ("a $$x$$ b", &format!("<p>a {block} b</p>")),
             ("$$x$$", &format!("<p>{block}</p>")),
             ("$$\nx\n$$", own),
             ("```math\nx\n```", own),
@@ -19,6 +19,10 @@ fn math_becomes_mathml() {
             ("<div>\n$$x$$\n</div>", &format!("<div>{own}</div>")),
             ("$\\newcommand{\\a}[1]{#1}$ $\\a x$", &format!("<p><math></math> {inline}</p>")),
         ],
+    );
+    check(
+        &switched("inline_double_dollars"),
+        &[("a $$x$$\n$$x$$", &format!("<p>a {inline}\n{block}</p>").replace(">\n", ">"))],
     );
     check(
         &switched("math_brackets"),
@@ -34,6 +38,7 @@ fn math_becomes_mathml() {
 
 #[test]
 fn markdown_has_no_meaning_in_a_formula() {
+    assert!(page("$\\boxed{a}$").contains("border:1px"));
     for text in [
         "$$\na\n+ b\n=\n\n- c_1 * d_2 * e\n$$",
         "a $b_1 *c* \\{d\\}_2 < e$ f",
@@ -153,5 +158,12 @@ fn material_s_spans_need_their_settings() {
         )],
     );
     assert_eq!(plain_text(text), text.replace("\n\n", " "));
-    check(&switched("hard_breaks smart_punctuation"), &[("\"a\"\nb--c", "<p>“a”<br />b–c</p>")]);
+    check(
+        &switched("inline_languages"),
+        &[("`#!c a b` `#!/bin/sh -e`", "<p><code>a b</code> <code>#!/bin/sh -e</code></p>")],
+    );
+    check(
+        &switched("hard_breaks smart_punctuation"),
+        &[("\"a\"\nb--c <code>--d</code>", "<p>“a”<br />b–c <code>--d</code></p>")],
+    );
 }

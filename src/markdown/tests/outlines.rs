@@ -130,7 +130,9 @@ fn only_the_title_stays_at_the_first_level() {
         ("text\n# A\n## B", Some("Other"), "23"),
         ("## A\n# B", None, "32"),
         ("<h1>A</h1>\n\n# B", None, "2"),
-        ("## A\n### B", None, "23"),
+        ("## A\n### B", None, "13"),
+        ("## A\n### B", Some("Other"), "23"),
+        ("## A\n## B", None, "22"),
     ] {
         let outline =
             detached_outline(text, Options { settings: &settings, title, ..options() }, None).unwrap();

@@ -72,7 +72,10 @@ fn what_highlight_tags_enclose_is_code() {
             format!("See {open}<b>\n\n  # *a*\n```{close} here."),
         ] {
             let html = page(&format!("{text}\n\n*End*"));
-            assert!(html.contains(code) && html.ends_with("<p><em>End</em></p>\n"), "{text}\n{html}");
+            assert!(
+                html.contains(code.trim_end()) && html.ends_with("<p><em>End</em></p>\n"),
+                "{text}\n{html}"
+            );
         }
     }
 }

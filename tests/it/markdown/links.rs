@@ -8,6 +8,7 @@ fn a_link_finds_its_page_however_it_is_spelled() {
         ("/b.html", "/docs/b/"),
         ("/b/#Part", "/docs/b/#part"),
         ("../b/#part", "../b/#part"),
+        ("../b/index.html", "../b/index.html"),
         ("/docs/b", "/docs/b"),
         ("guide/", "/docs/guide/"),
         ("guide/index.html", "/docs/guide/"),

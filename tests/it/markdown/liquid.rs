@@ -48,7 +48,7 @@ fn what_gen_lacks_is_reported_and_left_out() {
             "content/a.md:1:1 unsupported-liquid: gen does not know the Liquid tag `seo` | it is left out | this occurs 2 times",
             "content/a.md:1:12 unsupported-liquid: gen does not know the Liquid filter `shout`",
             "content/a.md:2:1 unknown-shortcode: there is no shortcode `gone`",
-            "content/a.md:3:1 broken-link: there is no page `gone.md`",
+            "content/a.md:3:1 broken-link: there is no page `/gone.md`",
         ],
     );
     assert!(html(&project).starts_with("<p>a b</p>"));

@@ -186,3 +186,20 @@ fn hooks_replace_the_markup() {
          <section><pre><code class='language-dot'>e\n</code></pre></section>tip Tip false <p>f</p>"
     );
 }
+
+#[test]
+fn only_include_shows_a_page_without_an_output_and_nothing_shows_a_draft() {
+    let project = project(
+        "",
+        &[
+            (
+                "content/a.md",
+                "{{% include \"/part\" %}}\n\n{{% include \"draft\" %}}\n\n![[part]]\n\n![[draft]]",
+            ),
+            ("content/part.md", "---\npermalink: false\n---\nShared."),
+            ("content/draft.md", "---\ndraft: true\n---\nSecret."),
+        ],
+    );
+    project.build();
+    assert_eq!(html(&project), "<p>Shared.</p><p>![[part]]</p><p>![[draft]]</p>");
+}

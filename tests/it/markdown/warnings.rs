@@ -1,5 +1,5 @@
 use super::{assert_says, project};
-use crate::support::assert_has;
+use crate::support::{assert_has, repository};
 
 #[test]
 fn syntax_that_goes_wrong_is_reported_at_its_place() {
@@ -40,4 +40,19 @@ fn a_kind_can_be_allowed_or_denied() {
             "gen.toml:2:1 misspelled-setting: no warning is named `broken-links` | did you mean",
         ],
     );
+}
+
+#[test]
+fn every_kind_in_the_source_can_be_named_and_is_in_the_manual() {
+    let uses = regex::Regex::new(r#"warning\(\s*"([a-z-]+)""#).unwrap();
+    let files = walkdir::WalkDir::new(repository("src")).into_iter().flatten();
+    let code: String = files.filter_map(|file| std::fs::read_to_string(file.path()).ok()).collect();
+    let names = uses.captures_iter(&code).map(|found| found[1].to_owned());
+    let names: std::collections::BTreeSet<_> = names.collect();
+    let manual = std::fs::read_to_string(repository("docs/warnings.md")).unwrap();
+    let undocumented: Vec<_> =
+        names.iter().filter(|name| !manual.contains(&format!("| `{name}` |"))).collect();
+    assert!(names.len() > 30 && undocumented.is_empty(), "docs/warnings.md lacks {undocumented:?}");
+    let levels: String = names.iter().map(|name| format!("{name} = 'warn'\n")).collect();
+    assert_says(&project(&format!("[warnings]\n{levels}"), &[("content/a.md", "")]), &[]);
 }

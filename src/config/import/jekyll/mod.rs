@@ -161,6 +161,7 @@ impl Site<'_> {
         let is_gfm = kramdown.key("input").text().is_none_or(|input| input.eq_ignore_ascii_case("gfm"));
         let includes = self.config.key("includes_dir").text().unwrap_or("_includes".into());
         out.set("markdown.liquid", true);
+        out.set("markdown.inline_double_dollars", true);
         out.set("markdown.indented_html", true);
         out.set("markdown.include_paths", list([tidy(&format!("{source}/{includes}"))]));
         out.set("markdown.heading_ids", (!is_gfm).then_some("kramdown"));

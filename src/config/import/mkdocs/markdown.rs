@@ -39,6 +39,7 @@ pub(super) fn translate(out: &mut Translation, config: &Node) {
     }
     let optional = [
         ("keys", has("keys")),
+        ("inline_languages", has("inlinehilite")),
         ("icons", has("emoji")),
         ("abbreviations", has("abbr") || has("extra")),
         ("annotations", has("superfences") || has("highlight")),

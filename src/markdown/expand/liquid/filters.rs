@@ -5,6 +5,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use super::Interpreter;
 use super::expression::{Input, equals, field, is_true, items, text_of};
 use crate::diagnostic::Result;
+use crate::limits::exceeded;
 use crate::markdown::text::Text;
 use crate::markdown::{slugify, words};
 use crate::paths::url::is_external;
@@ -57,7 +58,11 @@ impl Interpreter<'_, '_> {
                 result.unwrap_or(value)
             }
         };
-        self.check_size(result.as_str().map_or(result.len().unwrap_or(0) * size_of::<Value>(), str::len))?;
+        self.check_size(result.as_str().map_or(result.extent().size, str::len))?;
+        let nesting = self.expander.options.limits.nesting;
+        if result.extent().depth as usize > nesting {
+            return Err(exceeded("nesting", nesting, "this value is nested too deeply"));
+        }
         Ok(result)
     }
 

@@ -60,6 +60,7 @@ impl Interpreter<'_, '_> {
 
     fn step(&mut self, count: usize) -> Result<()> {
         let most = self.expander.options.limits.steps;
+        self.expander.options.host.charge(count + 1)?;
         self.steps = self.steps.saturating_add(count + 1);
         if self.steps > most {
             Err(exceeded("steps", most, "the Liquid of this page does too much"))
@@ -127,7 +128,7 @@ impl Interpreter<'_, '_> {
                 self.variables.insert(name.to_owned(), value);
             }
             "cycle" => self.cycle(tag.arguments, out)?,
-            "link" | "post_url" => self.link(tag.arguments, out)?,
+            "link" | "post_url" => self.link(tag, out)?,
             "include" | "include_cached" | "include_relative" => self.include(tag, out)?,
             // It is a shortcode, and those run next.
             "highlight" | "endhighlight" => out.copy(text, tag.range.clone()),
@@ -191,7 +192,7 @@ impl Interpreter<'_, '_> {
         input.take("in");
         let mut all = items(&self.value(&mut input)?);
         let mut options = HashMap::default();
-        while let Some(option) = (input.take(","), input.name()).1 {
+        while let Some(option) = input.name().or_else(|| input.take(",").then(|| input.name())?) {
             let number =
                 if input.take(":") { text_of(&self.value(&mut input)?).parse().ok() } else { Some(0) };
             options.extend(number.map(|number: usize| (option, number)));
@@ -266,19 +267,17 @@ impl Interpreter<'_, '_> {
         }
     }
 
-    fn link(&mut self, arguments: &str, out: &mut Text) -> Result<()> {
-        let (path, _) = self.split_path(arguments, true)?;
+    fn link(&mut self, tag: &Tag, out: &mut Text) -> Result<()> {
+        let (path, _) = self.split_path(tag.arguments, true)?;
         // Before Jekyll 4 the tag left out the base, so pages write it themselves.
         let base = text_of(&self.expander.options.host.variable("base")?);
         out.truncate(out.strip_suffix(&base).unwrap_or(out).len());
-        // A post's path leaves out `_posts`.
-        let path = path.trim_start_matches('/');
-        let is_found = |path: &&str| self.expander.options.host.find(path, &self.place).is_some();
-        let path = Some(path)
-            .filter(is_found)
-            .or(path.rsplit('/').next().filter(|name| !name.ends_with(".md")).filter(is_found))
-            .unwrap_or(path);
-        self.expander.write_url(out, path, &self.place);
+        // A post's path leaves out `_posts`, which may stand anywhere in it.
+        let path = match tag.name {
+            "post_url" => path.rsplit('/').next().unwrap_or_default().to_owned(),
+            _ => format!("/{}", path.trim_start_matches('/')),
+        };
+        self.expander.write_url(out, &path, &self.place);
         Ok(())
     }
 

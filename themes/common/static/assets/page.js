@@ -2,7 +2,7 @@
 
 const labels = document.body.dataset;
 
-/** @param {HTMLPreElement} block */
+/** @param {Element} block */
 function addCopyButton(block) {
   const frame = Object.assign(document.createElement("div"), { className: "code" });
   const button = Object.assign(document.createElement("button"), { type: "button", textContent: labels.copy });
