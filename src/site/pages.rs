@@ -20,7 +20,7 @@ use crate::inputs::{CachedInput, Inputs, Parser};
 pub(crate) struct Pages {
     /// Sections too, in the order of their inputs. Drafts are left out unless they are asked for.
     pub all: Vec<Page>,
-    hidden: Vec<Page>,
+    pub(crate) hidden: Vec<Page>,
     /// The seconds since 1970 at which a date shows or hides a page: the last that has passed, and the next.
     pub deadlines: Vec<i64>,
     /// All but sections: newest first, undated last, ties by source path.
