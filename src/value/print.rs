@@ -68,11 +68,17 @@ fn write_int(out: &mut String, number: i64) {
     let Ok(small @ 0..10_000) = u16::try_from(number) else {
         return out.push_str(itoa::Buffer::new().format(number));
     };
-    for place in [1000, 100, 10, 1] {
-        if small >= place || place == 1 {
-            out.push(char::from(b'0' + (small / place % 10) as u8));
+    let digit = |place: u16| char::from(b'0' + (small / place % 10) as u8);
+    if small >= 100 {
+        if small >= 1000 {
+            out.push(digit(1000));
         }
+        out.push(digit(100));
     }
+    if small >= 10 {
+        out.push(digit(10));
+    }
+    out.push(digit(1));
 }
 
 /// Appends the shortest form that reads back as the same float.

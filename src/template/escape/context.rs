@@ -156,6 +156,14 @@ impl Inner {
 
 impl Context {
     pub const HTML: Context = Context::start(Dialect::Html);
+    /// Right after `href="`.
+    pub(super) const LINK: Context = Context {
+        state: State::Value,
+        attribute: Attribute::Url,
+        delimiter: Delimiter::Double,
+        inner: Inner::UrlScheme,
+        ..Context::HTML
+    };
 
     /// The start of a document.
     pub const fn start(dialect: Dialect) -> Context {

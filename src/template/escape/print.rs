@@ -7,11 +7,24 @@ use super::markup::find_end_tag;
 use super::{Concern, Hints, Origin, url, xml};
 use crate::diagnostic::Result;
 use crate::template::functions::strip_html;
-use crate::value::{Value, escape_html};
+use crate::value::{Repr, Value, escape_html};
 
 impl Context {
     /// Appends `value` so that a parser reads it back as it is, and moves past it.
     pub fn print(&mut self, out: &mut String, value: &Value, hints: Hints) -> Result<Option<Concern>> {
+        // Most values outside text are whole links, whose first letter shows that they run no script.
+        if let Repr::Text(url) = &value.0
+            && *self == Context::LINK
+            && hints.origin != Origin::Literal
+            && url
+                .bytes()
+                .next()
+                .is_some_and(|first| first > b' ' && !b"jvd".contains(&first.to_ascii_lowercase()))
+        {
+            escape_html(out, url);
+            self.inner = Inner::UrlPath;
+            return Ok(None);
+        }
         match self.state {
             _ if !self.is_markup() => value.write_html(out)?,
             _ if self.is_among_names() => return self.print_names(out, value, hints.origin),

@@ -36,14 +36,11 @@ impl Vm<'_> {
         if !is_plain {
             return self.print_in_context(expr, placement, hints, scope);
         }
-        let write = |out: &mut String, value: &Value| {
-            if scope.escapes { value.write_html(out) } else { value.write(out) }
-        };
         let written = match self.stack.peek(expr, scope) {
-            Some(value) => write(&mut self.out, value),
+            Some(value) => write(&mut self.out, value, scope.escapes),
             None => {
                 let value = self.compute(expr, scope, false)?;
-                write(&mut self.out, &value)
+                write(&mut self.out, &value, scope.escapes)
             }
         };
         written.and_then(|()| self.check_size(self.out.len())).map_err(|error| scope.fail(expr.span, error))
@@ -145,6 +142,11 @@ impl Vm<'_> {
         (self.escaping.context, self.floor) = (context, floor);
         self.cut(start).inspect(|text| self.cut_marks(count, text))
     }
+}
+
+#[inline(always)]
+fn write(out: &mut String, value: &Value, escapes: bool) -> Result<()> {
+    if escapes { value.write_html(out) } else { value.write(out) }
 }
 
 /// Whether a function's body makes HTML, to judge by its first text.
