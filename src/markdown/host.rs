@@ -131,6 +131,6 @@ impl Host for Detached {
         self.names.borrow_mut().push(name.to_owned());
         // The scheme keeps it out of the list of local destinations.
         let url = format!("name:{}", name.replace(' ', "%20"));
-        (!self.finds_nothing).then(|| Target { url, is_page: true })
+        (!self.finds_nothing).then_some(Target { url, is_page: true })
     }
 }

@@ -91,7 +91,7 @@ function revealCurrentPage(sidebar) {
 
 // The clipboard is there only on secure origins.
 if (navigator.clipboard) {
-  for (const block of document.querySelectorAll("pre:not(.mermaid)")) if (block.closest(".prose")) addCopyButton(block);
+  for (const block of document.querySelectorAll("pre")) if (block.matches(".prose pre:not(.mermaid)")) addCopyButton(block);
 }
 document.querySelectorAll(".prose :is(h2, h3, h4)[id]").forEach(addAnchor);
 for (const label of document.querySelectorAll(".tab-label")) label.addEventListener("change", () => selectAlike(label));
