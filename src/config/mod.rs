@@ -9,6 +9,7 @@ mod mistakes;
 mod nav;
 mod pages;
 mod redirects;
+mod release_1;
 mod rules;
 mod settings;
 mod snippet;

@@ -14,6 +14,7 @@ use super::mistakes::{self, misspelled_variable};
 use super::nav::NavItem;
 use super::pages::PageSettings;
 use super::redirects::{self, Redirect};
+use super::release_1;
 use super::rules::{Rule, Rules};
 use super::table::Table;
 use super::theme::Theme;
@@ -157,6 +158,10 @@ impl Settings {
             .text("theme")?
             .map(|name| Theme::find(root, name).map_err(|error| own.locate("theme", error)))
             .transpose()?;
+        let is_later = own
+            .table("vars")
+            .is_ok_and(|vars| release_1::LATER_VARS.iter().any(|name| vars.get(name).is_some()));
+        let theme = theme.map(|theme| if is_later { theme } else { theme.or_release_1(root) });
         let theme_file = match &theme {
             Some(theme) => theme
                 .settings()?

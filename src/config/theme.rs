@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::release_1;
 use crate::diagnostic::{Diagnostic, Result, did_you_mean};
 use crate::paths::SETTINGS_FILE;
 
@@ -19,6 +20,11 @@ pub(crate) fn embedded_under(folder: &str) -> impl Iterator<Item = (&'static str
     EMBEDDED
         .iter()
         .filter_map(move |(name, bytes)| Some((name.strip_prefix(folder)?.strip_prefix('/')?, *bytes)))
+}
+
+/// Whether a folder of `themes/` is no theme that a project can name.
+fn is_internal(name: &str) -> bool {
+    name == release_1::FOLDER || [COMMON, LEGACY].contains(&&*format!("themes/{name}"))
 }
 
 pub(crate) struct Theme {
@@ -43,12 +49,12 @@ impl Theme {
         if is_path {
             return Err(Diagnostic::error(format!("the theme `{name}` is no folder")));
         }
-        if ![COMMON, LEGACY].contains(&&*prefix) && embedded_under(&prefix).next().is_some() {
+        if !is_internal(name) && embedded_under(&prefix).next().is_some() {
             return Ok(theme(format!("<built-in>/{prefix}"), None));
         }
         let mut known: Vec<_> = embedded_under("themes")
             .filter_map(|(name, _)| Some(name.split_once('/')?.0.to_owned()))
-            .filter(|name| ![COMMON, LEGACY].contains(&&*format!("themes/{name}")))
+            .filter(|name| !is_internal(name))
             .collect();
         known.dedup();
         let own = std::fs::read_dir(root.join("themes")).into_iter().flatten().flatten();
@@ -57,6 +63,15 @@ impl Theme {
         let listed = (!known.is_empty()).then(|| format!("the themes are: {}", known.join(", ")));
         Err(Diagnostic::error(format!("there is no theme `{name}`"))
             .hint(did_you_mean(name, &known).or(listed)))
+    }
+
+    /// Release 1's version of a built-in theme, if the project's own files were written against that.
+    pub fn or_release_1(self, root: &Path) -> Theme {
+        if self.folder.is_some() || !release_1::is_followed(root, &self.name) {
+            return self;
+        }
+        let name = format!("{}/{}", release_1::FOLDER, self.name);
+        Theme { prefix: format!("<built-in>/themes/{name}"), folder: None, name }
     }
 
     /// How messages name the theme's file `name`.

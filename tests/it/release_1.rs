@@ -85,11 +85,38 @@ fn overrides_of_the_site_themes_take_effect() {
     }
 }
 
-/// Generates today's client, and runs `script` beside release 1's caller, with a server at `$URL`.
-fn assert_calls(language: &str, caller: &str, script: &str) {
+/// A client project that holds the files `copies`, as they are under `themes`.
+fn client(language: &str, themes: &str, copies: &[&str]) -> Project {
     let project = copy_of("clients");
     project.write("gen.toml", format!("theme = '{language}-client'\ndata.api = 'api.yaml'"));
+    for name in copies.iter().map(|name| format!("templates/{name}")) {
+        project.write(&name, fs::read(repository(&format!("{themes}/{language}-client/{name}"))).unwrap());
+    }
     project.build();
+    project
+}
+
+#[test]
+fn a_copy_of_a_client_file_gets_the_theme_that_it_came_from() {
+    let is_present = |project: &Project| project.has("public/src/runtime/mod.rs");
+    assert!(is_present(&client("rust", "themes", &["Cargo.toml.gen", "src/lib.rs.gen"])));
+    assert!(is_present(&client("rust", "themes/release-1", &["README.md.gen", "src/custom.rs"])));
+    let project = client("rust", "themes/release-1", &["Cargo.toml.gen"]);
+    assert!(!is_present(&project));
+    project.write("gen.toml", project.read("gen.toml") + "\nvars.open_types = false");
+    project.build();
+    assert!(is_present(&project));
+}
+
+/// Runs release 1's caller on today's client, and on one whose project holds release 1's file `copy`.
+fn assert_calls(language: &str, copy: &str, caller: &str, script: &str) {
+    for copies in [&[][..], &[copy]] {
+        assert_requests_of(&client(language, "themes/release-1", copies), caller, script);
+    }
+}
+
+/// Runs `script` beside the caller, with a server at `$URL`.
+fn assert_requests_of(project: &Project, caller: &str, script: &str) {
     for name in [caller, "zoo.json"] {
         project.write(&format!("public/{name}"), project.read(name.trim_start_matches("examples/")));
     }
@@ -106,7 +133,7 @@ fn assert_calls(language: &str, caller: &str, script: &str) {
 fn a_rust_caller_compiles_and_runs() {
     let script = "cargo add -q --dev tokio --features macros,rt
         cargo run -q --no-default-features --example calls $URL";
-    assert_calls("rust", "examples/calls.rs", script);
+    assert_calls("rust", "Cargo.toml.gen", "examples/calls.rs", script);
 }
 
 #[test]
@@ -114,11 +141,16 @@ fn a_rust_caller_compiles_and_runs() {
 fn a_typescript_caller_compiles_and_runs() {
     let script = "tsc --ignoreConfig --strict --module nodenext --typeRoots \"$NODE_PATH/@types\" --types node --outDir dist calls.ts
         node dist/calls.js $URL";
-    assert_calls("typescript", "calls.ts", script);
+    assert_calls("typescript", "src/operations.ts.gen", "calls.ts", script);
 }
 
 #[test]
 #[ignore = "needs Python with httpx"]
 fn a_python_caller_runs() {
-    assert_calls("python", "calls.py", "python3 calls.py $URL");
+    assert_calls(
+        "python",
+        "{{ snake_case(vars.package) }}/_transport.py",
+        "calls.py",
+        "python3 calls.py $URL",
+    );
 }
