@@ -69,15 +69,8 @@ fn find_program(name: &str, root: &Path) -> Option<PathBuf> {
 /// files that its arguments name, and those that look like its configuration.
 pub(super) fn files(command: &[String], root: &Path) -> Vec<PathBuf> {
     let Some(name) = command.first() else { return Vec::new() };
-    // `--stdin-filename x.py` names the text itself.
-    let names_the_text =
-        |word: &str| word.starts_with('-') && (word.contains("stdin-") || word.contains("assume-filename"));
-    let previous = std::iter::once("").chain(command.iter().map(String::as_str));
-    let words = command.iter().zip(previous).filter(|(word, previous)| {
-        !names_the_text(word) && (!names_the_text(previous) || previous.contains('='))
-    });
-    let named = words
-        .flat_map(|(word, _)| [word.as_str(), word.rsplit_once('=').map_or("", |(_, value)| value)])
+    let named = without_text_name(command)
+        .flat_map(|word| [word, word.rsplit_once('=').map_or("", |(_, value)| value)])
         .map(|word| root.join(word));
 
     let configuration = configuration(command, root);
@@ -87,6 +80,16 @@ pub(super) fn files(command: &[String], root: &Path) -> Vec<PathBuf> {
         .chain(configuration)
         .filter(|path| path.is_file())
         .collect()
+}
+
+/// The words of a command, less those that name the text itself, as `--stdin-filename x.py` does.
+fn without_text_name(command: &[String]) -> impl Iterator<Item = &str> {
+    let names_the_text =
+        |word: &str| word.starts_with('-') && (word.contains("stdin-") || word.contains("assume-filename"));
+    let words = command.iter().map(String::as_str);
+    words.clone().zip(std::iter::once("").chain(words)).filter_map(move |(word, previous)| {
+        (!names_the_text(word) && (!names_the_text(previous) || previous.contains('='))).then_some(word)
+    })
 }
 
 /// Files that configure many formatters, or that choose a formatter's version behind a launcher.
@@ -110,11 +113,11 @@ const SHARED_CONFIGURATION: [&str; 13] = [
 /// project's, any that an argument names, and all above them.
 fn configuration(command: &[String], root: &Path) -> Vec<PathBuf> {
     // Any word may be the formatter, as in `uv run ruff`, `npx prettier@3` or `sh -c "black -"`.
-    let words = || {
-        command.iter().flat_map(|argument| argument.split([' ', '='])).filter(|word| !word.starts_with('-'))
-    };
-    let tools: Vec<_> =
-        words().filter_map(|word| Path::new(word).file_stem()?.to_str()?.split('@').next()).collect();
+    let words = |argument| str::split(argument, [' ', '=']).filter(|word| !word.starts_with('-'));
+    let tools: Vec<_> = without_text_name(command)
+        .flat_map(words)
+        .filter_map(|word| Path::new(word).file_stem()?.to_str()?.split('@').next())
+        .collect();
     let is_configuration = |file: &str| {
         let mut rests = tools
             .iter()
@@ -126,7 +129,10 @@ fn configuration(command: &[String], root: &Path) -> Vec<PathBuf> {
             })
     };
     let project = dunce::canonicalize(root.join(".")).unwrap_or_default();
-    let named = words()
+    let named = command
+        .iter()
+        .map(String::as_str)
+        .flat_map(words)
         .filter(|word| word.contains('/'))
         .map(|word| project.join(word))
         .filter(|path| path.starts_with(&project));

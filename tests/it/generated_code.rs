@@ -110,7 +110,7 @@ fn a_once_file_is_written_when_absent_and_then_is_the_users() {
     project.write("public/a", "mine");
     project.run(&["build", "--check"]).succeeded();
     project.replace("templates/a", "true", "false");
-    project.assert_fails(&["was edited"]);
+    project.assert_fails(&["public/a is yours"]);
     project.remove("templates");
     assert_eq!(project.build_with(&["--force"]).removed, 0);
     assert_eq!([project.read("public/a"), project.read("public/b")], ["mine", "there before"]);

@@ -243,8 +243,9 @@ mod ejs {
 
     #[test]
     fn a_flood_of_logs_is_cut_short() {
-        let warnings =
-            project("", "ejs", "<% for (let n = 1; n < 9999; n++) console.log(`<${n}>`) %>").build().warnings;
+        let warnings = project("", "ejs", "<% for (let n = 1; n < 9999; n++) console.log(`<${n}>`) %>")
+            .run(&["build", "-v"])
+            .err;
         assert!(warnings.contains("<1000>") && warnings.contains("more than 1000 times"));
         assert!(!warnings.contains("<1001>"));
     }

@@ -75,7 +75,7 @@ fn yaml_scalars() {
             ),
             (
                 "[~, Null, TRUE, false, 007, +1, 0x1F, 0o17, 1e3, .5, 1.]",
-                "[null,null,true,false,7,1,31,15,1000.0,0.5,1.0]",
+                "[null,null,true,false,7,1,31,15,1000.0,0.5,1.0] warning 1:24 `007` is read as the number 7",
             ),
             ("[12e4567, '1', \"true\", !!str 1.10, ! 2, !!str ]", r#"["12e4567","1","true","1.10","2",""]"#),
             ("[!!int '3', !!float 3, !!bool 'true', !!null '']", "[3,3.0,true,null]"),
