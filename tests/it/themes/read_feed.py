@@ -8,7 +8,9 @@ from xml.etree import ElementTree
 import feedparser
 
 site = Path(sys.argv[1])
-ElementTree.parse(site / "sitemap.xml")
+# A site with no host has no sitemap.
+for sitemap in site.glob("sitemap*.xml"):
+    ElementTree.parse(sitemap)
 parsed = feedparser.parse((site / "atom.xml").read_bytes())
 if parsed.bozo or parsed.version != "atom10":
     sys.exit(f"no valid Atom: {parsed.get('bozo_exception')}")
