@@ -13,12 +13,13 @@ use std::path::Path;
 use crate::diagnostic::Result;
 use crate::limits::Limits;
 use crate::template::syntax::Input;
-use crate::template::{Include, Language, Parsed, Registry, Syntax, Unparsed, lookup};
+use crate::template::{Include, Language, Parsed, Registry, Unparsed, lookup};
 
 /// Every language that a user's template may be written in.
 pub(crate) static LANGUAGES: Registry = Registry(&[&Jinja, &Ejs, &Mote]);
 
-pub(crate) const JINJA: Syntax = Syntax::Other(&Jinja);
+#[cfg(feature = "jinja")]
+pub(crate) const JINJA: crate::template::Syntax = crate::template::Syntax::Other(&Jinja);
 
 struct Jinja;
 struct Ejs;
