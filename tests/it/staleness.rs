@@ -1,6 +1,6 @@
 //! Changes that are easy to miss, and that a rebuild must see.
 
-use crate::support::{Project, Run, assert_has};
+use crate::support::{Project, assert_has};
 
 #[test]
 fn a_rule_turns_templated_on_for_a_page_without_front_matter() {
@@ -57,7 +57,10 @@ fn the_clock_and_chance_are_seen_while_planning() {
         ("templates/t", "+++\npath = '{{ call \"name.ejs\" }}'\n+++\n"),
     ]);
     for (epoch, year) in [("0", "1970"), ("1700000000", "2023")] {
-        Run::from(project.command(&["build"]).env("SOURCE_DATE_EPOCH", epoch).output().unwrap()).succeeded();
+        crate::support::Run::from(
+            project.command(&["build"]).env("SOURCE_DATE_EPOCH", epoch).output().unwrap(),
+        )
+        .succeeded();
         assert!(project.has(&format!("public/{year}")));
     }
     project.write("layouts/name.ejs", "<%= Math.random() %>");
