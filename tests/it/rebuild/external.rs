@@ -42,6 +42,7 @@ pub fn add(scenario: &mut Scenario) {
     scenario.setting("[site]", &["", "timezone = 'Asia/Tokyo'"]);
     scenario.setting("[vars]", &["count = 1", "count = 1.0", "count = '1'", "count = 2"]);
     scenario.setting("[markdown]", &["highlight = false", "highlight = false", "highlight = true"]);
+    scenario.setting("[warnings]", &["", "broken-link = 'allow'"]);
     scenario.flags(&["--set count=7", "--set extra=true", "--set extra=x"]);
     scenario.flags(&["--base-url https://c.example/sub/"]);
     scenario.variable("REBUILD_VALUE", &["one", "two", ""], true);

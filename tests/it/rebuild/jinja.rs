@@ -47,5 +47,16 @@ pub fn add(scenario: &mut Scenario) {
     );
     scenario.optional_file("layouts/jinja-optional.txt", &["one", "two"]);
     scenario.optional_file("templates/jinja-optional.txt", &["at the root"]);
+    scenario.file("templates/jinja/blocks.txt.j2", &["{% include 'jinja-blocks.txt' %}"]);
+    scenario.file("layouts/jinja-blocks.txt", &["  {% if true %}\n{{ none }}{% endif %}"]);
+    scenario.setting(
+        "[[rules]] # blocks",
+        &[
+            "match = '*blocks.txt*'\ntrim_blocks = false",
+            "match = '*blocks.txt*'\ntrim_blocks = true",
+            "match = 'layouts/jinja-blocks.txt'\nlstrip_blocks = true",
+            "match = '*blocks.txt*'\nansible = true",
+        ],
+    );
     scenario.problem("templates/jinja/broken.txt.j2", "{% include 'jinja-nowhere.txt' %}");
 }
