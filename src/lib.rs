@@ -12,6 +12,7 @@
 //! ```
 
 mod build;
+mod byte_chunk;
 mod cli;
 mod config;
 mod data;

@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::event::{Event, Spanned, is_inline};
 use super::raw::{Scanner, Token};
+use crate::byte_chunk::Chunk;
 
 const WORDS_PER_MINUTE: usize = 200;
 const CHARACTERS_PER_MINUTE: usize = 400;
@@ -127,24 +128,21 @@ pub(super) fn has_text(events: &[Spanned]) -> bool {
 
 /// The text with one space for each run of white space, and none at the ends.
 pub(crate) fn one_line(text: &str) -> String {
-    const CHUNK: usize = 16;
     let text = text.trim();
     let mut line = String::with_capacity(text.len());
-    // A single space, by far the most common gap, is copied with the words around it.
-    let may_be_gap =
-        |previous: u8, byte: u8| !(b' '..0xc2).contains(&byte) | ((byte == b' ') & (previous == b' '));
-    let (bytes, mut copied) = (text.as_bytes(), 0);
-    for start in (1..bytes.len()).step_by(CHUNK) {
-        // This has no branch, and so looks at all its bytes at once.
-        let is_plain = bytes[start - 1..].first_chunk::<{ CHUNK + 1 }>().is_some_and(|chunk| {
-            !(0..CHUNK).fold(false, |found, at| found | may_be_gap(chunk[at], chunk[at + 1]))
-        });
-        for at in start..if is_plain { start } else { bytes.len().min(start + CHUNK) } {
-            if may_be_gap(bytes[at - 1], bytes[at])
-                && at >= copied
-                && text[at..].starts_with(char::is_whitespace)
-            {
-                line.extend([text[copied..at].trim_end(), " "]);
+    let (mut copied, mut follows_space) = (0, 0);
+    for start in (0..text.len()).step_by(Chunk::SIZE) {
+        let chunk = Chunk::of(&text.as_bytes()[start..], b'.');
+        let spaces = chunk.is(b' ');
+        // A single space, by far the most common gap, is copied with the words around it.
+        let mut gaps = (!chunk.is_within(b' ', 0xc1) & Chunk::ALL) | (spaces & (spaces << 1 | follows_space));
+        follows_space = spaces >> (Chunk::SIZE - 1);
+        while gaps != 0 {
+            let at = start + gaps.trailing_zeros() as usize;
+            gaps &= gaps - 1;
+            if at >= copied && text[at..].starts_with(char::is_whitespace) {
+                line.push_str(text[copied..at].trim_end());
+                line.push(' ');
                 copied = text.len() - text[at..].trim_start().len();
             }
         }
@@ -193,24 +191,18 @@ impl Count {
         }
     }
 
-    fn add_ascii(&mut self, mut text: &[u8]) {
-        const CHUNK: usize = 16;
-        let is_letter = |byte: u8| ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10);
-        while let Some((chunk, rest)) = text.split_first_chunk::<CHUNK>() {
-            // Among letters and gaps alone, a word starts where a letter follows no letter. These
-            // loops have no branch, and so look at all their bytes at once.
-            if chunk.iter().fold(true, |all, &byte| all & (is_letter(byte) | (byte <= b' '))) {
-                let mut before = [if self.in_word { b'a' } else { b' ' }; CHUNK];
-                before[1..].copy_from_slice(&chunk[..CHUNK - 1]);
-                let starts = (0..CHUNK).map(|at| u8::from((before[at] <= b' ') & (chunk[at] > b' ')));
-                self.words += usize::from(starts.fold(0, u8::wrapping_add));
-                self.in_word = chunk[CHUNK - 1] > b' ';
-            } else {
-                chunk.iter().for_each(|&byte| self.step(is_letter(byte), byte <= b' '));
-            }
-            text = rest;
+    fn add_ascii(&mut self, text: &[u8]) {
+        for start in (0..text.len()).step_by(Chunk::SIZE) {
+            let chunk = Chunk::of(&text[start..], b'.');
+            let letters =
+                chunk.is_within(b'a', b'z') | chunk.is_within(b'A', b'Z') | chunk.is_within(b'0', b'9');
+            let gaps = chunk.is_within(0, b' ');
+            // In this sum, each run between gaps that has a letter carries one bit into the gap after it.
+            let sum = (!gaps & Chunk::ALL) + letters + u32::from(self.in_word);
+            let words = (sum & (gaps | !Chunk::ALL)).count_ones() as usize;
+            self.words += words - usize::from(self.in_word);
+            self.in_word = sum > Chunk::ALL;
         }
-        text.iter().for_each(|&byte| self.step(is_letter(byte), byte <= b' '));
     }
 
     /// Has no branch, since the ends of words cannot be predicted.

@@ -4,7 +4,7 @@ use ecow::EcoString;
 use foldhash::HashMap;
 
 use super::document::Document;
-use super::words::for_each_word;
+use super::words::{Word, for_each_word};
 use crate::value::codec::{decode_count, encode_count};
 
 /// How much a word says of a document, by where it stands. Below these, it goes by the word's count.
@@ -24,15 +24,17 @@ pub(crate) struct Index {
 /// Indexes documents, which must come in the order of their ids.
 #[derive(Default)]
 pub(crate) struct Indexer {
-    positions: HashMap<EcoString, u32>,
-    words: Vec<Word>,
+    /// The positions in `words`, for each kind of [`Word`].
+    short: HashMap<u128, u32>,
+    long: HashMap<EcoString, u32>,
+    words: Vec<Entry>,
     /// The positions of the current document's words.
     seen: Vec<u32>,
     buffer: String,
 }
 
 #[derive(Default)]
-struct Word {
+struct Entry {
     postings: Vec<u8>,
     last_id: u32,
     found: Found,
@@ -72,13 +74,13 @@ impl Indexer {
     }
 
     fn visit(&mut self, text: &str, note: impl Fn(&mut Found)) {
-        let Indexer { positions, words, seen, buffer } = self;
+        let Indexer { short, long, words, seen, buffer } = self;
         for_each_word(text, buffer, |word| {
-            let position = positions.get(word).copied().unwrap_or_else(|| {
-                positions.insert(word.into(), words.len() as u32);
-                words.push(Word::default());
-                words.len() as u32 - 1
-            });
+            let known = match word {
+                Word::Short(packed) => short.get(&packed),
+                Word::Long(text) => long.get(text),
+            };
+            let position = known.copied().unwrap_or_else(|| add_word(word, (short, long), words));
             let found = &mut words[position as usize].found;
             if !std::mem::replace(&mut found.is_seen, true) {
                 seen.push(position);
@@ -88,14 +90,30 @@ impl Indexer {
     }
 
     pub fn finish(self) -> Index {
-        let mut sorted: Vec<_> = self.positions.into_iter().collect();
+        let short =
+            self.short.into_iter().map(|(packed, position)| (Word::Short(packed).to_bytes(), position));
+        let long = self.long.into_iter().map(|(text, position)| (Word::Long(&text).to_bytes(), position));
+        let mut sorted: Vec<_> = short.chain(long).collect();
         sorted.sort_unstable();
         let mut index = Index::default();
-        sorted.iter().for_each(|(word, position)| {
-            index.push(word.as_bytes(), &self.words[*position as usize].postings)
-        });
+        sorted.iter().for_each(|(word, position)| index.push(word, &self.words[*position as usize].postings));
         index
     }
+}
+
+#[cold]
+fn add_word(
+    word: Word,
+    (short, long): (&mut HashMap<u128, u32>, &mut HashMap<EcoString, u32>),
+    words: &mut Vec<Entry>,
+) -> u32 {
+    let position = words.len() as u32;
+    match word {
+        Word::Short(packed) => short.insert(packed, position),
+        Word::Long(text) => long.insert(text.into(), position),
+    };
+    words.push(Entry::default());
+    position
 }
 
 impl Found {

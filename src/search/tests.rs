@@ -24,7 +24,7 @@ fn random_text(random: &mut fastrand::Rng, words: usize) -> String {
 fn words_lose_case_accents_and_width() {
     let mut words = Vec::new();
     let text = "Café ÉTÉ ﬁn e\u{301}a Ｗide C++ c# a_b v1.85.0. ΟΔΟΣ 東京都 ｻｰﾊﾞ x東";
-    for_each_word(text, &mut String::new(), |word| words.push(word.to_owned()));
+    for_each_word(text, &mut String::new(), |word| words.push(String::from_utf8(word.to_bytes()).unwrap()));
     assert_eq!(
         words.join(" "),
         "cafe ete fin ea wide c++ c# a b v1.85.0 οδοσ 東京 京都 都 さー ーば ば x 東"

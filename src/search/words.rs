@@ -3,37 +3,74 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use crate::byte_chunk::Chunk;
+
 /// A longer word is cut to this many characters.
 const LONGEST_WORD: usize = 32;
+
+/// A word of the index. Most are short, and are then found without comparing texts.
+#[derive(Clone, Copy)]
+pub(super) enum Word<'a> {
+    /// Its bytes, the first lowest, and then zeros.
+    Short(u128),
+    Long(&'a str),
+}
+
+impl<'a> Word<'a> {
+    /// The first `length` bytes of `text`, which has at least a chunk's.
+    #[inline(always)]
+    fn first(text: &'a str, length: usize) -> Self {
+        match text.as_bytes().first_chunk() {
+            Some(bytes) if length < Chunk::SIZE => {
+                Word::Short(u128::from_le_bytes(*bytes) & !(u128::MAX << (length * 8)))
+            }
+            _ => Word::Long(&text[..length]),
+        }
+    }
+
+    pub fn to_bytes(self) -> Vec<u8> {
+        match self {
+            Word::Short(packed) => packed.to_le_bytes().into_iter().take_while(|byte| *byte != 0).collect(),
+            Word::Long(text) => text.into(),
+        }
+    }
+}
 
 /// Calls `visit` with each word, without case, accents, width and the kind of kana. `buffer` is scratch space.
 ///
 /// Text in a script without spaces gives each pair of neighbours, and its last character alone.
-pub(super) fn for_each_word(text: &str, buffer: &mut String, mut visit: impl FnMut(&str)) {
+#[inline]
+pub(super) fn for_each_word(text: &str, buffer: &mut String, mut visit: impl FnMut(Word)) {
     fold(text, buffer);
-    let (text, bytes, mut at) = (buffer.as_str(), buffer.as_bytes(), 0);
-    while let Some(&byte) = bytes.get(at) {
-        if !matches!(byte, b'a'..=b'z' | b'0'..=b'9' | 0x80..) {
-            at += 1;
-            continue;
-        }
-        let rest = &text[at..];
-        let length = word_length(rest);
+    let end = buffer.len();
+    buffer.extend([' '; Chunk::SIZE]);
+    let mut rest = buffer.as_str();
+    while rest.len() > buffer.len() - end {
+        let plain = alphanumeric_length(rest.as_bytes());
+        let (length, step) = match rest.as_bytes()[plain] {
+            b' ' | b',' if plain < Chunk::SIZE => (plain, plain + 1),
+            0..0x80 if plain == 0 => (0, 1),
+            _ => first_word(rest),
+        };
         if length > 0 {
-            let cut =
-                (length > LONGEST_WORD).then(|| rest[..length].char_indices().nth(LONGEST_WORD)).flatten();
-            visit(&rest[..cut.map_or(length, |(end, _)| end)]);
-            at += length;
-            continue;
+            visit(Word::first(rest, length));
         }
-        let mut characters = rest.chars();
-        let Some(first) = characters.next() else { return };
-        if is_unspaced(first) {
-            let second = characters.next().filter(|&next| is_unspaced(next));
-            visit(&rest[..first.len_utf8() + second.map_or(0, char::len_utf8)]);
-        }
-        at += first.len_utf8();
+        rest = &rest[step..];
     }
+}
+
+/// The bytes of the word that `text` starts with, if any, and where the next may start.
+#[inline(never)]
+fn first_word(text: &str) -> (usize, usize) {
+    let length = word_length(text);
+    if length > 0 {
+        let cut = (length > LONGEST_WORD).then(|| text[..length].char_indices().nth(LONGEST_WORD)).flatten();
+        return (cut.map_or(length, |(end, _)| end), length);
+    }
+    let mut characters = text.chars();
+    let first = characters.next().unwrap_or(' ');
+    let second = characters.next().filter(|&next| is_unspaced(next)).map_or(0, char::len_utf8);
+    (if is_unspaced(first) { first.len_utf8() + second } else { 0 }, first.len_utf8())
 }
 
 /// The bytes of the word that `text` starts with. `1.85`, `c++` and `c#` are one word each.
@@ -43,7 +80,7 @@ fn word_length(text: &str) -> usize {
     loop {
         end += alphanumeric_length(&bytes[end..]);
         match &bytes[end..] {
-            [b' ', ..] => return end,
+            [b'a'..=b'z' | b'0'..=b'9', ..] => {}
             [b'.', b'0'..=b'9', ..] if end > 0 && bytes[end - 1].is_ascii_digit() => end += 1,
             [b'+', b'+', ..] if end == 1 && bytes[0].is_ascii_alphabetic() => return 3,
             [b'#', ..] if end == 1 && bytes[0].is_ascii_alphabetic() => return 2,
@@ -58,23 +95,11 @@ fn word_length(text: &str) -> usize {
     }
 }
 
-/// How many lower-case ASCII letters and digits `bytes` starts with. It looks at eight at once, since
-/// the end of a word cannot be predicted.
-#[inline]
+/// How many lower-case ASCII letters and digits `bytes` starts with, up to a chunk's.
+#[inline(always)]
 fn alphanumeric_length(bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let mut length = 0;
-    while let Some(chunk) = bytes[length..].first_chunk() {
-        let all = u64::from_le_bytes(*chunk);
-        // Each of these sets the top bit of a byte that passes.
-        let is_from = |least: u8| (all & (ONES * 0x7f)) + ONES * u64::from(0x80 - least);
-        let is_within = |first: u8, last: u8| is_from(first) & !is_from(last + 1) & !all;
-        match !(is_within(b'a', b'z') | is_within(b'0', b'9')) & (ONES * 0x80) {
-            0 => length += 8,
-            others => return length + others.trailing_zeros() as usize / 8,
-        }
-    }
-    length + bytes[length..].iter().take_while(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9')).count()
+    let chunk = Chunk::of(bytes, b' ');
+    (chunk.is_within(b'a', b'z') | chunk.is_within(b'0', b'9')).trailing_ones() as usize
 }
 
 fn is_letter(character: char) -> bool {
@@ -113,11 +138,14 @@ fn fold(mut text: &str, out: &mut String) {
 }
 
 #[test]
-fn any_other_byte_ends_a_run_of_letters_and_digits() {
-    for (byte, at) in (0..=u8::MAX).flat_map(|byte| (0..20).map(move |at| (byte, at))) {
-        let mut text = *b"az09az09az09az09az09";
-        text[at] = byte;
-        let goes_on = byte.is_ascii_lowercase() || byte.is_ascii_digit();
-        assert_eq!(alphanumeric_length(&text), if goes_on { text.len() } else { at }, "{byte} at {at}");
+fn a_word_of_any_length_ends_at_any_other_byte() {
+    for (byte, length) in (0..0x80_u8).flat_map(|byte| (2..40).map(move |length| (byte, length))) {
+        let (word, mut found) = ("w".repeat(length), Vec::new());
+        let text = format!("{word}{}x", char::from(byte));
+        for_each_word(&text, &mut String::new(), |word| found.push(word.to_bytes()));
+        let words =
+            if byte.is_ascii_alphanumeric() { vec![text.to_lowercase()] } else { vec![word, "x".into()] };
+        let expected = words.iter().map(|word| word.bytes().take(LONGEST_WORD).collect::<Vec<_>>());
+        assert_eq!(found, Vec::from_iter(expected), "{text:?}");
     }
 }

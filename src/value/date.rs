@@ -151,6 +151,9 @@ impl Date {
 
     /// Formats by a `strftime` pattern, with English names.
     pub fn format(self, pattern: &str) -> Result<String> {
+        if let Some(text) = self.format_digits(pattern) {
+            return Ok(text);
+        }
         let mut parts = BrokenDownTime::from(self.wall);
         // A date keeps its offset and not its zone, so that is all the name there is.
         let zone = if self.offset == 0 { "UTC" } else { "%:z" };
@@ -164,6 +167,37 @@ impl Date {
                 named.as_deref().unwrap_or(pattern),
             )
             .map_err(|error| Diagnostic::error(format!("cannot format a date as `{pattern}`: {error}")))
+    }
+
+    /// Formats by a pattern that has only the parts of ISO 8601, several times as fast as `strftime`.
+    fn format_digits(self, pattern: &str) -> Option<String> {
+        let (wall, mut out, mut bytes) = (self.wall, Vec::with_capacity(pattern.len() + 16), pattern.bytes());
+        let pair = |number: i8| [b'0' + number as u8 / 10, b'0' + number as u8 % 10];
+        while let Some(byte) = bytes.next() {
+            if byte != b'%' {
+                out.push(byte);
+                continue;
+            }
+            let last = match bytes.next()? {
+                b'Y' if wall.year() >= 1000 => {
+                    out.extend(pair((wall.year() / 100) as i8));
+                    (wall.year() % 100) as i8
+                }
+                b'm' => wall.month(),
+                b'd' => wall.day(),
+                b'H' => wall.hour(),
+                b'M' => wall.minute(),
+                b'S' => wall.second(),
+                b':' if bytes.next()? == b'z' && self.offset % 60 == 0 && self.offset.abs() < 24 * 3600 => {
+                    let [tens, ones] = pair((self.offset.abs() / 3600) as i8);
+                    out.extend([if self.offset < 0 { b'-' } else { b'+' }, tens, ones, b':']);
+                    (self.offset.abs() / 60 % 60) as i8
+                }
+                _ => return None,
+            };
+            out.extend(pair(last));
+        }
+        String::from_utf8(out).ok()
     }
 
     pub(super) fn to_bytes(self) -> [u8; 16] {
@@ -327,5 +361,16 @@ mod tests {
         assert_eq!(in_berlin.format("%d %H:%M %:z").unwrap(), "01 00:30 +02:00");
         assert_eq!(in_berlin.format("%s").unwrap(), "1593556200");
         assert!(in_berlin.instant() < written.instant());
+    }
+}
+
+#[test]
+fn digits_are_formatted_as_strftime_does() {
+    let pattern = "é%Y-%m-%dT%H:%M:%S%:z";
+    for text in
+        ["2024-02-29", "0987-12-31T23:59:59-03:30", "1000-01-01T00:00:00-00:30", "9999-10-10T10:09:08+14:00"]
+    {
+        let date = Date::parse(text).unwrap();
+        assert_eq!(date.format(pattern).unwrap() + "%", date.format(&format!("{pattern}%%")).unwrap());
     }
 }

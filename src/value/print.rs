@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 use super::{Repr, Value};
+use crate::byte_chunk::Chunk;
 use crate::diagnostic::{Diagnostic, Result};
 
 impl Value {
@@ -89,29 +90,26 @@ pub(crate) fn write_float(out: &mut String, number: f64) {
 /// Appends `text` with `& < > " '` as entities.
 #[inline]
 pub(crate) fn escape_html(out: &mut String, text: &str) {
-    const ENTITIES: [&str; 6] = ["", "&amp;", "&lt;", "&gt;", "&quot;", "&#39;"];
-    const ENTITY_OF: [u8; 256] = {
-        let mut table = [0; 256];
-        table[b'&' as usize] = 1;
-        table[b'<' as usize] = 2;
-        table[b'>' as usize] = 3;
-        table[b'"' as usize] = 4;
-        table[b'\'' as usize] = 5;
-        table
-    };
     let mut copied = 0;
-    let is_special =
-        |byte: u8| (byte == b'&') | (byte == b'<') | (byte == b'>') | (byte == b'"') | (byte == b'\'');
-    // Testing a whole chunk has no branch, and so looks at all its bytes at once.
-    let (chunks, _) = text.as_bytes().as_chunks::<16>();
-    let plain =
-        chunks.iter().take_while(|chunk| !chunk.iter().fold(false, |found, &byte| found | is_special(byte)));
-    for (at, byte) in text.bytes().enumerate().skip(plain.count() * 16) {
-        let entity = ENTITY_OF[usize::from(byte)];
-        if entity != 0 {
+    // Most values are a word or two, and not worth a chunk.
+    let is_short = text.len() < Chunk::SIZE;
+    if is_short && !text.bytes().any(|byte| matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\'')) {
+        return out.push_str(text);
+    }
+    for start in (0..text.len()).step_by(Chunk::SIZE) {
+        let chunk = Chunk::of(&text.as_bytes()[start..], b' ');
+        let mut special = chunk.is_within(b'&', b'\'') | chunk.is(b'<') | chunk.is(b'>') | chunk.is(b'"');
+        while special != 0 {
+            let at = start + special.trailing_zeros() as usize;
             out.push_str(&text[copied..at]);
-            out.push_str(ENTITIES[usize::from(entity)]);
-            copied = at + 1;
+            out.push_str(match text.as_bytes()[at] {
+                b'&' => "&amp;",
+                b'<' => "&lt;",
+                b'>' => "&gt;",
+                b'"' => "&quot;",
+                _ => "&#39;",
+            });
+            (copied, special) = (at + 1, special & (special - 1));
         }
     }
     out.push_str(&text[copied..]);
