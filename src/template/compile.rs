@@ -7,7 +7,7 @@ use super::frame::{Frame, FrameKind};
 use super::functions;
 use super::tree::{
     Application, Binding, Block, Body, Clause, Expr, ExprKind, Function, Home, Link, Loop, Node, Overwrite,
-    Program, Reference, Variable,
+    Program, Reference, Reuse, Variable,
 };
 use crate::diagnostic::{Diagnostic, Result, Source, Span, did_you_mean};
 use crate::limits::with_stack;
@@ -263,7 +263,7 @@ impl Compiler<'_> {
     }
 
     fn application(&mut self, application: &mut Application) -> Result<()> {
-        let Application { callee, builtin, arguments, named } = application;
+        let Application { callee, builtin, arguments, named, reuse } = application;
         if let ExprKind::Variable(variable) = &callee.kind {
             *builtin = functions::find(&variable.name, self.is_alioth);
         }
@@ -275,6 +275,10 @@ impl Compiler<'_> {
             self.program.needs_model |= builtin.name == "model";
         }
         self.all(arguments.iter_mut().chain(named.iter_mut().map(|(_, value)| value)))?;
+        if arguments.iter().chain(named.iter().map(|(_, value)| value)).all(|value| constant(value).is_some())
+        {
+            reuse.set(Reuse::Untried);
+        }
         if let (Some(builtin), ExprKind::Variable(Variable { home: Home::Outside, .. }), [path, _, ..]) =
             (application.builtin, &application.callee.kind, &application.arguments[..])
             && builtin.name == functions::DERIVE

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
-use super::vm::{Libraries, SharedCall};
+use super::vm::{Constants, Libraries, SharedCall};
 use super::{Syntax, Target, Template};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
@@ -143,6 +143,11 @@ pub(crate) trait Host: Sync {
 
     /// Where this thread keeps the functions that it has imported, if the templates never change.
     fn libraries(&self) -> Option<&Libraries> {
+        None
+    }
+
+    /// Where this thread keeps what is the same in every render, if the world never changes.
+    fn constants(&self) -> Option<&Constants> {
         None
     }
 

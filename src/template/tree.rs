@@ -1,6 +1,7 @@
 //! A template as a tree. A parser builds it with names; the compiler turns the names into slots.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
 
 use super::escape::{Context, Hints};
 use super::functions::Builtin;
@@ -305,6 +306,40 @@ pub(crate) struct Application {
     pub builtin: Option<&'static Builtin>,
     pub arguments: Vec<Expr>,
     pub named: Vec<(Key, Expr)>,
+    pub reuse: ReuseCell,
+}
+
+/// Whether the result of a call is worth keeping for other renders. It decides only the speed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reuse {
+    Never,
+    /// Its arguments are constants, and it has not run yet.
+    Untried,
+    Keep,
+}
+
+#[derive(Default)]
+pub(crate) struct ReuseCell(AtomicU8);
+
+impl ReuseCell {
+    #[inline]
+    pub fn get(&self) -> Reuse {
+        match self.0.load(Ordering::Relaxed) {
+            0 => Reuse::Never,
+            1 => Reuse::Untried,
+            _ => Reuse::Keep,
+        }
+    }
+
+    pub fn set(&self, reuse: Reuse) {
+        self.0.store(reuse as u8, Ordering::Relaxed);
+    }
+}
+
+impl Application {
+    pub fn new(callee: Expr, arguments: Vec<Expr>, named: Vec<(Key, Expr)>) -> Box<Self> {
+        Box::new(Self { callee, builtin: None, arguments, named, reuse: ReuseCell::default() })
+    }
 }
 
 pub(crate) struct Function {

@@ -50,6 +50,18 @@ impl Key {
             && (text.len() <= LONGEST_PACKED || self.text == text)
     }
 
+    /// Appends bytes that tell it from every other key.
+    #[inline]
+    pub(super) fn encode(&self, out: &mut Vec<u8>) {
+        let text = self.as_str();
+        super::codec::encode_count(out, text.len());
+        if text.len() <= LONGEST_PACKED {
+            out.extend(self.hash.to_le_bytes())
+        } else {
+            out.extend_from_slice(text.as_bytes())
+        }
+    }
+
     #[inline]
     pub(super) fn hash_code(&self) -> u64 {
         self.hash

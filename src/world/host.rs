@@ -14,7 +14,7 @@ use crate::markdown::Highlighter;
 use crate::openapi;
 use crate::paths::url;
 use crate::site::{Taxonomy, is_page};
-use crate::template::vm::{Libraries, SharedCall};
+use crate::template::vm::{Constants, Libraries, SharedCall};
 use crate::template::{CallSite, Derivation, Host, Query, Request, Settings, Template, lookup};
 use crate::value::reads::{self, Replayer, Shape};
 use crate::value::{Digest, Key, Object, Value};
@@ -220,6 +220,11 @@ impl Host for World {
 
     fn libraries(&self) -> Option<&Libraries> {
         Some(self.templates.libraries())
+    }
+
+    fn constants(&self) -> Option<&Constants> {
+        // Until the outputs are known, a link to one has a provisional answer.
+        self.outputs.get().map(|_| self.templates.constants())
     }
 
     fn may_reuse_calls(&self) -> bool {

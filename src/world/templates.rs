@@ -13,7 +13,7 @@ use crate::inputs::{Input, Inputs, Layer};
 use crate::languages::LANGUAGES;
 use crate::once_map::OnceMap;
 use crate::template::lookup::{self, THEME_PREFIX};
-use crate::template::vm::Libraries;
+use crate::template::vm::{Constants, Libraries};
 use crate::template::{Syntax, Target, Template, Unparsed};
 use crate::value::{Digest, Key, reads};
 
@@ -46,7 +46,7 @@ pub(crate) struct Templates {
 /// Aligned so that two threads' locks never share a cache line.
 #[derive(Default)]
 #[repr(align(128))]
-struct Requested(Mutex<HashMap<RequestKey, Answer>>, Libraries);
+struct Requested(Mutex<HashMap<RequestKey, Answer>>, Libraries, Constants);
 type Answer = (Arc<TemplateFile>, Arc<Template>);
 type RequestKey = (Key, Option<Syntax>, Target);
 
@@ -66,9 +66,10 @@ impl Templates {
     pub(super) fn clear(&self) {
         self.files.clear();
         self.links.clear();
-        for Requested(templates, libraries) in &self.requested {
+        for Requested(templates, libraries, constants) in &self.requested {
             templates.lock().unwrap_or_else(PoisonError::into_inner).clear();
             libraries.clear();
+            constants.clear();
         }
     }
 
@@ -78,6 +79,10 @@ impl Templates {
 
     pub(super) fn libraries(&self) -> &Libraries {
         &self.of_this_thread().1
+    }
+
+    pub(super) fn constants(&self) -> &Constants {
+        &self.of_this_thread().2
     }
 
     pub fn file(&self, position: usize) -> Result<Arc<TemplateFile>> {

@@ -1,5 +1,7 @@
 //! Functions that make or take apart HTML.
 
+use smallvec::SmallVec;
+
 use super::{Builtin, Call, builtin};
 use crate::diagnostic::Result;
 use crate::markdown;
@@ -9,6 +11,7 @@ pub(super) const ALL: &[Builtin] = &[
     builtin("safe", &["value"], |call| Ok(Value::safe(&call.value(0).to_text()?))),
     builtin("escape", &["value"], |call| Ok(Value::safe(&escaped(&call.value(0).to_text()?)))),
     builtin("strip_html", &["html"], |call| Ok(strip_html(&call.text(0)?).into())),
+    builtin("text_excerpt", &["html", "length"], |call| Ok(excerpt(&call.text(0)?, call.count(1)?).into())),
     builtin("markdown", &["text"], render_markdown),
     builtin("unique_ids", &["parts"], unique_ids),
     builtin("highlight_css", &["scheme"], |call| match &*call.text(0)? {
@@ -46,10 +49,43 @@ fn unique_ids(call: &mut Call) -> Result<Value> {
 
 /// The text of `html`: no tags, comments, scripts or styles, and entities decoded.
 pub(crate) fn strip_html(html: &str) -> String {
+    text_until(html, |_| false)
+}
+
+/// The start of the text of `html` on one line. If there is more, it ends after a word with `…`.
+fn excerpt(html: &str, length: usize) -> String {
+    const LONGEST_WORD: usize = 20;
+    let offset = |line: &str, count: usize| match line.get(..count).filter(|start| start.is_ascii()) {
+        Some(_) => (count < line.len()).then_some(count),
+        None => line.char_indices().nth(count).map(|(at, _)| at),
+    };
+    // As many bytes as characters are mostly enough.
+    let mut line =
+        markdown::one_line(&text_until(html, |text| text.len() > length.saturating_add(LONGEST_WORD)));
+    if offset(&line, length).is_none() {
+        line = markdown::one_line(&strip_html(html));
+    }
+    let Some(end) = offset(&line, length).and(offset(&line, length.saturating_sub(1))) else { return line };
+    let mut kept = &line[..end];
+    if let Some((before, word)) = kept.rsplit_once(' ')
+        && word.chars().nth(LONGEST_WORD).is_none()
+    {
+        kept = before.strip_suffix([',', ';', ':', '.']).unwrap_or(before);
+    }
+    line.truncate(kept.len());
+    line.extend((length > 0).then_some('…'));
+    line
+}
+
+/// The text of `html`, up to the first tag at which it `is_enough`.
+fn text_until(html: &str, is_enough: impl Fn(&str) -> bool) -> String {
     let (mut text, mut rest, mut parts_words) = (String::with_capacity(html.len().min(4096)), html, false);
-    while let Some(start) = rest.find('<') {
+    while let Some(start) = memchr::memchr(b'<', rest.as_bytes()) {
         let length = markup_length(&rest[start..]);
         add_text(&mut text, &rest[..start + usize::from(length == 0)], &mut parts_words);
+        if is_enough(&text) {
+            return text;
+        }
         parts_words |= is_block_tag(&rest[start..start + length]);
         rest = &rest[start + length.max(1)..];
     }
@@ -74,28 +110,23 @@ fn add_text(text: &mut String, html: &str, parts_words: &mut bool) {
 }
 
 fn is_block_tag(tag: &str) -> bool {
-    const NAMES: [&str; 18] = [
-        "p",
-        "br",
-        "hr",
-        "div",
-        "li",
-        "dt",
-        "dd",
-        "tr",
-        "td",
-        "th",
-        "pre",
-        "blockquote",
-        "h1",
-        "h2",
-        "h3",
-        "h4",
-        "h5",
-        "h6",
-    ];
-    let name = tag.trim_start_matches(['<', '/']).split(|c: char| !c.is_ascii_alphanumeric()).next();
-    name.is_some_and(|name| NAMES.iter().any(|known| known.eq_ignore_ascii_case(name)))
+    let letters = tag.bytes().skip_while(|byte| b"</".contains(byte)).take_while(u8::is_ascii_alphanumeric);
+    let name: SmallVec<[u8; 16]> = letters.take(16).map(|byte| byte.to_ascii_lowercase()).collect();
+    matches!(
+        &name[..],
+        b"p" | b"br"
+            | b"hr"
+            | b"div"
+            | b"li"
+            | b"dt"
+            | b"dd"
+            | b"tr"
+            | b"td"
+            | b"th"
+            | b"pre"
+            | b"blockquote"
+            | [b'h', b'1'..=b'6']
+    )
 }
 
 /// The length of the comment, tag, script or style at the start of `html`; 0 for a stray `<`.

@@ -79,6 +79,11 @@ impl Builtin {
         matches!(self.name, "default" | "defined")
     }
 
+    /// Whether it asks the host something, and gives the same for the same arguments throughout a build.
+    pub fn sees_only_the_world(&self) -> bool {
+        matches!(self.name, "url" | "asset" | "overridden" | DERIVE)
+    }
+
     pub fn parameter_names(&self) -> Vec<&'static str> {
         let marks: &[char] = if self.counts.1 == usize::MAX { &['.'] } else { &['?'] };
         self.parameters.iter().map(|name| name.trim_end_matches(marks)).collect()

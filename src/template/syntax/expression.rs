@@ -289,12 +289,7 @@ impl<'a> Parser<'a> {
             let is_bare = stage.span.start == first.start;
             let mut application = match stage.kind {
                 ExprKind::Apply(application) if is_bare => application,
-                _ => Box::new(Application {
-                    callee: stage,
-                    builtin: None,
-                    arguments: Vec::new(),
-                    named: Vec::new(),
-                }),
+                _ => Application::new(stage, Vec::new(), Vec::new()),
             };
             application.arguments.insert(0, value);
             value = self.since(start, ExprKind::Apply(application));
@@ -357,6 +352,6 @@ impl<'a> Parser<'a> {
             }
             Ok(())
         })?;
-        Ok(ExprKind::Apply(Box::new(Application { callee, builtin: None, arguments, named })))
+        Ok(ExprKind::Apply(Application::new(callee, arguments, named)))
     }
 }

@@ -17,18 +17,27 @@ impl Vm<'_> {
         if let Some((_, template)) = self.resolved.iter().find(|(known, _)| *known == address) {
             return Ok(template.clone());
         }
-        let value = self.eval(path, scope)?;
+        let computed;
+        let (value, is_constant) = match &path.kind {
+            ExprKind::Constant(value) => (value, true),
+            _ => {
+                computed = self.eval(path, scope)?;
+                (&computed, false)
+            }
+        };
         let Some(text) = value.as_str() else {
             let error =
                 Diagnostic::error(format!("a template's path must be a string, not {}", value.kind().noun()));
             return Err(scope.fail(path.span, error));
         };
-        let template = self.host.template(scope.template.request(link, text, self.escaping.target));
+        let request = scope.template.request(link, text, self.escaping.target);
+        let template = if is_constant {
+            self.constant_template(request, path, scope)
+        } else {
+            self.host.template(request)
+        };
         let template = template.map_err(|error| scope.trace(link.step(), path.span, error))?;
-        if link != Link::Extends
-            && matches!(path.kind, ExprKind::Constant(_))
-            && self.resolved.len() < MOST_RESOLVED
-        {
+        if link != Link::Extends && is_constant && self.resolved.len() < MOST_RESOLVED {
             self.resolved.push((address, template.clone()));
         }
         Ok(template)

@@ -12,6 +12,9 @@ use crate::limits::with_stack;
 use crate::template::tree::{Expr, ExprKind, LoopFact, Operator, Variable};
 use crate::value::{Key, Kind, List, Map, Repr, Value};
 
+/// How many globals, and how many fields of models, a render remembers.
+const MOST_KEPT: usize = 8;
+
 impl Vm<'_> {
     #[inline]
     pub(super) fn eval(&mut self, expr: &Expr, scope: &Scope) -> Result<Value> {
@@ -139,12 +142,27 @@ impl Vm<'_> {
         if let Some(value) = self.stack.get(variable, scope) {
             return Ok(value.clone());
         }
-        let value = scope.model.field(&variable.name)?;
+        let value = self.of_model(&variable.name, scope.model)?;
         if value.is_defined() { Ok(value) } else { self.global(&variable.name) }
     }
 
+    /// A field of the model. A layout names `page` dozens of times, and each read of it would wrap it anew.
+    fn of_model(&mut self, name: &Key, model: &Value) -> Result<Value> {
+        let Repr::Object(object) = &model.0 else { return model.field(name) };
+        let is_model = |known: &Value| matches!(&known.0, Repr::Object(known) if Arc::ptr_eq(known, object));
+        if let Some((.., value)) =
+            self.of_models.iter().find(|(owner, known, _)| known == name && is_model(owner))
+        {
+            return Ok(value.clone());
+        }
+        let value = object.field(name)?;
+        if object.tracked().is_some() && value.as_str().is_none() && self.of_models.len() < MOST_KEPT {
+            self.of_models.push((model.clone(), name.clone(), value.clone()));
+        }
+        Ok(value)
+    }
+
     fn global(&mut self, name: &Key) -> Result<Value> {
-        const MOST_KEPT: usize = 8;
         if let Some((_, value)) = self.globals.iter().find(|(known, _)| known == name) {
             return Ok(value.clone());
         }

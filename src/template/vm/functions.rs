@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Result, Span, did_you_mean};
 use crate::limits::with_stack;
 use crate::template::Template;
 use crate::template::functions::{Builtin, Call};
-use crate::template::tree::{Application, Body, ExprKind, Function, Home, Variable};
+use crate::template::tree::{Application, Body, ExprKind, Function, Home, Reuse, Variable};
 use crate::value::{Key, Kind, Repr, Value};
 
 pub(crate) type Arguments = SmallVec<[Value; 4]>;
@@ -28,6 +28,8 @@ struct Closure {
     inherited: Inherited,
     /// The render whose cells `captured` and `inherited` refer to.
     render: u64,
+    /// Whether it is part of a shared library, and so sees only its arguments and the world.
+    is_shared: bool,
 }
 
 impl Drop for Closure {
@@ -53,6 +55,7 @@ impl Vm<'_> {
             model: scope.model.clone(),
             inherited: scope.inherited.clone(),
             render: self.stack.render_id(),
+            is_shared: self.is_making_library,
         })))
     }
 
@@ -68,7 +71,13 @@ impl Vm<'_> {
             ExprKind::Variable(variable) => {
                 match (self.function_named(variable, scope)?, application.builtin) {
                     (Some(function), _) => function,
-                    (None, Some(builtin)) => return self.apply_builtin(builtin, application, span, scope),
+                    (None, Some(builtin)) if application.reuse.get() == Reuse::Never => {
+                        return self.apply_builtin(builtin, application, span, scope);
+                    }
+                    (None, Some(builtin)) => {
+                        let run = |vm: &mut Self| vm.apply_builtin(builtin, application, span, scope);
+                        return self.constant_call((application, &Value::NULL), scope, is_test, run);
+                    }
                     (None, None) => {
                         let value = self.eval_as(callee, scope, true)?;
                         let error = match (value.kind(), variable.home) {
@@ -86,8 +95,14 @@ impl Vm<'_> {
             }
             _ => self.eval(callee, scope)?,
         };
-        let arguments = self.arguments_for(&function, application, scope)?;
-        self.call(&function, arguments, is_test).map_err(|error| scope.trace("called from", span, error))
+        let run = |vm: &mut Self| {
+            let arguments = vm.arguments_for(&function, application, scope)?;
+            vm.call(&function, arguments, is_test).map_err(|error| scope.trace("called from", span, error))
+        };
+        match application.reuse.get() {
+            Reuse::Never => run(self),
+            _ => self.constant_call((application, &function), scope, is_test, run),
+        }
     }
 
     #[inline(always)]
@@ -341,6 +356,11 @@ pub(super) fn place_named(
         return Err(Diagnostic::error(format!("`{name}` is given twice")));
     }
     Ok(())
+}
+
+/// `None` for a function that may see a model, or the variables of a render.
+pub(super) fn library_function_address(function: &Value) -> Option<usize> {
+    closure(function).filter(|closure| closure.is_shared).map(|closure| std::ptr::from_ref(closure).addr())
 }
 
 fn closure(value: &Value) -> Option<&Closure> {

@@ -58,7 +58,7 @@ impl Vm<'_> {
             && library.names.iter().all(|name| model.field(name).is_ok_and(|found| !found.is_defined()))
             && budget::try_pay(&library.cost)?
         {
-            reads::pass_up(&library.reads);
+            reads::pass_up_common(&library.reads);
             return Ok(library.functions.clone());
         }
         self.run_definitions(template, model)
@@ -88,6 +88,7 @@ impl Vm<'_> {
 
     fn make_library(&self, template: &Arc<Template>) -> Option<Library> {
         let mut vm = Vm::new(self.host, self.escaping.target, None);
+        vm.is_making_library = true;
         let make = |_: &Value| {
             let mut names = Vec::new();
             vm.collect_names(template, &mut names, &mut Vec::new())?;

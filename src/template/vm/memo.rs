@@ -6,6 +6,7 @@
 //! A call that walks a list of the world is also handed to the host. Its callers then depend on its
 //! text and not on the list, which is known as early cutoff.
 
+use std::mem::take;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -109,15 +110,25 @@ impl Vm<'_> {
 
     /// Runs a call, and returns its reads of the world without passing them on to its caller.
     fn run_recorded(&mut self, template: &Arc<Template>, model: &Value) -> Result<(Reads, Cost)> {
-        // The call must ask the host for each template and global itself, or those reads would not be its own.
-        let known = (std::mem::take(&mut self.resolved), std::mem::take(&mut self.globals));
         self.memoizing.push(Arc::as_ptr(template).addr());
-        let ((result, reads), cost) =
-            budget::measure(|| reads::record_apart(model, |model| self.run_template(template, model)));
+        let result = self.run_apart(model, |vm, model| vm.run_template(template, model));
         self.memoizing.pop();
-        (self.resolved, self.globals) = known;
+        result.map(|((), reads, cost)| (reads, cost))
+    }
+
+    /// Runs `work` in a recording of its own. Only if it fails are its reads passed on.
+    pub(super) fn run_apart<T>(
+        &mut self,
+        model: &Value,
+        work: impl FnOnce(&mut Self, &Value) -> Result<T>,
+    ) -> Result<(T, Reads, Cost)> {
+        // It must ask for each template and global itself, or those reads would not be its own.
+        let known = (take(&mut self.resolved), take(&mut self.globals), take(&mut self.of_models));
+        let ((result, reads), cost) =
+            budget::measure(|| reads::record_apart(model, |model| work(self, model)));
+        (self.resolved, self.globals, self.of_models) = known;
         // A caller in another language may catch the error, and go on.
-        result.inspect_err(|_| reads::pass_up(&reads)).map(|()| (reads, cost))
+        result.inspect_err(|_| reads::pass_up(&reads)).map(|value| (value, reads, cost))
     }
 
     /// Hands the call that wrote the output from `start` on to the host, if it read much of the world

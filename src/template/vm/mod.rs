@@ -4,6 +4,7 @@
 //! a block or a capture writes in place, and is then indented, trimmed or cut out.
 
 mod calls;
+mod constants;
 mod expressions;
 mod functions;
 mod inheritance;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use constants::Constants;
 pub(crate) use functions::Native;
 pub(crate) use inheritance::cycle_error;
 pub(crate) use interop::Operation;
@@ -61,10 +63,13 @@ pub(crate) struct Vm<'h> {
     resolved: Vec<(usize, Arc<Template>)>,
     /// The globals that this recording has read.
     globals: Vec<(Key, Value)>,
+    /// What this recording has read of tracked models: each model, a name, and the value there.
+    of_models: Vec<(Value, Key, Value)>,
     /// The templates whose calls are being recorded for reuse, by address.
     memoizing: Vec<usize>,
     /// The emptied model of the last `call … with`, for the next map to be made in.
     spare_map: Option<Arc<Map>>,
+    is_making_library: bool,
 }
 
 /// How printed values are escaped. A call depends on it, and may change it.
@@ -154,6 +159,8 @@ impl<'h> Vm<'h> {
             globals: Vec::new(),
             memoizing: Vec::new(),
             spare_map: None,
+            of_models: Vec::new(),
+            is_making_library: false,
         }
     }
 

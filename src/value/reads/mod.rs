@@ -17,8 +17,8 @@ mod trie;
 pub(crate) use detach::detach;
 pub(crate) use projection::Projection;
 pub(crate) use recorder::{
-    Reads, collect_warnings, detect_volatile, graft, is_recording, mark_volatile, note, pass_up, record,
-    record_apart, repeat_warnings, warn, world,
+    Reads, collect_warnings, detect_volatile, graft, is_recording, mark_volatile, note, pass_up,
+    pass_up_common, record, record_apart, repeat_warnings, warn, world,
 };
 pub(crate) use replay::{Observation, Replayer};
 pub(crate) use shape::{Shape, ShapeTable, Step};

@@ -37,6 +37,8 @@ struct Recorder {
 struct Frame {
     /// `None` in a frame that only collects warnings.
     world: Option<NodeId>,
+    /// The part of `world` for what most renders have in common, so that their shapes can share it.
+    common: Option<NodeId>,
     /// Each once, since a loop may repeat one millions of times.
     warnings: IndexSet<Diagnostic, RandomState>,
     volatile: bool,
@@ -119,11 +121,28 @@ pub(crate) fn graft(reads: &Reads, model: &Value) {
 
 /// Adds the warnings of a finished recording, and its reads of the world, to the one under way.
 pub(crate) fn pass_up(reads: &Reads) {
+    pass_up_to(reads, |frame, _| frame.world);
+}
+
+/// Like [`pass_up`], for reads that do not differ from one output to the next.
+pub(crate) fn pass_up_common(reads: &Reads) {
+    pass_up_to(reads, |frame, trie| {
+        let world = frame.world?;
+        Some(*frame.common.get_or_insert_with(|| trie.add_group(world)))
+    });
+}
+
+#[inline]
+fn pass_up_to(reads: &Reads, node: impl FnOnce(&mut Frame, &mut Trie) -> Option<NodeId>) {
     with_frame(|frame, trie| {
-        if let Some(world) = frame.world {
-            trie.attach(world, &reads.world);
+        if !reads.world.is_empty()
+            && let Some(node) = node(frame, trie)
+        {
+            trie.attach(node, &reads.world);
         }
-        frame.warnings.extend(reads.warnings.iter().cloned());
+        if !reads.warnings.is_empty() {
+            frame.warnings.extend(reads.warnings.iter().cloned());
+        }
         frame.volatile |= reads.volatile;
     });
 }

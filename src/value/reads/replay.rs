@@ -16,8 +16,10 @@ pub(crate) type Derive = Arc<dyn Fn(&Key, &Value) -> Result<Value> + Send + Sync
 /// list of N titles cost N and not N².
 const WORTH_REMEMBERING: usize = 100;
 /// How far [`Observation::marks`] reach into a shape.
-const MARK_DEPTH: usize = 6;
+const MARK_DEPTH: usize = 8;
 const MARK_BREADTH: usize = 32;
+/// Each reused call and constant is a part of its own.
+const MARK_BREADTH_OF_CALLS: usize = 256;
 const MOST_TOP_PARTS: usize = 1000;
 
 /// A shape with the hash of what it saw.
@@ -226,8 +228,12 @@ fn address(value: &Value) -> Option<usize> {
 }
 
 fn has_marked_parts(shape: &Shape, depth: usize) -> bool {
+    let breadth = match shape.parts.first() {
+        Some((Step::Same, _)) => MARK_BREADTH_OF_CALLS,
+        _ => MARK_BREADTH,
+    };
     depth < MARK_DEPTH
-        && (1..=MARK_BREADTH).contains(&shape.parts.len())
+        && (1..=breadth).contains(&shape.parts.len())
         && shape.asked & asked::WHOLE == 0
         && !shape.parts.iter().any(|(step, _)| matches!(step, Step::Items(..)))
 }

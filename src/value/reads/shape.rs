@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::value::{Digest, Key, codec};
+use crate::value::{Digest, Key};
 
 /// What was asked of a list or map itself. Its type, and the whole of any other value, always count.
 pub(super) mod asked {
@@ -38,6 +38,7 @@ pub(crate) struct Shape {
 }
 
 impl Step {
+    #[inline]
     pub(super) fn encode(&self, out: &mut Vec<u8>) {
         out.push(match self {
             Step::Field(_) => 0,
@@ -46,7 +47,7 @@ impl Step {
             Step::Same => 3,
         });
         match self {
-            Step::Field(key) | Step::Derived(key) => codec::encode_text(out, key),
+            Step::Field(key) | Step::Derived(key) => key.encode(out),
             Step::Items(start, end) => out.extend([start, end].into_iter().flat_map(|n| n.to_le_bytes())),
             Step::Same => {}
         }

@@ -14,9 +14,7 @@ pub(super) type NodeId = u32;
 /// Ends a chain of siblings. Node 0 is a root, so it is nobody's child.
 const NONE: NodeId = 0;
 /// Children past this many are found by hash.
-const LONGEST_CHAIN: u32 = 6;
-/// How far back an attached shape is looked for, so as not to attach it twice.
-const RECENT_CHILDREN: usize = 24;
+const LONGEST_CHAIN: u32 = 12;
 /// Shapes are walked by recursion, and a walk along `older` can be as long as the site.
 const LONGEST_PATH: u16 = 300;
 /// Pages lead to each other, so a few nested loops can take more paths than memory holds.
@@ -97,14 +95,14 @@ impl Trie {
     }
 
     pub fn field(&mut self, parent: NodeId, key: &Key) -> NodeId {
-        let is_it = |step: &Step| matches!(step, Step::Field(known) if known == key);
+        let is_it = |node: &Node| matches!(&node.step, Step::Field(known) if known == key);
         let found = self.find(parent, key.hash_code(), is_it);
         found.unwrap_or_else(|| self.add_child(parent, Step::Field(key.clone())))
     }
 
     #[inline]
-    fn find(&self, parent: NodeId, step_hash: u64, is_it: impl Fn(&Step) -> bool) -> Option<NodeId> {
-        let has_step = |child: NodeId| is_it(&self.nodes[child as usize].step);
+    fn find(&self, parent: NodeId, step_hash: u64, is_it: impl Fn(&Node) -> bool) -> Option<NodeId> {
+        let has_step = |child: NodeId| is_it(&self.nodes[child as usize]);
         if self.nodes[parent as usize].child_count <= LONGEST_CHAIN {
             return self.children(parent).find(|&child| has_step(child));
         }
@@ -128,42 +126,53 @@ impl Trie {
     }
 
     pub fn child(&mut self, parent: NodeId, step: Step) -> NodeId {
-        let found = self.find(parent, hash_of(&step), |known| *known == step);
+        let found = self.find(parent, hash_of(&step), |node| node.step == step);
         found.unwrap_or_else(|| self.add_child(parent, step))
     }
 
+    /// Adds a finished shape to what was read of `parent`, unless it is there already.
     pub fn attach(&mut self, parent: NodeId, shape: &Arc<Shape>) {
-        let is_same = |child: NodeId| {
-            self.nodes[child as usize].attached.as_ref().is_some_and(|old| old.id == shape.id)
-        };
-        // A call in a loop attaches the same shape again and again. A repeat that is missed is harmless.
-        if !self.children(parent).take(RECENT_CHILDREN).any(is_same) {
-            let child = self.add_child(parent, Step::Same);
-            self.nodes[child as usize].attached = Some(shape.clone());
+        let is_it = |node: &Node| node.attached.is_some() && node.id == shape.id;
+        if self.find(parent, hash_of_shape(shape.id), is_it).is_none() {
+            let node = Node { attached: Some(shape.clone()), id: shape.id, ..Node::new(Step::Same, 0) };
+            self.add_node(parent, node);
         }
     }
 
+    /// A node that stands for `parent` itself, to set some of its reads apart.
+    pub fn add_group(&mut self, parent: NodeId) -> NodeId {
+        self.add_child(parent, Step::Same)
+    }
+
+    #[inline]
     fn add_child(&mut self, parent: NodeId, step: Step) -> NodeId {
+        self.add_node(parent, Node::new(step, 0))
+    }
+
+    #[inline]
+    fn add_node(&mut self, parent: NodeId, node: Node) -> NodeId {
         let child = self.nodes.len() as NodeId;
         let above = &mut self.nodes[parent as usize];
-        let node = Node { previous_sibling: above.last_child, ..Node::new(step, above.depth + 1) };
+        let node = Node { previous_sibling: above.last_child, depth: above.depth + 1, ..node };
         above.last_child = child;
         above.child_count += 1;
         let count = above.child_count;
         self.nodes.push(node);
         if count > LONGEST_CHAIN {
-            let unindexed = if count == LONGEST_CHAIN + 1 { count } else { 1 };
-            (0..unindexed).fold(child, |child, _| {
-                let Node { step, previous_sibling, .. } = &self.nodes[child as usize];
-                // What is attached is never looked for by its step.
-                if *step != Step::Same {
-                    let hash = edge_hash(parent, hash_of(step));
-                    self.many_children.insert_unique(hash, (hash, parent, child), |entry| entry.0);
-                }
-                *previous_sibling
-            });
+            self.index_children(parent, if count == LONGEST_CHAIN + 1 { count } else { 1 });
         }
         child
+    }
+
+    /// Makes the newest `count` children findable by hash.
+    fn index_children(&mut self, parent: NodeId, count: u32) {
+        (0..count).fold(self.nodes[parent as usize].last_child, |child, _| {
+            let Node { step, previous_sibling, id, .. } = &self.nodes[child as usize];
+            let hash =
+                edge_hash(parent, if let Step::Same = step { hash_of_shape(*id) } else { hash_of(step) });
+            self.many_children.insert_unique(hash, (hash, parent, child), |entry| entry.0);
+            *previous_sibling
+        });
     }
 
     /// Newest first.
@@ -173,15 +182,9 @@ impl Trie {
         std::iter::successors(last, move |&child| link(self.nodes[child as usize].previous_sibling))
     }
 
-    /// The parts of a node whose children have their ids, with equal neighbours joined into ranges.
+    /// The parts of a node whose children have their ids.
     fn parts(&self, parent: NodeId) -> impl Iterator<Item = (Step, NodeId)> {
-        let items = self.nodes[parent as usize].items.clone();
-        let runs = self.nodes[items.start as usize..items.end as usize].chunk_by(|a, b| a.id == b.id);
-        let runs = runs.scan(0, move |position, run| {
-            let start = *position;
-            *position += run.len() as u32;
-            Some((Step::Items(start, *position), items.start + start))
-        });
+        let runs = runs(&self.nodes, self.nodes[parent as usize].items.clone());
         self.children(parent).map(|child| (self.nodes[child as usize].step.clone(), child)).chain(runs)
     }
 
@@ -190,31 +193,40 @@ impl Trie {
         self.shape(root)
     }
 
-    fn identify(&mut self, node: NodeId) {
-        let Node { asked, last_child, ref items, ref attached, .. } = self.nodes[node as usize];
-        let id = match attached {
-            Some(shape) => shape.id,
+    #[inline(always)]
+    fn identify(&mut self, node: NodeId) -> Digest {
+        let Node { asked, last_child, items, attached, id, .. } = &mut self.nodes[node as usize];
+        match attached {
+            Some(_) => {}
             // Most nodes are leaves, and need no hashing to be told apart.
-            None if last_child == NONE && items.is_empty() => Digest([asked; 16]),
-            None => {
-                items.clone().for_each(|item| self.identify(item));
-                let mut child = last_child;
-                while child != NONE {
-                    self.identify(child);
-                    child = self.nodes[child as usize].previous_sibling;
-                }
-                let mut bytes = std::mem::take(&mut self.scratch);
-                bytes.clear();
-                bytes.push(asked);
-                for (step, part) in self.parts(node) {
-                    step.encode(&mut bytes);
-                    bytes.extend_from_slice(&self.nodes[part as usize].id.0);
-                }
-                self.scratch = bytes;
-                Digest::of(&self.scratch)
+            None if *last_child == NONE && Range::is_empty(items) => *id = Digest([*asked; 16]),
+            None => return self.identify_by_parts(node),
+        }
+        *id
+    }
+
+    fn identify_by_parts(&mut self, node: NodeId) -> Digest {
+        let Node { asked, last_child: mut child, ref items, .. } = self.nodes[node as usize];
+        let (items, start) = (items.clone(), self.scratch.len());
+        self.scratch.push(asked);
+        while child != NONE {
+            let id = self.identify(child);
+            let Node { step, previous_sibling, .. } = &self.nodes[child as usize];
+            step.encode(&mut self.scratch);
+            self.scratch.extend_from_slice(&id.0);
+            child = *previous_sibling;
+        }
+        if !items.is_empty() {
+            items.clone().for_each(|item| _ = self.identify(item));
+            for (step, part) in runs(&self.nodes, items) {
+                step.encode(&mut self.scratch);
+                self.scratch.extend_from_slice(&self.nodes[part as usize].id.0);
             }
-        };
+        }
+        let id = Digest::of(&self.scratch[start..]);
+        self.scratch.truncate(start);
         self.nodes[node as usize].id = id;
+        id
     }
 
     fn shape(&mut self, node: NodeId) -> Arc<Shape> {
@@ -230,12 +242,26 @@ impl Trie {
     }
 }
 
+/// The items of a list, which have their ids, with equal neighbours joined into ranges.
+fn runs(nodes: &[Node], items: Range<NodeId>) -> impl Iterator<Item = (Step, NodeId)> {
+    let runs = nodes[items.start as usize..items.end as usize].chunk_by(|a, b| a.id == b.id);
+    runs.scan(0, move |position, run| {
+        let start = *position;
+        *position += run.len() as u32;
+        Some((Step::Items(start, *position), items.start + start))
+    })
+}
+
 fn hash_of(step: &Step) -> u64 {
     match step {
         Step::Field(key) | Step::Derived(key) => key.hash_code(),
         Step::Items(start, _) => u64::from(*start).wrapping_mul(0xff51_afd7_ed55_8ccd),
         Step::Same => 0,
     }
+}
+
+fn hash_of_shape(id: Digest) -> u64 {
+    u128::from_le_bytes(id.0) as u64
 }
 
 fn edge_hash(parent: NodeId, step_hash: u64) -> u64 {
