@@ -4,6 +4,7 @@ use pulldown_cmark::{CowStr, Event as Parsed, OffsetIter, Tag, TagEnd};
 
 use super::event::{Event, Spanned, depth_after};
 use super::footnotes::Footnotes;
+use super::raw::{Scanner, Token};
 use super::source::{Notes, Source};
 use super::{HeadingIds, Options, bare_links, containers, headings, inline, math};
 use crate::diagnostic::Result;
@@ -44,6 +45,9 @@ impl<'s> Document<'s> {
             }
             false => collect(source, settings.heading_ids),
         };
+        if survey.has_raw_html && !settings.html_comments && !options.is_html {
+            drop_comments(&mut events);
+        }
         if signs.blocks {
             events = containers::build(events, &notes.placeholders);
         }
@@ -63,8 +67,11 @@ impl<'s> Document<'s> {
         if !notes.abbreviations.is_empty() {
             events = inline::mark_abbreviations(events, &notes.abbreviations);
         }
-        let footnotes =
-            if survey.has_footnotes { Footnotes::gather(&mut events) } else { Footnotes::default() };
+        let footnotes = if survey.has_footnotes {
+            Footnotes::gather(&mut events, settings)
+        } else {
+            Footnotes::default()
+        };
         Self {
             source,
             events,
@@ -141,6 +148,21 @@ fn collect<'s>(source: &'s Source<'s>, ids: HeadingIds) -> (Vec<Spanned<'s>>, Su
         }
     }
     (events, survey)
+}
+
+/// Leaves only the comment that ends a summary.
+fn drop_comments(events: &mut [Spanned]) {
+    for (event, _) in events {
+        if let Event::Html(html) | Event::InlineHtml(html) = event
+            && html.contains("<!--")
+        {
+            let mut scanner = Scanner::default();
+            let kept = scanner.tokens(html).filter(|(token, _)| {
+                !matches!(token, Token::Comment(text) if !text.trim().eq_ignore_ascii_case("more"))
+            });
+            *html = kept.map(|(_, range)| &html[range]).collect::<String>().into();
+        }
+    }
 }
 
 /// Joins the lines of an HTML block, since a tag may span several.

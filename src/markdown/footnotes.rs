@@ -1,10 +1,10 @@
 //! Footnotes: their numbers, their order at the end of the page and their ids.
 
 use std::collections::HashMap;
-use std::fmt;
 
 use pulldown_cmark::{Tag, TagEnd};
 
+use super::Settings;
 use super::event::{Event, Spanned};
 
 #[derive(Default)]
@@ -15,9 +15,11 @@ pub(super) struct Footnotes {
     pub marks: Vec<Mark>,
     /// How often each footnote is referred to, in order.
     pub mark_counts: Vec<usize>,
+    /// What stands for each footnote in its ids, in order.
+    names: Vec<String>,
 }
 
-/// A reference to a footnote. It displays as its id.
+/// A reference to a footnote.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     pub number: usize,
@@ -25,32 +27,14 @@ pub(super) struct Mark {
     pub occurrence: usize,
 }
 
-/// A footnote's number, displayed as its id. No id made from a heading's text has a colon.
-pub(super) struct NoteId(pub usize);
-
-impl fmt::Display for NoteId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "fn:{}", self.0)
-    }
-}
-
-impl fmt::Display for Mark {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.occurrence {
-            1 => write!(f, "fnref:{}", self.number),
-            occurrence => write!(f, "fnref:{}:{occurrence}", self.number),
-        }
-    }
-}
-
 impl Footnotes {
     /// Moves the definitions to the end, in the order of their first reference. Those that nothing
-    /// refers to follow, so that no text is lost.
-    pub fn gather(events: &mut Vec<Spanned>) -> Self {
+    /// refers to follow, so that no text is lost, unless kramdown would hide them.
+    pub fn gather(events: &mut Vec<Spanned>, settings: &Settings) -> Self {
         let (mut definitions, by_label) = take_definitions(events);
         let mut footnotes = Self { start: Some(events.len()), ..Self::default() };
         let mut numbers: Vec<Option<usize>> = vec![None; definitions.len()];
-        let mut all = 0..definitions.len();
+        let mut all = 0..if settings.kramdown_extensions { 0 } else { definitions.len() };
         let mut at = 0;
         loop {
             let (index, is_reference) = match events.get(at) {
@@ -63,6 +47,17 @@ impl Footnotes {
             };
             if let Some(index) = index {
                 let number = *numbers[index].get_or_insert_with(|| {
+                    let is_first = |label: &str| by_label.get(&fold(label)) == Some(&index);
+                    let number = footnotes.names.len() + 1;
+                    footnotes.names.push(match definitions[index].first() {
+                        _ if !settings.footnote_labels => number.to_string(),
+                        Some((Event::Start(Tag::FootnoteDefinition(label)), _))
+                            if is_name(label) && is_first(label) =>
+                        {
+                            label.to_string()
+                        }
+                        _ => format!(":{number}"),
+                    });
                     events.append(&mut definitions[index]);
                     footnotes.mark_counts.push(0);
                     footnotes.mark_counts.len()
@@ -79,9 +74,26 @@ impl Footnotes {
     }
 
     pub fn ids(&self) -> impl Iterator<Item = String> {
-        let notes = (1..=self.mark_counts.len()).map(|number| NoteId(number).to_string());
-        notes.chain(self.marks.iter().map(Mark::to_string))
+        let notes = (1..=self.mark_counts.len()).map(|number| self.note_id(number));
+        notes.chain(self.marks.iter().map(|mark| self.mark_id(*mark)))
     }
+
+    /// No id that is made from a heading's text has a colon.
+    pub fn note_id(&self, number: usize) -> String {
+        format!("fn:{}", self.names[number - 1])
+    }
+
+    pub fn mark_id(&self, Mark { number, occurrence }: Mark) -> String {
+        match occurrence {
+            1 => format!("fnref:{}", self.names[number - 1]),
+            _ => format!("fnref:{}:{occurrence}", self.names[number - 1]),
+        }
+    }
+}
+
+/// Whether a label can stand in an id and a URL as it is.
+fn is_name(label: &str) -> bool {
+    label.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
 }
 
 /// Removes the definitions. The map gives the first one of each label.

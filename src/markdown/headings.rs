@@ -9,7 +9,7 @@ use super::attributes::Attributes;
 use super::document::Document;
 use super::event::{Event, Node, Spanned, content, depth_after};
 use super::raw::{Scanner, Token};
-use super::{Heading, HeadingIds, Options, Settings, slug, tab_ids, words};
+use super::{Heading, HeadingIds, Options, Settings, heading_id, tab_ids, words};
 
 /// Moves a trailing attribute list of the heading `events[start..]`, not yet ended, into its tag.
 pub(super) fn take_attributes<'s>(
@@ -24,7 +24,7 @@ pub(super) fn take_attributes<'s>(
         return;
     };
     // Hugo takes any `name=value`. With a colon, so does gen.
-    let is_hugos = matches!(style, HeadingIds::Hugo | HeadingIds::HugoAscii | HeadingIds::Blackfriday);
+    let is_hugos = style.is_of_hugo();
     let parse = |list: &str| {
         Attributes::parse_whole(list)
             .or_else(|| is_hugos.then(|| Attributes::parse_whole(&format!("{{:{}", &list[1..])))?)
@@ -75,7 +75,7 @@ impl Ids {
     pub fn claim(&mut self, wanted: String, style: HeadingIds) -> String {
         let mut id = wanted;
         if self.0.contains_key(&id) || id.is_empty() {
-            let is_mkdocs = matches!(style, HeadingIds::MkDocs | HeadingIds::MkDocsUnicode);
+            let is_mkdocs = style.is_of_python_markdown();
             // Python-Markdown counts on from a number that the id ends in.
             let numbered =
                 id.rsplit_once('_').and_then(|(stem, number)| Some((stem, number.parse::<u32>().ok()?)));
@@ -189,7 +189,7 @@ pub(super) fn assign_ids(document: &mut Document, settings: &Settings) -> Writte
     ids.0.reserve(unnamed.len());
     let mut others = Vec::new();
     for (at, end) in unnamed {
-        let claimed = ids.claim(wanted_id(content(&document.events, at, end), style), style);
+        let claimed = ids.claim(heading_id::wanted(content(&document.events, at, end), style), style);
         match &mut document.events[at].0 {
             Event::Start(Tag::Heading { id, .. }) => *id = Some(claimed.into()),
             _ => others.push((at, claimed)),
@@ -220,31 +220,6 @@ fn insert_ids(document: &mut Document, ids: Vec<(usize, String)>) {
     }
     let is_note = |(event, _): &Spanned| matches!(event, Event::Start(Tag::FootnoteDefinition(_)));
     document.footnotes.start = document.events.iter().position(is_note);
-}
-
-/// The generators differ in what they make the id of: whether `<br>` parts words, whether an image's `alt`
-/// counts, and whether an emoji or a formula counts as it shows or as it is written.
-fn wanted_id(heading: &[Spanned], style: HeadingIds) -> String {
-    use HeadingIds::{Blackfriday, GitHub, Hugo, HugoAscii, Kramdown, MkDocs, MkDocsUnicode, Zola};
-    let as_read = |event: &Event| match event {
-        Event::Symbol(symbol) if !matches!(style, MkDocs | MkDocsUnicode) => Some(symbol.written.clone()),
-        Event::InlineHtml(tag) if tag.starts_with("<br") && !matches!(style, GitHub | Kramdown) => {
-            Some(String::new())
-        }
-        Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image)
-            if matches!(style, Hugo | HugoAscii | Blackfriday | Zola) =>
-        {
-            Some(String::new())
-        }
-        _ => None,
-    };
-    if heading.iter().all(|(event, _)| as_read(event).is_none()) {
-        return slug::heading_id(&words::text_of(heading), style);
-    }
-    let read = heading.iter().map(|(event, range)| {
-        (as_read(event).map_or_else(|| event.clone(), |text| Event::Text(text.into())), range.clone())
-    });
-    slug::heading_id(&words::text_of(&read.collect::<Vec<_>>()), style)
 }
 
 fn written_in(events: &[Spanned], ids: &mut Ids) -> Written {

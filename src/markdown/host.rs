@@ -85,6 +85,11 @@ pub(crate) trait Host {
         None
     }
 
+    /// The URL of the page `name` in another language, if it has been translated into that.
+    fn translation(&self, _name: &str, _language: &str, _place: &Place) -> Option<String> {
+        None
+    }
+
     fn read(&self, _path: &str, _base: Base) -> Result<Option<File>> {
         Ok(None)
     }

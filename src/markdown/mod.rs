@@ -16,6 +16,7 @@ mod event;
 mod expand;
 mod fence;
 mod footnotes;
+mod heading_id;
 mod headings;
 mod highlight;
 mod host;

@@ -9,26 +9,40 @@ pub(crate) enum HeadingIds {
     GitHub,
     MkDocs,
     MkDocsUnicode,
+    MkDocsCased,
+    PythonUnicode,
     MdBook,
     Hugo,
     HugoAscii,
     Blackfriday,
     Kramdown,
     Zola,
+    ZolaSafe,
 }
 
 impl HeadingIds {
-    pub const NAMES: [(&str, HeadingIds); 9] = [
+    pub const NAMES: [(&str, HeadingIds); 12] = [
         ("github", Self::GitHub),
         ("mkdocs", Self::MkDocs),
         ("mkdocs-unicode", Self::MkDocsUnicode),
+        ("mkdocs-cased", Self::MkDocsCased),
+        ("python-unicode", Self::PythonUnicode),
         ("mdbook", Self::MdBook),
         ("hugo", Self::Hugo),
         ("hugo-ascii", Self::HugoAscii),
         ("blackfriday", Self::Blackfriday),
         ("kramdown", Self::Kramdown),
         ("zola", Self::Zola),
+        ("zola-safe", Self::ZolaSafe),
     ];
+
+    pub(super) fn is_of_python_markdown(self) -> bool {
+        matches!(self, Self::MkDocs | Self::MkDocsUnicode | Self::MkDocsCased | Self::PythonUnicode)
+    }
+
+    pub(super) fn is_of_hugo(self) -> bool {
+        matches!(self, Self::Hugo | Self::HugoAscii | Self::Blackfriday)
+    }
 }
 
 /// What the id of a tab is made of.
@@ -99,6 +113,7 @@ settings! {
     includes = true,
     shortcodes = true,
     markdown_in_html = true,
+    html_comments = true,
     keys = false,
     icons = false,
     abbreviations = false,
@@ -115,6 +130,10 @@ settings! {
     tight_headings = false,
     headless_tables = false,
     kramdown_extensions = false,
+    python_markdown = false,
+    pipes_in_code = false,
+    parse_block_html = false,
+    footnote_labels = false,
     term_ids = false,
     toc_marker = false,
     liquid = false,

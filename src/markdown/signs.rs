@@ -31,7 +31,7 @@ impl Signs {
             math: has_brackets,
             blocks: has_brackets
                 || has(settings.abbreviations, &["*["])
-                || has(settings.indented_html, &["<"])
+                || has(settings.indented_html || settings.parse_block_html, &["<"])
                 || has(settings.toc_marker, &["[toc]", "[TOC]", "[_TOC_]"]),
             optional_inline: has(settings.smart_punctuation, &["</code>", "</kbd>"])
                 || has(settings.inline_languages, &["`#!"])

@@ -34,8 +34,19 @@ pub(super) fn heading_id(text: &str, style: HeadingIds) -> String {
     let (id, fallback) = match style {
         HeadingIds::GitHub => (dashed(text, is_word_character), "section"),
         HeadingIds::MkDocsUnicode => (dashed(text.trim(), |c| c.is_alphanumeric() || c == '_'), ""),
-        HeadingIds::MdBook => (dashed(text.trim(), |c| c.is_alphanumeric() || c == '_'), "section"),
-        HeadingIds::Hugo => (dashed(text.trim(), |c| c.is_alphanumeric() || c == '_'), "heading"),
+        HeadingIds::MkDocsCased => {
+            let kept =
+                composed(text.trim()).replace(|c: char| !c.is_alphanumeric() && !"_- ".contains(c), "");
+            (kept.replace(' ', "-"), "")
+        }
+        HeadingIds::PythonUnicode => {
+            let kept =
+                text.replace(|c: char| !c.is_alphanumeric() && !c.is_whitespace() && !"_-".contains(c), "");
+            (with_single_dashes(&dashed(&spaced(kept.trim()), |_| true)), "")
+        }
+        HeadingIds::MdBook => (dashed(&spaced(text.trim()), |c| c.is_alphanumeric() || c == '_'), "section"),
+        HeadingIds::Hugo => (dashed(text.trim(), |c| is_letter_or_digit(c) || c == '_'), "heading"),
+        HeadingIds::ZolaSafe => (text.replace(|c: char| c.is_ascii_whitespace(), "_"), "section"),
         HeadingIds::HugoAscii => {
             let ascii: String = text.trim().nfd().filter(char::is_ascii).collect();
             (dashed(&ascii, is_word_character), "heading")
@@ -53,9 +64,7 @@ pub(super) fn heading_id(text: &str, style: HeadingIds) -> String {
             let kept = text
                 .nfkd()
                 .filter(|&c| c.is_ascii_alphanumeric() || c.is_ascii_whitespace() || "-_".contains(c));
-            let mut id: Vec<_> = dashed(kept.collect::<String>().trim(), |_| true).into();
-            id.dedup_by(|a, b| (*a, *b) == (b'-', b'-'));
-            (String::from_utf8(id).unwrap_or_default(), "")
+            (with_single_dashes(&dashed(kept.collect::<String>().trim(), |_| true)), "")
         }
         HeadingIds::Zola => {
             let ascii = deunicode::deunicode_with_tofu(text, "-").to_lowercase();
@@ -64,6 +73,25 @@ pub(super) fn heading_id(text: &str, style: HeadingIds) -> String {
         }
     };
     if id.is_empty() { fallback.to_owned() } else { id }
+}
+
+fn spaced(text: &str) -> String {
+    text.replace(char::is_whitespace, " ")
+}
+
+fn with_single_dashes(id: &str) -> String {
+    let mut bytes = id.as_bytes().to_vec();
+    bytes.dedup_by(|a, b| (*a, *b) == (b'-', b'-'));
+    String::from_utf8(bytes).unwrap_or_default()
+}
+
+/// As Go has them: no vowel sign is a letter, and only a decimal digit is a digit.
+fn is_letter_or_digit(c: char) -> bool {
+    if c.is_numeric() {
+        !c.is_alphabetic() && is_word_character(c)
+    } else {
+        c.is_alphabetic() && !is_combining_mark(c)
+    }
 }
 
 /// In lower case, with a `-` for each space, and without what is neither that nor kept.

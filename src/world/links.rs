@@ -109,7 +109,11 @@ impl World {
             is_path.then(|| self.page_target(&lookup::join("content", &decoded)))?
         };
         let respelled = || {
-            let page = (!names_source).then(|| self.page_target(stem.unwrap_or(&name))).flatten();
+            // A README is written to index.html, and so is linked to as index.md too.
+            let stem = name.strip_suffix("/index.md").or((!names_source).then(|| stem.unwrap_or(&name)));
+            let page = stem.and_then(|stem| {
+                self.page_target(if names_source { &name[..stem.len() + "/index".len()] } else { stem })
+            });
             page.or_else(|| (!is_rooted).then(|| self.output_target(&name))?).or_else(from_root)
         };
         is_missing.then(respelled).flatten().unwrap_or_else(|| {
@@ -170,6 +174,12 @@ impl World {
             (self.pages.language > 0).then(local).flatten().or_else(|| has(path).then(|| path.to_owned()))?;
         let url = self.ask(Area::Rooted, &format!("/{output}")).to_string();
         Some(Target { url: Some(url), found: Found::Output(output) })
+    }
+
+    /// The URL of the page that a template makes in the folder `path`, such as `/tags/rust`.
+    pub(super) fn generated_page(&self, path: &str) -> Option<String> {
+        let folder = paths::SlugStyle::Lower.folder(path.strip_prefix('/')?.trim_end_matches('/'));
+        self.output_target(&format!("content/{folder}{}", if folder.is_empty() { "" } else { "/" }))?.url
     }
 
     /// The path in the output folder that a browser would ask for, if it is there at all.

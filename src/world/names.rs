@@ -53,7 +53,15 @@ impl Names {
                 [path(input), stem(input)].into_iter().chain(folder(input)).zip([input; 3])
             }));
         let mut names = Names::default();
-        for (path, input) in all {
+        // Hugo knows a page by its path with hyphens for spaces, and a bundle by its folder's name with `.md`.
+        let hyphenated = pages()
+            .flat_map(|input| [path(input), stem(input)].into_iter().chain(folder(input)).zip([input; 3]));
+        let hyphenated = hyphenated
+            .filter(|(path, _)| path.contains(' '))
+            .map(|(path, input)| (path.replace(' ', "-"), input));
+        for (path, input) in
+            all.chain(hyphenated).chain(folders().map(|(folder, input)| (folder + ".md", input)))
+        {
             if !names.by_path.contains_key(&path) {
                 let last = path.rsplit('/').next().unwrap_or_default().to_owned();
                 names.by_last_part.entry(last).or_default().push(path.clone());

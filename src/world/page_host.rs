@@ -125,9 +125,19 @@ impl markdown::Host for PageHost<'_> {
     }
 
     fn find(&self, name: &str, place: &Place) -> Option<markdown::Target> {
-        let input = self.input_called(name, place)?;
+        let Some(input) = self.input_called(name, place) else {
+            return Some(markdown::Target { url: self.world.generated_page(name)?, is_page: false });
+        };
         let url = self.ask(Area::Url, &input).as_str()?.to_owned();
         Some(markdown::Target { url, is_page: self.ask(Area::Page, &input).is_true() })
+    }
+
+    fn translation(&self, name: &str, language: &str, place: &Place) -> Option<String> {
+        let all = self.ask(Area::Page, &self.input_called(name, place)?).get("translations")?.items()?;
+        let is_wanted = |other: &&Value| {
+            other.get("code").is_some_and(|code| code.to_string().eq_ignore_ascii_case(language))
+        };
+        Some(all.iter().find(is_wanted)?.get("url")?.to_string())
     }
 
     fn read(&self, path: &str, base: Base) -> Result<Option<File>> {

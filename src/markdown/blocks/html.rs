@@ -27,6 +27,10 @@ const TEXT_ELEMENTS: [&str; 15] = [
     "legend",
 ];
 
+const VOID_ELEMENTS: [&str; 7] = ["hr", "img", "br", "input", "link", "meta", "col"];
+/// Elements whose content is never Markdown unless they say so.
+const VERBATIM_ELEMENTS: [&str; 7] = ["pre", "script", "style", "iframe", "option", "title", "head"];
+
 /// An open element that has the attribute `markdown`.
 pub(super) struct Element {
     name: String,
@@ -63,8 +67,11 @@ impl RawBlock {
     pub fn start(&mut self, content: &str) {
         if self.depth == 0
             && let Some((Token::Open(element), _)) = Scanner::default().tokens(content).next()
-            && !["hr", "img", "br", "input", "link", "meta"].iter().any(|void| element.is(void))
         {
+            if VOID_ELEMENTS.iter().any(|void| element.is(void)) {
+                self.has_closed = content.ends_with('>') && content.matches('<').count() == 1;
+                return;
+            }
             element.name.clone_into(&mut self.name);
         }
         self.follow(content);
@@ -106,25 +113,28 @@ struct StartTag<'t> {
 }
 
 impl<'t> StartTag<'t> {
-    /// The first one in the run of tags that `content` starts with.
-    fn find(content: &'t str) -> Option<Self> {
+    /// The first one in the run of tags that `content` starts with. With `takes_any`, it needs no attribute.
+    fn find(content: &'t str, takes_any: bool) -> Option<Self> {
         let mut scanner = Scanner::default();
         let mut tags = scanner
             .tokens(content)
             .take_while(|(token, _)| !matches!(token, Token::Text(text) if !text.trim().is_empty()));
         tags.find_map(|(token, range)| {
             let Token::Open(element) = token else { return None };
-            let attribute = element.attributes().find(|attribute| attribute.is("markdown"))?;
-            let holds_text = attribute.value == "span"
-                || attribute.value != "block" && TEXT_ELEMENTS.iter().any(|name| element.is(name));
-            let start = content[..attribute.range.start].trim_end().len();
-            let tag = Self {
-                name: element.name,
-                attribute: start..attribute.range.end,
-                end: range.end,
-                holds_text,
+            let attribute = element.attributes().find(|attribute| attribute.is("markdown"));
+            let is_plain = || {
+                !element.is_self_closing
+                    && !VOID_ELEMENTS.iter().chain(&VERBATIM_ELEMENTS).any(|name| element.is(name))
             };
-            (is_block_element(element.name) && attribute.value != "0").then_some(tag)
+            let (value, attribute) = match attribute {
+                Some(own) => (own.value, content[..own.range.start].trim_end().len()..own.range.end),
+                None if takes_any && is_plain() => ("1", range.start + 1..range.start + 1),
+                None => return None,
+            };
+            let holds_text =
+                value == "span" || value != "block" && TEXT_ELEMENTS.iter().any(|name| element.is(name));
+            let tag = Self { name: element.name, attribute, end: range.end, holds_text };
+            (is_block_element(element.name) && value != "0").then_some(tag)
         })
     }
 }
@@ -133,7 +143,8 @@ impl<'a> Rewriter<'a> {
     fn start_tag(&self, line: Line<'a>) -> Option<StartTag<'a>> {
         let content = line.content();
         let may_be = self.settings.markdown_in_html && self.stack.len() < DEEPEST && content.starts_with('<');
-        (may_be && content.contains("markdown")).then(|| StartTag::find(content))?
+        (may_be && (self.parses_all_html || content.contains("markdown")))
+            .then(|| StartTag::find(content, self.parses_all_html))?
     }
 
     /// Writes the line if it opens an element whose content is Markdown.
@@ -225,6 +236,12 @@ impl<'a> Rewriter<'a> {
             self.end_leaf(line.at);
             self.insert(&self.margin(depth), line.at);
             return self.write_math_fence(line, delimiters);
+        }
+        if self.settings.python_markdown && line.indent() < 4 && super::line::fence(line.content()).is_some()
+        {
+            self.end_leaf(line.at);
+            let copied = self.begin_line(start, depth, line);
+            return self.open_blocks(copied, line);
         }
         let is_closed = self.raw.depth == 0;
         if let Some(marker) = self.marker_for(line.content()).filter(|_| is_closed) {

@@ -77,6 +77,8 @@ struct Rewriter<'a> {
     /// Where the last `:::` and the last `///` stand that could close a block.
     last_closers: [Option<usize>; 2],
     raw: html::RawBlock,
+    /// Whether the content of any block of HTML is Markdown.
+    parses_all_html: bool,
     /// The depth at which the last block was one that a definition can follow, and whether it was HTML.
     term: Option<(usize, bool)>,
 }
@@ -100,6 +102,8 @@ pub(super) fn rewrite(text: &Text, settings: &Settings, signs: Signs, notes: &mu
         done: 0,
         last_closers: [":::", "///"].map(last_closer),
         raw: html::RawBlock::default(),
+        parses_all_html: settings.parse_block_html
+            || settings.kramdown_extensions && asks_for_parsed_html(text),
         term: None,
     };
     for (start, line) in lines(text) {
@@ -109,6 +113,14 @@ pub(super) fn rewrite(text: &Text, settings: &Settings, signs: Signs, notes: &mu
     }
     rewriter.close_to(0, text.len());
     rewriter.out
+}
+
+/// Whether a text has kramdown's `{::options parse_block_html="true" /}`.
+fn asks_for_parsed_html(text: &str) -> bool {
+    text.contains("{::options")
+        && text
+            .lines()
+            .any(|line| line.starts_with("{::options") && line.contains("parse_block_html=\"true\""))
 }
 
 impl Container {

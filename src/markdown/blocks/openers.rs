@@ -32,7 +32,10 @@ pub(super) fn indented<'t>(line: &'t str, settings: &Settings) -> Option<Opener<
     let kind = words.next().or(title.map(|_| "note")).filter(|kind| is_kind(kind))?;
     let classes: Vec<_> = words.map(|word| is_kind(word).then(|| word.to_owned())).collect::<Option<_>>()?;
     // `!!! Do not do this` is a sentence.
-    if title.is_none() && classes.iter().any(|class| !["inline", "end", "annotate"].contains(&&**class)) {
+    if title.is_none()
+        && !settings.python_markdown
+        && classes.iter().any(|class| !["inline", "end", "annotate"].contains(&&**class))
+    {
         return None;
     }
     Some(admonition(kind, is_open, Attributes { classes, ..Attributes::default() }, title))
@@ -85,6 +88,13 @@ pub(super) fn fenced<'t>(line: &'t str, settings: &Settings) -> Option<(u8, Open
             settings.tabs.then_some(Opener { node: Node::CodeGroup, title: None })?
         }
         _ if !settings.admonitions => return None,
+        // These blocks of PyMdown are no admonitions, and what follows their name is no title.
+        "caption" | "figure-caption" | "table-caption" | "html" | "define" if sign == b'/' => admonition(
+            if kind.ends_with("caption") { "caption" } else { "plain" },
+            None,
+            attributes,
+            Some(""),
+        ),
         _ => admonition(kind, ["details", "dropdown"].contains(&kind).then_some(false), attributes, title),
     };
     Some((sign, opener))

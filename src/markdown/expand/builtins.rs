@@ -27,7 +27,7 @@ impl Expander<'_> {
                 self.write_html(out, &html, place)?;
             }
             ("ref" | "relref", None) if let Some(name) = arguments.get_or_at("path", 0) => {
-                self.write_url(out, &name, place);
+                self.write_url(out, &name, arguments.get("lang").as_deref(), place);
             }
             ("param", None) if let Some(value) = self.parameter(arguments)? => {
                 let mut html = String::new();
@@ -46,12 +46,13 @@ impl Expander<'_> {
         Ok(true)
     }
 
-    /// Appends the URL of the page or file `name`, which may have an anchor.
-    pub(super) fn write_url(&mut self, out: &mut Text, name: &str, place: &Place) {
+    /// Appends the URL of the page or file `name`, which may have an anchor, or of its translation.
+    pub(super) fn write_url(&mut self, out: &mut Text, name: &str, language: Option<&str>, place: &Place) {
         let (path, anchor) = name.split_at(name.find('#').unwrap_or(name.len()));
-        let url = match self.options.host.find(path, place) {
+        let translated = language.and_then(|code| self.options.host.translation(path, code, place));
+        let url = match translated.or_else(|| Some(self.options.host.find(path, place)?.url)) {
             _ if path.is_empty() => String::new(),
-            Some(target) => target.url.replace('(', "%28").replace(')', "%29"),
+            Some(url) => url.replace('(', "%28").replace(')', "%29"),
             None => {
                 self.warn(Diagnostic::warning("broken-link", format!("there is no page `{path}`")), place);
                 return out.insert("#", place);
@@ -68,7 +69,10 @@ impl Expander<'_> {
         {
             let mut value = host.variable(variable)?;
             for key in format!("{start}{path}").split('.') {
-                value = value.field(&Key::new(key)).unwrap_or_default();
+                let field = |key: &Key| value.field(key).ok().filter(Value::is_defined);
+                let respelled =
+                    || field(&value.keys().into_iter().find(|known| known.eq_ignore_ascii_case(key))?);
+                value = field(&Key::new(key)).or_else(respelled).unwrap_or_default();
             }
             if !value.is_nothing() {
                 return Ok(Some(value));

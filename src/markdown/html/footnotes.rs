@@ -3,14 +3,16 @@
 use std::fmt::Write;
 
 use super::{Part, Writer};
-use crate::markdown::footnotes::{Mark, NoteId};
+use crate::markdown::footnotes::Mark;
 
 impl Writer<'_> {
     pub(super) fn footnote_mark(&mut self) {
         if let (Some(mark), Part::Page | Part::Fragment) =
             (self.document.footnotes.marks.get(self.marks_written), self.part)
         {
-            let (number, note) = (mark.number, NoteId(mark.number));
+            let footnotes = &self.document.footnotes;
+            let (number, note, mark) =
+                (mark.number, footnotes.note_id(mark.number), footnotes.mark_id(*mark));
             let link = format_args!("<a href=\"#{note}\" id=\"{mark}\" role=\"doc-noteref\">{number}</a>");
             let _ = write!(self.out, "<sup class=\"footnote-ref\">{link}</sup>");
             self.marks_written += 1;
@@ -21,7 +23,7 @@ impl Writer<'_> {
         if self.notes_written == 0 {
             self.block("<section class=\"footnotes\" role=\"doc-endnotes\">\n<ol>\n");
         }
-        let _ = writeln!(self.out, "<li id=\"{}\">", NoteId(self.notes_written + 1));
+        let _ = writeln!(self.out, "<li id=\"{}\">", self.document.footnotes.note_id(self.notes_written + 1));
     }
 
     pub(super) fn end_footnote(&mut self) {
@@ -31,7 +33,7 @@ impl Writer<'_> {
         let count = self.document.footnotes.mark_counts[self.notes_written];
         self.notes_written += 1;
         for occurrence in 1..=count {
-            let mark = Mark { number: self.notes_written, occurrence };
+            let mark = self.document.footnotes.mark_id(Mark { number: self.notes_written, occurrence });
             // U+FE0E keeps phones from drawing the arrow as an emoji.
             let _ = write!(
                 self.out,

@@ -1,4 +1,5 @@
 mod blocks;
+mod dialects;
 mod inlines;
 mod outlines;
 mod pages;

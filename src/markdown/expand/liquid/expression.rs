@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Interpreter;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::limits::exceeded;
 use crate::value::{Key, Kind, Value};
 
@@ -81,6 +81,9 @@ pub(super) fn items(value: &Value) -> Vec<Value> {
 }
 
 pub(super) fn field(value: &Value, name: &str) -> Value {
+    if let Some(own) = value.identity().and_then(|_| super::page::field(value, name)) {
+        return own;
+    }
     let own = (value.kind() == Kind::Map).then(|| value.field(&Key::new(name)).ok()).flatten();
     own.filter(Value::is_defined).unwrap_or_else(|| match (name, value.kind()) {
         ("size", _) => {
@@ -88,8 +91,6 @@ pub(super) fn field(value: &Value, name: &str) -> Value {
         }
         ("first", Kind::List) => index(value, &0.into()),
         ("last", Kind::List) => index(value, &(-1).into()),
-        // A page's first paragraph.
-        ("excerpt", Kind::Map) => field(value, "summary"),
         _ => Value::NULL,
     })
 }
@@ -203,45 +204,6 @@ impl Interpreter<'_, '_> {
         self.check_size(length.saturating_mul(size_of::<Value>()))?;
         self.step(length)?;
         Ok((first..=last).map(Value::from).collect())
-    }
-
-    fn site_field(&mut self, name: &str) -> Result<Value> {
-        let host = self.expander.options.host;
-        let pages_where = |is_wanted: &dyn Fn(&str) -> bool| {
-            let mut pages = items(&host.variable("pages")?);
-            pages.retain(|page| is_wanted(&text_of(&field(page, "source"))));
-            Ok::<_, Diagnostic>(pages)
-        };
-        let posts = || pages_where(&|source| source.contains("/_posts/"));
-        let site = host.variable("site")?;
-        Ok(match name {
-            "data" => host.variable("data")?,
-            "time" => host.variable("now")?,
-            "baseurl" => host.variable("base")?,
-            "url" => host.variable("origin")?,
-            "posts" => posts()?.into(),
-            "pages" | "html_pages" => pages_where(&|source| !source.contains("/_"))?.into(),
-            "tags" | "categories" => {
-                let mut terms = indexmap::IndexMap::<String, Vec<Value>>::new();
-                for post in posts()? {
-                    items(&field(&post, name))
-                        .iter()
-                        .for_each(|term| terms.entry(text_of(term)).or_default().push(post.clone()));
-                }
-                terms.into_iter().map(|(term, posts)| (term, Value::from(posts))).collect()
-            }
-            _ => match field(&site, name) {
-                // It may be a collection, which is sorted by date, oldest first, and then by path.
-                value if value.is_nothing() && field(&site, "collections").is_true() => {
-                    let mut pages = pages_where(&|source| source.contains(&format!("/_{name}/")))?;
-                    pages.sort_by(|a, b| {
-                        field(a, "date").order(&field(b, "date")).ok().flatten().unwrap_or(Ordering::Equal)
-                    });
-                    if pages.is_empty() { value } else { pages.into() }
-                }
-                value => value,
-            },
-        })
     }
 
     pub(super) fn check_size(&self, bytes: usize) -> Result<()> {

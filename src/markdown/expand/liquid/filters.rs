@@ -34,7 +34,7 @@ impl Interpreter<'_, '_> {
                     if name == "absolute_url" { text_of(&host.variable("origin")?) } else { String::new() };
                 let (base, path) =
                     (text_of(&host.variable("base")?), format!("/{}", text().trim_start_matches('/')));
-                // A page's `url` has the base already.
+                // The URL that `link` gives has the base already.
                 let base = if path.starts_with(&format!("{base}/")) { "" } else { &base };
                 format!("{origin}{base}{path}").into()
             }

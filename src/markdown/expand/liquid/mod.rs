@@ -2,7 +2,9 @@
 
 mod expression;
 mod filters;
+mod page;
 mod parse;
+mod site;
 
 use foldhash::HashMap;
 
@@ -277,7 +279,7 @@ impl Interpreter<'_, '_> {
             "post_url" => path.rsplit('/').next().unwrap_or_default().to_owned(),
             _ => format!("/{}", path.trim_start_matches('/')),
         };
-        self.expander.write_url(out, &path, &self.place);
+        self.expander.write_url(out, &path, None, &self.place);
         Ok(())
     }
 

@@ -1,0 +1,100 @@
+//! What other generators' parsers read otherwise than CommonMark. The expected values are theirs.
+
+use super::*;
+
+fn with(switches: &[&str], heading_ids: HeadingIds, text: &str) -> String {
+    let mut settings = Settings { heading_ids, ..Settings::standard().clone() };
+    for (name, switch) in settings.switches() {
+        *switch ^= switches.contains(&name);
+    }
+    render(text, Options { settings: &settings, ..options() }).unwrap().replace('\n', "")
+}
+
+#[track_caller]
+fn assert_gives(switches: &[&str], cases: &[(&str, &str)]) {
+    for (text, part) in cases {
+        let html = with(switches, HeadingIds::GitHub, text);
+        assert!(html.contains(part), "{text:?} gives {html}");
+    }
+}
+
+#[test]
+fn python_markdown_needs_fewer_blank_lines() {
+    assert_gives(
+        &["python_markdown", "indented_html", "tight_headings", "math_brackets", "pipes_in_code"],
+        &[
+            ("[a][r].\n[r]: https://x.org", "<p><a href=\"https://x.org\">a</a>.</p>"),
+            ("Text\n[r]: is no definition", "[r]: is no definition"),
+            ("<hr>\n## After", "<h2 id=\"after\">After</h2>"),
+            (
+                "<details>\n<summary>S</summary>\n```\n<b>\n```\n</details>",
+                "<pre><code>&lt;b&gt;</code></pre></details>",
+            ),
+            ("!!! note Some words\n\n    Body", "Note</p><p>Body</p></div>"),
+            ("##Usage##\n\n## C#", ">Usage</h2><h2 id=\"c\">C#</h2>"),
+            ("\\begin{align}\na &= b\n\\end{align}", "<math"),
+            ("| a | b |\n|-|-|\n| `x | y` | z |", "<td><code>x | y</code></td><td>z</td>"),
+            (
+                "| `a|b` | c |\n|-|-|\n| ``x\\|`|`` | z |",
+                "<th><code>a|b</code></th><th>c</th></tr></thead><tbody><tr><td><code>x|`|</code></td><td>z",
+            ),
+            ("```\n| a |\n|-|\n| `x|y` |\n```", "`x|y`"),
+            ("/// caption\nText\n///", "markdown-alert-caption\"><p>Text"),
+        ],
+    );
+}
+
+#[test]
+fn kramdown_keeps_every_cell_and_hides_its_markers() {
+    let switches =
+        ["headless_tables", "kramdown_extensions", "pipes_in_code", "footnote_labels", "indented_html"];
+    assert_gives(
+        &switches,
+        &[
+            ("| a | b |\n|---+--:|\n| 1 | 2 |", "<td>1</td><td style=\"text-align: right\">2</td>"),
+            ("| a | b |\n|---|\n| 1 | 2 | 3 |\n|===\n| 4 | 5 |", "<td>3</td></tr><tr><td>4</td>"),
+            (
+                "|---|---|\n| a | b |\n|---|---|\n| `x|y` | z |\n|---|---|",
+                "<th>b</th></tr></thead><tbody><tr><td><code>x|y</code></td><td>z</td></tr></tbody>",
+            ),
+            ("{:ref: .a}\ntext\n{:ref}", "<p class=\"a\">text</p>"),
+            ("* x\n^\n* y", "</ul><!-- --><ul>"),
+            ("a\\\\\nb", "a<br />b"),
+            (
+                "{::options parse_block_html=\"true\" /}\n\n<div>\n## H\n</div>",
+                "<div><h2 id=\"h\">H</h2></div>",
+            ),
+            ("a[^note]\n\n[^note]: b", "href=\"#fn:note\" id=\"fnref:note\""),
+        ],
+    );
+    assert_eq!(with(&switches, HeadingIds::GitHub, "a\n\n[^unused]: secret"), "<p>a</p>");
+    assert_gives(
+        &["parse_block_html"],
+        &[("<div>\n*a*\n</div>\n\n<pre>\n*b*\n</pre>", "<em>a</em></p></div><pre>*b*</pre>")],
+    );
+}
+
+#[test]
+fn comments_can_be_left_out() {
+    assert_gives(&["html_comments"], &[("<!-- a\n\nb -->\n\nc <!-- d --><b>e</b>", "<p>c <b>e</b></p>")]);
+    assert!(!with(&["html_comments"], HeadingIds::GitHub, "<!-- a\n\nb -->").contains('b'));
+}
+
+#[test]
+fn ids_follow_each_generators_reading_of_a_heading() {
+    for (style, heading, id) in [
+        (HeadingIds::Hugo, "**What's new**", "what"),
+        (HeadingIds::Hugo, "[**x** y](/) z", "x-z"),
+        (HeadingIds::Hugo, "*a_b c* `d_e`", "a_-d_e"),
+        (HeadingIds::Hugo, "हिन्दी m² ٣", "हनद-m-٣"),
+        (HeadingIds::Zola, "GET /users/{id}", "get-users"),
+        (HeadingIds::ZolaSafe, "Café Über", "Café_Über"),
+        (HeadingIds::MkDocs, "The $\\alpha$ x", "the-alpha-x"),
+        (HeadingIds::MkDocsCased, "Getting Started!", "Getting-Started"),
+        (HeadingIds::PythonUnicode, "Вопросы & ответы", "вопросы-ответы"),
+        (HeadingIds::MdBook, "Step\u{a0}1", "step-1"),
+    ] {
+        let html = with(&["smart_punctuation"], style, &format!("## {heading}"));
+        assert!(html.starts_with(&format!("<h2 id=\"{id}\"")), "{html}");
+    }
+}
