@@ -72,7 +72,10 @@ impl Folders {
         let mut names = Vec::new();
         for mount in self.0.iter().filter(|mount| mount.holds_project(root)) {
             let top = resolved(&mount.path(root));
-            let others = self.0.iter().filter(|other| *other != mount).map(|other| other.path(root));
+            // A mount that gives its files the names that they have here anyway takes none away.
+            let is_apart = |other: &&Mount| mount.real(&other.name).as_ref() != Some(&other.source);
+            let others =
+                self.0.iter().filter(|other| *other != mount).filter(is_apart).map(|other| other.path(root));
             for place in own.iter().cloned().chain(others) {
                 let below = resolved(&place).strip_prefix(&top).map(slashed).unwrap_or_default();
                 names.extend((!below.is_empty()).then(|| format!("{}/{below}", mount.name)));

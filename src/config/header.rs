@@ -22,6 +22,7 @@ pub(crate) struct Header {
     pub per_language: Option<bool>,
     pub keep: Option<bool>,
     pub once: Option<bool>,
+    pub fallback: Option<bool>,
     pub executable: Option<bool>,
     pub format: Option<Vec<String>>,
     /// The keys that are [`Options`], already checked.
@@ -43,6 +44,7 @@ impl Header {
             "region",
             "on_edit",
             "once",
+            "fallback",
             "executable",
             "format",
         ];
@@ -74,6 +76,7 @@ impl Header {
             per_language: table.flag("per_language")?,
             keep: table.flag("keep")?,
             once: table.flag("once")?,
+            fallback: table.flag("fallback")?,
             executable: table.flag("executable")?,
             format: table.texts("format")?,
             options: options.collect::<Result<_>>()?,
@@ -100,6 +103,7 @@ impl Header {
             per_language: over.per_language.or(self.per_language),
             keep: over.keep.or(self.keep),
             once: over.once.or(self.once),
+            fallback: over.fallback.or(self.fallback),
             executable: over.executable.or(self.executable),
             format: over.format.or(self.format),
             options: [self.options, over.options].concat(),

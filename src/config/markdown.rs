@@ -65,8 +65,8 @@ impl MarkdownSettings {
     }
 
     fn read_others(&mut self, table: &Table) -> Result<()> {
-        self.heading_ids = choice(table, "heading_ids", &HeadingIds::NAMES)?.unwrap_or(self.heading_ids);
-        self.tab_ids = choice(table, "tab_ids", &TabIds::NAMES)?.or(self.tab_ids);
+        self.heading_ids = table.choice("heading_ids", &HeadingIds::NAMES)?.unwrap_or(self.heading_ids);
+        self.tab_ids = table.choice("tab_ids", &TabIds::NAMES)?.or(self.tab_ids);
         for (key, paths) in [("include_paths", &mut self.include_paths), ("append", &mut self.append)] {
             *paths = table.texts(key)?.unwrap_or(std::mem::take(paths));
         }
@@ -78,12 +78,4 @@ impl MarkdownSettings {
         }
         Ok(())
     }
-}
-
-/// The value that `key` names, if it is set.
-fn choice<T: Copy>(table: &Table, key: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
-    let names = Vec::from_iter(choices.iter().map(|(name, _)| format!("\"{name}\""))).join(", ");
-    table.typed(key, &format!("one of {names}"), |value| {
-        choices.iter().find(|(name, _)| value.as_str() == Some(name)).map(|(_, choice)| *choice)
-    })
 }

@@ -8,15 +8,21 @@ use crate::paths::{SlugStyle, check_tidy};
 use crate::template::lookup::join;
 use crate::value::{Map, Value};
 
-const KEYS: [&str; 24] = [
+const KEYS: [&str; 31] = [
     "url_style",
     "bare_paths",
     "slugs",
+    "term_slugs",
     "dated_names",
+    "former_urls",
+    "placeholders",
     "section_slugs",
     "folder_urls",
     "relative_aliases",
     "readme",
+    "extensions",
+    "bare_front_matter",
+    "loose_files",
     "html",
     "copy_sources",
     "bundles",
@@ -25,6 +31,7 @@ const KEYS: [&str; 24] = [
     "prefix_paths",
     "first_page_redirect",
     "nav_only",
+    "nav_order",
     "keys",
     "ignore_case",
     "split",
@@ -43,6 +50,16 @@ pub(crate) enum Bundles {
     /// They go where the page goes, and none of them is a page. A section takes its files along too.
     Closed,
     None,
+}
+
+/// What a `path` or an alias without a final `/` stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum BarePaths {
+    /// A folder, unless it ends in `.html`.
+    Folder,
+    Html,
+    /// A folder, whatever a `path` ends in.
+    AlwaysFolder,
 }
 
 /// A way in which other generators hide a page.
@@ -88,9 +105,13 @@ impl Hiding {
 pub(crate) struct PageSettings {
     /// Whether `a.md` becomes `a.html`, and not `a/index.html`.
     pub has_html_urls: bool,
-    /// The same for a `path` or alias that ends in neither `/` nor `.html`.
-    pub has_html_paths: bool,
+    pub bare_paths: BarePaths,
     pub slugs: SlugStyle,
+    pub term_slugs: SlugStyle,
+    /// Whether a page redirects from the URL that older versions of Hugo gave it.
+    pub former_urls: bool,
+    /// Placeholders of a page's own path, each with the one of gen's that it stands for.
+    pub placeholders: Vec<(String, String)>,
     pub dated_names: bool,
     pub section_slugs: bool,
     /// Folders below `content/`, each with the URL path that it has.
@@ -98,6 +119,11 @@ pub(crate) struct PageSettings {
     pub relative_aliases: bool,
     pub readme: bool,
     pub html: bool,
+    /// Those of Markdown files, besides `md` and `markdown`.
+    extensions: Vec<String>,
+    pub bare_front_matter: bool,
+    /// Whether a file is published that belongs to no page or section.
+    pub loose_files: bool,
     pub copy_sources: bool,
     pub bundles: Bundles,
     pub top_sections: bool,
@@ -108,6 +134,8 @@ pub(crate) struct PageSettings {
     /// Whether `page/1/` of a paginated list leads to its first page.
     pub first_page_redirect: bool,
     pub nav_only: bool,
+    /// Whether the navigation of the folders has files before folders, each by code point.
+    pub has_files_first: bool,
     /// The paths from `content/` that `nav` names, each with the first title that it has there.
     nav_titles: BTreeMap<String, Option<String>>,
     /// Each of gen's keys, and the keys of the front matter that give it.
@@ -130,6 +158,16 @@ impl PageSettings {
         let flag = |key, default| Ok(table.flag(key)?.unwrap_or(default));
         let endings = [("folder", false), ("html", true)];
         let bundles = [("open", Bundles::Open), ("closed", Bundles::Closed), ("none", Bundles::None)];
+        let bare_paths = [
+            ("folder", BarePaths::Folder),
+            ("html", BarePaths::Html),
+            ("always-folder", BarePaths::AlwaysFolder),
+        ];
+        let slugs = table.choice("slugs", &SlugStyle::NAMES)?.unwrap_or_default();
+        let placeholders = table.table("placeholders")?;
+        let placeholders = placeholders
+            .entries()
+            .map(|(key, _)| Ok((key.to_string(), placeholders.text(key)?.unwrap_or_default().to_owned())));
         let keys = table.table("keys")?;
         let keys = keys.entries().map(|(key, _)| Ok((key.to_string(), keys.texts(key)?.unwrap_or_default())));
         let cascade =
@@ -140,22 +178,31 @@ impl PageSettings {
                 None => value.as_bool().map(|is_on| is_on.then(Vec::new)),
             })?;
         Ok(Self {
-            has_html_urls: choice(&table, "url_style", &endings)?,
-            has_html_paths: choice(&table, "bare_paths", &endings)?,
-            slugs: choice(&table, "slugs", &SlugStyle::NAMES)?,
+            has_html_urls: table.choice("url_style", &endings)?.unwrap_or(false),
+            bare_paths: table.choice("bare_paths", &bare_paths)?.unwrap_or(BarePaths::Folder),
+            slugs,
+            term_slugs: table.choice("term_slugs", &SlugStyle::NAMES)?.unwrap_or(slugs),
+            former_urls: flag("former_urls", false)?,
+            placeholders: placeholders.collect::<Result<_>>()?,
             dated_names: flag("dated_names", true)?,
             section_slugs: flag("section_slugs", false)?,
             folder_urls: folders(&table.table("folder_urls")?)?,
             relative_aliases: flag("relative_aliases", false)?,
             readme: flag("readme", false)?,
             html: flag("html", false)?,
+            extensions: table.texts("extensions")?.unwrap_or_default(),
+            bare_front_matter: flag("bare_front_matter", false)?,
+            loose_files: flag("loose_files", true)?,
             copy_sources: flag("copy_sources", true)?,
-            bundles: choice(&table, "bundles", &bundles)?,
+            bundles: table.choice("bundles", &bundles)?.unwrap_or(Bundles::Open),
             top_sections: flag("top_sections", false)?,
             section_terms: flag("section_terms", false)?,
             prefix_paths: flag("prefix_paths", true)?,
             first_page_redirect: flag("first_page_redirect", false)?,
             nav_only: flag("nav_only", false)?,
+            has_files_first: table
+                .choice("nav_order", &[("weight", false), ("files-first", true)])?
+                .unwrap_or(false),
             nav_titles: nav_titles(top),
             keys: keys.collect::<Result<_>>()?,
             ignore_case: flag("ignore_case", false)?,
@@ -171,6 +218,12 @@ impl PageSettings {
     /// Whether a way to hide a page is honoured. `None` if gen.toml does not say.
     pub fn hides(&self, way: Hiding) -> Option<bool> {
         self.hide[way as usize]
+    }
+
+    /// Whether a file of `content/` is Markdown by one of the project's own `extensions`.
+    pub fn has_own_extension(&self, name: &str) -> bool {
+        name.rsplit_once('.')
+            .is_some_and(|(_, end)| self.extensions.iter().any(|known| known.eq_ignore_ascii_case(end)))
     }
 
     /// If `nav` names the input, the title that it gives it, if any.
@@ -192,7 +245,11 @@ impl PageSettings {
         let shouted = written.iter().filter(|(key, _)| self.ignore_case && key.contains(char::is_uppercase));
         all.extend(shouted.map(|(key, value)| (key.to_lowercase(), value.clone())));
         let find = |key: &String| {
-            let value = if self.ignore_case { all.get_str(&key.to_lowercase()) } else { all.get_str(key) };
+            let key = if self.ignore_case { key.to_lowercase() } else { key.clone() };
+            let nested = || {
+                key.split_once('.').and_then(|(outer, inner)| all.get_str(outer)?.as_map()?.get_str(inner))
+            };
+            let value = all.get_str(&key).or_else(nested);
             value.filter(|value| !value.is_null() && value.as_str() != Some(""))
         };
         let given =
@@ -205,14 +262,6 @@ impl PageSettings {
             .map(|(key, value)| (key, value.clone()))
             .collect()
     }
-}
-
-/// One of `choices`, by its name. The first is the default.
-fn choice<T: Copy>(table: &Table, key: &str, choices: &[(&str, T)]) -> Result<T> {
-    let names = Vec::from_iter(choices.iter().map(|(name, _)| format!("\"{name}\""))).join(" or ");
-    let chosen =
-        table.typed(key, &names, |value| choices.iter().find(|(name, _)| value.as_str() == Some(name)))?;
-    Ok(chosen.unwrap_or(&choices[0]).1)
 }
 
 /// A table whose values are paths of folders, or empty.

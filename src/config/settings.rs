@@ -279,7 +279,12 @@ impl Settings {
             drafts: overrides.drafts || pages.drafts,
             is_preview: overrides.is_preview,
             rules: Rules::new(rules)?,
-            reading: data::Options { encoding: encoding.transpose()?, limits },
+            reading: data::Options {
+                encoding: encoding.transpose()?,
+                limits,
+                is_lenient: !pages.strict,
+                has_bare_front_matter: pages.bare_front_matter,
+            },
             render: template::Settings { strict: own.flag("strict")?.unwrap_or(true), limits, zone },
             digest: Digest::of(described.as_bytes()),
             folders,
@@ -311,13 +316,7 @@ impl Settings {
         // The names of the theme and of the folders are in the warnings that are kept with them.
         let theme = self.theme.as_ref().map(|theme| theme.label(""));
         let markdown = &self.markdown;
-        Digest::of(
-            format!(
-                "{:?} {:?} {markdown:?} {theme:?} {:?}",
-                self.reading.encoding, self.reading.limits, self.folders
-            )
-            .as_bytes(),
-        )
+        Digest::of(format!("{:?} {markdown:?} {theme:?} {:?}", self.reading, self.folders).as_bytes())
     }
 
     /// Changes with the settings that bear on a render without being read by it.

@@ -93,6 +93,16 @@ impl<'a> Table<'a> {
         self.typed(key, "a string", Value::as_str)
     }
 
+    /// The one of `choices` that `key` names, if it is set.
+    pub fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
+        let names = Vec::from_iter(choices.iter().map(|(name, _)| format!("\"{name}\"")));
+        let wanted =
+            if names.len() > 2 { format!("one of {}", names.join(", ")) } else { names.join(" or ") };
+        self.typed(key, &wanted, |value| {
+            choices.iter().find(|(name, _)| value.as_str() == Some(name)).map(|(_, choice)| *choice)
+        })
+    }
+
     pub fn flag(&self, key: &str) -> Result<Option<bool>> {
         self.typed(key, "true or false", Value::as_bool)
     }

@@ -43,11 +43,15 @@ pub(crate) use write_toml::to_toml;
 pub(crate) use write_yaml::{is_block_yaml, to_flow_yaml, to_yaml};
 
 /// The settings that decide how a file is read.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Options {
     /// The encoding of files that are not Unicode.
     pub encoding: Option<&'static Encoding>,
     pub limits: Limits,
+    /// Whether a mistake in a page's front matter is a warning, and what can be read of it is used.
+    pub is_lenient: bool,
+    /// Whether lines such as `Title: Home` at the top of a page are its front matter.
+    pub has_bare_front_matter: bool,
 }
 
 /// Reads a whole data file.

@@ -16,6 +16,7 @@ pub(crate) const WARNING_NAMES: &[&str] = &[
     "guessed-encoding",
     "ignored-key",
     "invalid-date",
+    "invalid-front-matter",
     "invalid-math",
     "invalid-output",
     "invisible-space",

@@ -5,7 +5,8 @@ use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::markdown;
 
-const OPTIONS: data::Options = data::Options { encoding: None, limits: LIMITS };
+const OPTIONS: data::Options =
+    data::Options { encoding: None, limits: LIMITS, is_lenient: false, has_bare_front_matter: false };
 
 fn checked<T>(result: Result<T>) -> Option<T> {
     result.inspect_err(Diagnostic::assert_sound).ok()
@@ -21,7 +22,13 @@ fn decoded(bytes: &[u8]) -> Option<Source> {
 /// The front matter of a page and of a template, in any encoding.
 pub fn front_matter(bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
-    for read in [data::page_front_matter, data::template_front_matter] {
+    let lenient = |source: &_, options: &_| {
+        data::page_front_matter(
+            source,
+            &data::Options { is_lenient: true, has_bare_front_matter: true, ..*options },
+        )
+    };
+    for read in [lenient, data::page_front_matter, data::template_front_matter] {
         let Some(front) = checked(read(&source, &OPTIONS)).flatten() else { continue };
         assert!(front.range.end <= front.body_start && source.text.is_char_boundary(front.body_start));
         for key in front.values.as_map().expect("front matter is a map").keys() {

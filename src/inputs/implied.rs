@@ -24,7 +24,7 @@ pub(super) fn apply(settings: &Settings, files: &mut Vec<Input>) {
 /// Splits the name of a file that may be a page into its path below `content/` and its extension.
 fn split_page(name: &str) -> Option<(&str, &str)> {
     let (path, extension) = name.strip_prefix("content/")?.rsplit_once('.')?;
-    ["md", "markdown", "html"].contains(&extension).then_some((path, extension))
+    ["md", "markdown", "mdown", "html"].contains(&extension).then_some((path, extension))
 }
 
 /// An `_index.md` for each top folder, of each language, that has pages below it but none of its own.

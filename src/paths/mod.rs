@@ -2,12 +2,14 @@
 
 mod junk;
 mod output;
+mod placeholders;
 mod slug;
 mod spelling;
 pub(crate) mod url;
 
 pub(crate) use junk::is_junk;
 pub(crate) use output::{INDEX, ancestors, check_tidy, is_of_git, output_path};
+pub(crate) use placeholders::renamed_placeholders;
 pub(crate) use slug::{SlugStyle, words};
 pub(crate) use spelling::{composed, folded, joined, resolved, slashed};
 pub(crate) use url::page_output;

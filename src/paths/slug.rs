@@ -20,16 +20,19 @@ pub(crate) enum SlugStyle {
     Ascii,
     /// Only what Windows forbids in a name goes.
     Safe,
+    /// In lower case, with hyphens for spaces and no other punctuation but `_`.
+    Plain,
 }
 
 impl SlugStyle {
-    pub const NAMES: [(&str, SlugStyle); 6] = [
+    pub const NAMES: [(&str, SlugStyle); 7] = [
         ("keep", Self::Keep),
         ("hyphens", Self::Hyphens),
         ("lower", Self::Lower),
         ("unaccented", Self::Unaccented),
         ("ascii", Self::Ascii),
         ("safe", Self::Safe),
+        ("plain", Self::Plain),
     ];
 
     pub fn named(name: &str) -> Option<SlugStyle> {
@@ -40,6 +43,10 @@ impl SlugStyle {
     pub fn name(self, text: &str) -> Cow<'_, str> {
         match self {
             Self::Keep => text.into(),
+            Self::Plain => {
+                let kept = text.trim().chars().filter(|c| c.is_alphanumeric() || "_- ".contains(*c));
+                kept.collect::<String>().to_lowercase().replace(' ', "-").into()
+            }
             Self::Hyphens => hyphenated(text).into(),
             Self::Lower => hyphenated(text).to_lowercase().into(),
             Self::Unaccented => {
@@ -71,11 +78,10 @@ impl SlugStyle {
 
     /// The slug for a title, which is never kept as it is.
     pub fn title(self, title: &str) -> String {
-        if self != Self::Keep {
-            return self.name(&title.replace('/', "-")).into_owned();
+        match self {
+            Self::Keep => Self::Plain.name(title).into_owned(),
+            _ => self.name(&title.replace('/', "-")).into_owned(),
         }
-        let kept = title.trim().chars().filter(|c| c.is_alphanumeric() || "_- ".contains(*c));
-        kept.collect::<String>().to_lowercase().replace(' ', "-")
     }
 }
 
@@ -89,7 +95,7 @@ pub(crate) fn words(text: &str, kept: &str) -> String {
 fn hyphenated(text: &str) -> String {
     let (mut slug, mut follows_space) = (String::with_capacity(text.len()), false);
     for c in text.chars() {
-        if c.is_alphanumeric() || is_combining_mark(c) || "./_+~-@".contains(c) {
+        if c.is_alphanumeric() || is_combining_mark(c) || "./_+~-@#".contains(c) {
             if std::mem::take(&mut follows_space) && c != '-' && !slug.is_empty() && !slug.ends_with('-') {
                 slug.push('-');
             }

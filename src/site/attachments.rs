@@ -44,14 +44,11 @@ struct Placer<'a> {
 }
 
 impl Placer<'_> {
-    fn is_draft_by_rule(&self, name: &str) -> bool {
-        let (settings, name) = (&self.inputs.settings, format!("content/{name}"));
-        let strongest = settings
-            .rules
-            .for_page([&name, &name], self.language)
-            .rev()
-            .find_map(|rule| rule.values.get_str("draft"));
-        !settings.drafts && strongest.is_some_and(|draft| draft.as_bool() == Some(true))
+    /// Whether the rules make a draft of a file, if they say.
+    fn is_draft_by_rule(&self, name: &str) -> Option<bool> {
+        let name = format!("content/{name}");
+        let mut rules = self.inputs.settings.rules.for_page([&name, &name], self.language).rev();
+        rules.find_map(|rule| rule.values.get_str("draft"))?.as_bool()
     }
 
     /// `None` for a file that is hidden with a page.
@@ -63,8 +60,14 @@ impl Placer<'_> {
             upward(split_last(name).0).filter_map(|folder| Some((folder, *self.indexes.get(folder)?)));
         let nearest = above.clone().next();
         let is_below_draft = settings.pages.hides(Hiding::DraftSection) == Some(true)
-            && (above.any(|(_, page)| is_draft(page)) || self.is_draft_by_rule(name));
-        if is_below_draft || (is_in_drafts(name) && !settings.drafts) {
+            && (above.any(|(_, page)| is_draft(page))
+                || !settings.drafts && self.is_draft_by_rule(name) == Some(true));
+        let is_owned =
+            || nearest.is_some_and(|(folder, page)| !is_section(page) || folder == split_last(name).0);
+        if is_below_draft
+            || is_in_drafts(name) && !settings.drafts && self.is_draft_by_rule(name) != Some(false)
+            || !settings.pages.loose_files && !is_owned()
+        {
             return None;
         }
         let owner = nearest.filter(|(folder, page)| match settings.pages.bundles {

@@ -120,10 +120,18 @@ impl Page {
             visibility,
             file,
         };
-        let (placement, mut about_url) =
-            (Placement { context, reader: &reader, name: &name, page: &page, is_section }, Vec::new());
+        let (placement, mut about_url) = (
+            Placement { context, reader: &reader, name: &name, page: &page, is_section, is_former: false },
+            Vec::new(),
+        );
         let output = placement.output(path_key, &mut about_url)?;
+        let former = settings
+            .pages
+            .former_urls
+            .then(|| Placement { is_former: true, ..placement }.output(path_key, &mut Vec::new()));
+        let former = former.and_then(Result::ok).filter(|former| *former != output);
         page.aliases = placement.aliases(&output, &mut about_url)?;
+        page.aliases.extend(former);
         (page.url, page.output) = (settings.base_url.url_of(&output), output);
         warnings.extend(about_url.into_iter().filter(|_| page.is_published(inputs)));
         Ok(page)
@@ -167,8 +175,12 @@ fn layered(
 /// Hugo ignores the case of keys, and Jekyll has two ways of its own. None may publish a draft in silence.
 fn is_draft(reader: &Reader, written: &Value, warnings: &mut Vec<Diagnostic>) -> Result<bool> {
     let is_draft = reader.flag("draft")?.or(reader.flag("Draft")?).unwrap_or_else(|| {
-        reader.get("published").and_then(Value::as_bool) == Some(false)
-            || is_in_drafts(&reader.inputs.files[reader.input].name)
+        // YAML 1.1 has more words for false.
+        let is_no =
+            |word: &Value| word.as_str().is_some_and(|word| ["no", "off"].contains(&&*word.to_lowercase()));
+        reader.get("published").is_some_and(|flag| {
+            flag.as_bool() == Some(false) || !reader.inputs.settings.pages.strict && is_no(flag)
+        }) || is_in_drafts(&reader.inputs.files[reader.input].name)
     });
     if !is_draft && !reader.inputs.settings.pages.keys.is_empty() {
         let is_unread = |key: &str, hiding| {

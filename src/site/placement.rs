@@ -7,7 +7,7 @@ use ecow::EcoString;
 use super::name::{Name, split_last, upward};
 use super::page::{Context, Page, terms};
 use super::reader::{Reader, scalar_text};
-use crate::config::{Language, PATH_KEYS, PageSettings};
+use crate::config::{BarePaths, Language, PATH_KEYS, PageSettings};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::paths::{self, INDEX, composed, words};
 use crate::value::{Date, Value};
@@ -63,6 +63,8 @@ pub(super) struct Placement<'a> {
     pub name: &'a Name<'a>,
     pub page: &'a Page,
     pub is_section: bool,
+    /// Whether to place it as older versions of Hugo did: no section has a slug, and a title keeps its `/`.
+    pub is_former: bool,
 }
 
 impl Placement<'_> {
@@ -101,7 +103,13 @@ impl Placement<'_> {
                 );
                 continue;
             }
-            let output = self.filled(&path).and_then(|path| self.file_for(&path));
+            let renamed = own_key.map(|_| paths::renamed_placeholders(&path, &self.settings().placeholders));
+            let output = self.filled(renamed.as_deref().unwrap_or(&path)).and_then(|path| {
+                match self.settings().bare_paths {
+                    BarePaths::AlwaysFolder => self.file_for(&format!("{}/", path.trim())),
+                    _ => self.file_for(&path),
+                }
+            });
             let is_rooted =
                 own_key.is_some() && (self.keeps_own_paths() || path.starts_with('/') && !self.is_fallback());
             let output = output.map(|output| if is_rooted { output } else { self.language().output(output) });
@@ -121,7 +129,10 @@ impl Placement<'_> {
     }
 
     fn default_output(&self) -> Result<EcoString> {
-        let (settings, slug) = (self.settings(), self.page.slug.as_str());
+        let settings = self.settings();
+        let former =
+            (self.is_former && self.is_section).then(|| settings.slugs.folder(self.name.location().1));
+        let slug = former.as_deref().unwrap_or(&self.page.slug);
         let stands_for_folder = self.is_section || (self.name.is_index() && !self.is_closed_bundle());
         let ending = if settings.has_html_urls && !stands_for_folder { ".html" } else { "/" };
         let path =
@@ -136,7 +147,7 @@ impl Placement<'_> {
 
     fn folder_url<'p>(&self, folder: &'p str) -> Cow<'p, str> {
         let settings = self.settings();
-        if !settings.section_slugs && settings.folder_urls.is_empty() {
+        if self.is_former || !settings.section_slugs && settings.folder_urls.is_empty() {
             return settings.slugs.folder(folder);
         }
         settings
@@ -149,8 +160,9 @@ impl Placement<'_> {
     /// The output for a URL path.
     fn file_for(&self, path: &str) -> Result<EcoString> {
         let output = paths::page_output(path)?;
-        let is_bare =
-            self.settings().has_html_paths && !path.trim_end().ends_with('/') && !path.ends_with(INDEX);
+        let is_bare = self.settings().bare_paths == BarePaths::Html
+            && !path.trim_end().ends_with('/')
+            && !path.ends_with(INDEX);
         let Some(bare) = output.strip_suffix("/index.html").filter(|_| is_bare) else { return Ok(output) };
         let is_file = [".xml", ".json", ".txt", ".php", ".xhtml"].iter().any(|end| bare.ends_with(end));
         Ok(if is_file { bare.into() } else { ecow::eco_format!("{bare}.html") })
@@ -173,7 +185,7 @@ impl Placement<'_> {
             match rest
                 .strip_prefix('[')
                 .and_then(|rest| rest.split_once(']'))
-                .filter(|_| name.starts_with("section"))
+                .filter(|_| name.starts_with("section") || name.ends_with("categories"))
             {
                 Some((range, after)) => (path, rest) = (path + &sliced(&value, range), after),
                 None => path += &value,
@@ -199,6 +211,9 @@ impl Placement<'_> {
             "plain_slug" => words(stem, "").to_lowercase(),
             "pretty_slug" => words(stem, "._~!$&'()+,;=@"),
             "slug_or_title" if self.reader.get("slug").is_some_and(Value::is_true) => page.slug.to_string(),
+            "slug_or_title" | "slugified_title" if self.is_former => {
+                settings.slugs.name(&page.title).into_owned()
+            }
             "slug_or_title" | "slugified_title" => settings.slugs.title(&page.title),
             "name" => words(self.name.stem, "").to_lowercase(),
             "basename" => settings.slugs.file(basename).into_owned(),
@@ -239,21 +254,25 @@ impl Placement<'_> {
     }
 
     fn categories(&self) -> Result<Vec<String>> {
-        let [one, many] = ["category", "categories"].map(|key| terms(&self.page.values, key));
-        let mut lists = [one?, many?].map(|list| {
-            Vec::from_iter(
-                list.as_list().unwrap_or_default().iter().map(|term| term.to_string().to_lowercase()),
-            )
-        });
         // Where `categories` is read as Jekyll reads it, it comes first, and may have been taken from `category`.
-        if self.settings().split.iter().any(|key| key == "categories") {
-            lists[0].retain({
-                let many = lists[1].clone();
-                move |one| !many.contains(one)
-            });
-            lists.reverse();
+        let keys = match self.settings().split.iter().any(|key| key == "categories") {
+            true => ["base_categories", "categories", "category"],
+            false => ["base_categories", "category", "categories"],
+        };
+        let mut all = Vec::new();
+        for key in keys {
+            all.extend(
+                terms(&self.page.values, key)?
+                    .as_list()
+                    .unwrap_or_default()
+                    .iter()
+                    .map(|term| term.to_string().to_lowercase()),
+            );
         }
-        Ok(lists.concat())
+        if keys[1] == "categories" {
+            all = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(all));
+        }
+        Ok(all)
     }
 
     /// The outputs that redirect to the page, whose own is `output`.

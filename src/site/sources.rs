@@ -9,6 +9,7 @@ use super::name::{Name, is_page, upward};
 use crate::config::Bundles;
 use crate::diagnostic::Diagnostic;
 use crate::inputs::{Input, Inputs};
+use crate::value::Value;
 
 /// What other generators make pages of, or run as templates, if it starts with front matter.
 const SOURCE_EXTENSIONS: &str = "html htm xhtml xml rss atom json webmanifest txt css scss sass js coffee svg \
@@ -29,8 +30,9 @@ impl Sources {
     pub fn sort(inputs: &Inputs, files: Vec<usize>, diagnostics: &mut Vec<Diagnostic>) -> Sources {
         let settings = &inputs.settings.pages;
         let name = |input: usize| inputs.files[input].shared_name();
-        let (mut pages, mut attachments): (Vec<_>, Vec<_>) =
-            files.into_iter().partition(|&input| is_page(name(input)));
+        let (mut pages, mut attachments): (Vec<_>, Vec<_>) = files
+            .into_iter()
+            .partition(|&input| is_page(name(input)) || settings.has_own_extension(name(input)));
         let sniffed =
             attachments.par_iter().copied().filter(|&input| has_front_matter(inputs, &inputs.files[input]));
         let is_html =
@@ -42,7 +44,12 @@ impl Sources {
             pages.sort_unstable();
         }
         if settings.nav_only {
-            pages.retain(|&input| settings.in_nav(name(input)).is_some());
+            // No navigation names a page such as 404.md.
+            let is_unlisted = |input: usize| {
+                let mut rules = inputs.rules_for(input, inputs.files[input].language());
+                rules.any(|rule| rule.values.get_str("unlisted").is_some_and(Value::is_true))
+            };
+            pages.retain(|&input| settings.in_nav(name(input)).is_some() || is_unlisted(input));
         }
         diagnostics.extend(pages.iter().filter_map(|&input| language_suffix(inputs, input)));
         if settings.readme {

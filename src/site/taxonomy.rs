@@ -1,5 +1,7 @@
 //! The terms of a taxonomy, such as the tags.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashSet};
 
 use super::page::{Page, terms};
@@ -13,7 +15,9 @@ use crate::value::{Digest, Value};
 pub(crate) struct Taxonomy {
     /// Sorted by name, whatever its case. Each has `name`, `slug` and `pages`.
     pub terms: Value,
+    /// By [`key_of`].
     position_of: HashMap<String, usize>,
+    style: SlugStyle,
 }
 
 /// A term before it has a slug.
@@ -40,9 +44,10 @@ impl Taxonomy {
         });
         let written: Vec<_> = written.collect::<Result<_>>()?;
         let mut by_key = HashMap::<_, Term>::default();
+        let style = inputs.settings.pages.term_slugs;
         for (&id, names) in members().zip(&written) {
             for name in names.as_list().unwrap_or_default().iter().filter_map(Value::as_str) {
-                let term = by_key.entry(folded(name)).or_insert(Term { name, pages: Vec::new() });
+                let term = by_key.entry(key_of(name, style)).or_insert(Term { name, pages: Vec::new() });
                 // The least spelling, so that it does not change with the order of the posts.
                 term.name = term.name.min(name);
                 if term.pages.last() != Some(&id) {
@@ -53,13 +58,8 @@ impl Taxonomy {
         let mut sorted: Vec<_> = by_key.into_iter().collect();
         sorted.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         let keys: Vec<_> = sorted.iter().map(|(key, _)| key.to_string()).collect();
-        let wanted = sorted.iter().map(|(key, term)| match inputs.settings.pages.slugs {
-            SlugStyle::Keep => plain_slug(key),
-            // Dots alone would name another folder.
-            style => {
-                Vec::from_iter(style.file(term.name).split('/').filter(|part| part.contains(|c| c != '.')))
-                    .join("/")
-            }
+        let wanted = sorted.iter().map(|(key, term)| {
+            if style == SlugStyle::Keep { plain_slug(key) } else { styled_slug(term.name, style) }
         });
         let wanted = wanted.collect();
         let terms = sorted.into_iter().zip(slugs(&keys, wanted)).map(|((_, term), slug)| {
@@ -69,7 +69,7 @@ impl Taxonomy {
                 ("pages", page_list(term.pages)),
             ])
         });
-        Ok(Taxonomy { terms: terms.collect(), position_of: keys.into_iter().zip(0..).collect() })
+        Ok(Taxonomy { terms: terms.collect(), position_of: keys.into_iter().zip(0..).collect(), style })
     }
 
     /// The terms that `page` has in this taxonomy, each once, in the page's order.
@@ -79,12 +79,23 @@ impl Taxonomy {
             .as_list()
             .unwrap_or_default()
             .iter()
-            .filter_map(|term| self.position_of.get(&*folded(term.as_str()?)));
+            .filter_map(|term| self.position_of.get(&*key_of(term.as_str()?, self.style)));
         positions
             .filter(|position| seen.insert(**position))
             .map(|&position| self.terms.item(position))
             .collect()
     }
+}
+
+/// What the spellings of one term share. Under another generator's slugs, all that it gives one page are one.
+fn key_of(name: &str, style: SlugStyle) -> Cow<'_, str> {
+    let slug = (style != SlugStyle::Keep).then(|| styled_slug(name, style)).filter(|slug| !slug.is_empty());
+    slug.map_or_else(|| folded(name), |slug| folded(&slug).into_owned().into())
+}
+
+fn styled_slug(name: &str, style: SlugStyle) -> String {
+    // Dots alone would name another folder.
+    Vec::from_iter(style.file(name).split('/').filter(|part| part.contains(|c| c != '.'))).join("/")
 }
 
 fn plain_slug(key: &str) -> String {

@@ -21,7 +21,8 @@ pub(super) fn inputs_of(inputs: &Inputs, language: usize, left_out: &[usize]) ->
     let file = |input: usize| &inputs.files[input];
     let may_be_page = |input: usize| {
         let name = file(input).shared_name();
-        is_page(name) || inputs.settings.pages.html && name.ends_with(".html")
+        let settings = &inputs.settings.pages;
+        is_page(name) || settings.has_own_extension(name) || settings.html && name.ends_with(".html")
     };
     let location = |input| Name::of_input(inputs, input).location();
     let own = || {

@@ -175,3 +175,36 @@ fn a_shared_call_may_be_entered_again_through_a_templated_body() {
     project.build();
     assert_eq!(project.read("public/index.html").matches("First words").count(), 2);
 }
+
+#[test]
+fn a_call_with_constant_arguments_is_read_by_every_page() {
+    let library =
+        "{{ let name = () => site.name }}{{ let own = () => page.title }}{{ let all = () => pages }}";
+    let layout = "{{ import 'lib.html' as lib }}{{ lib.name() }} {{ url('c.md') }} {{ lib.all()[0].title }} {{ page.title }}";
+    let project = site(layout, &[("gen.toml", "[site]\nname = 'One'")]);
+    // The second library names `page`, and so must be made for each model.
+    for (library, own) in [(&*library.replace("page.title", "1"), "1"), (library, "C")] {
+        project.write("layouts/lib.html", library);
+        project.write("layouts/page.html", format!("{layout} {{{{ lib.own() }}}}"));
+        for (name, slug) in [("One", "c"), ("Two", "c"), ("Two", "moved")] {
+            project.write("gen.toml", format!("[site]\nname = '{name}'\nother = '{slug}'"));
+            project.write("content/c.md", post("C", &format!("slug: {slug}")));
+            assert_eq!(project.build_with(&["-j1"]).rendered, 3);
+            assert_eq!(
+                project.read(&format!("public/{slug}/index.html")),
+                format!("{name} /{slug}/ A C {own}")
+            );
+        }
+        project.write("gen.toml", "[site]\nname = 'Two'");
+        assert_eq!(project.build().rendered, 0);
+    }
+}
+
+#[test]
+fn a_fallback_gives_way_to_any_other_output() {
+    let template =
+        "+++\nfor = 'name in [\"a\", \"d\", \"d\"]'\npath = '{{ name }}/'\nfallback = true\n+++\nSpare";
+    let project = site("{{ page.title }}", &[("templates/spare.html", template)]);
+    assert_eq!(project.build().warnings, "");
+    assert_eq!(["a", "d"].map(|name| project.read(&format!("public/{name}/index.html"))), ["A", "Spare"]);
+}

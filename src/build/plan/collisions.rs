@@ -10,12 +10,21 @@ use crate::inputs::Layer;
 use crate::paths::{ancestors, folded};
 use crate::world::World;
 
-/// Drops the theme's outputs that meet one of the project's, and reports every other collision.
+/// Drops the fallbacks that meet any output, and the theme's outputs that meet one of the project's, and reports every other collision.
 pub(super) fn resolve(world: &World, jobs: &mut Vec<Job>, diagnostics: &mut Vec<Diagnostic>) {
     let is_themed = |job: &Job| world.inputs.files[job.input].layer == Layer::Theme;
     let mut pairs = colliding(jobs, is_themed);
     if pairs.is_empty() {
         return;
+    }
+    // Of two fallbacks the later goes.
+    let is_fallback =
+        |at: &usize| matches!(&jobs[*at].task, Task::Render { recipe, .. } if recipe.is_fallback);
+    let unneeded: HashSet<_> =
+        pairs.iter().filter_map(|&(a, b)| [b, a].into_iter().find(is_fallback)).collect();
+    if !unneeded.is_empty() {
+        remove(jobs, &unneeded);
+        pairs = colliding(jobs, is_themed);
     }
     let own_pairs = pairs.iter().copied().filter(|&(a, b)| !is_themed(&jobs[a]) && !is_themed(&jobs[b]));
     let yielding = yielding_redirects(world, jobs, own_pairs, diagnostics);

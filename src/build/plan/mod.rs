@@ -115,6 +115,8 @@ pub(super) enum Task {
 pub(super) struct Recipe {
     pub file: Arc<TemplateFile>,
     pub keep: bool,
+    /// Whether its outputs give way to any other.
+    pub is_fallback: bool,
     pub format: Vec<String>,
     /// For a file that a person wrote: each region that gen owns in it, with its recipe. The model is
     /// then a list of their models.
@@ -132,7 +134,15 @@ impl Recipe {
         let described =
             format!("{} {} {keep} {formatter:?}", world.inputs.settings.render_digest(), file.digest);
         let digest = Digest::of(described.as_bytes());
-        Arc::new(Recipe { file, keep, format, regions: Vec::new(), digest, first_overrun: usize::MAX.into() })
+        Arc::new(Recipe {
+            file,
+            keep,
+            is_fallback: header.fallback.unwrap_or(false),
+            format,
+            regions: Vec::new(),
+            digest,
+            first_overrun: usize::MAX.into(),
+        })
     }
 }
 

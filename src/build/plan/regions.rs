@@ -27,6 +27,7 @@ fn filling(parts: Vec<((String, Arc<Recipe>), Value)>) -> Task {
     let described: String =
         regions.iter().map(|(name, recipe)| format!("{name} {} ", recipe.digest)).collect();
     let recipe = Recipe {
+        is_fallback: false,
         file: regions[0].1.file.clone(),
         keep: false,
         format: Vec::new(),

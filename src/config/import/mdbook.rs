@@ -37,9 +37,10 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     redirects(out, html, &chapters);
     out.set("nav", list(chapters.iter().map(Chapter::entry)));
     out.set("pages.url_style", "html");
-    out.set("pages.readme", true);
-    out.set("pages.dated_names", false);
-    out.set("pages.bundles", "none");
+    out.plain_pages(&source, |stem| stem == "index" || stem.eq_ignore_ascii_case("readme"), ".html");
+    if let Some(page) = html.key("input-404").text() {
+        out.rule(&format!("content/{}", globset::escape(&tidy(&page))), [("unlisted", true.into())]);
+    }
     out.set("pages.nav_only", true);
     markdown(out, config);
 
@@ -134,6 +135,8 @@ fn redirects(out: &mut Translation, html: &Node, chapters: &[Chapter]) {
     if !all.iter().any(|page| ["index.md", "readme.md"].contains(&&*page.to_lowercase())) {
         redirects.extend(all.first().map(|first| ("index.html".to_owned(), Value::from(*first))));
     }
+    // mdBook's sidebar for browsers without scripts.
+    redirects.extend((!all.contains(&"toc.md")).then(|| ("toc.html".to_owned(), Value::from("/"))));
     out.set("redirects", Value::from_iter(redirects));
     if !fragments.is_empty() {
         out.leave_out("redirects of single headings");
@@ -176,6 +179,8 @@ struct Summary {
     is_in_part: bool,
     /// The link or heading whose text is being read.
     open: Option<Chapter>,
+    /// Whether the current item has had its link. A later one is no chapter.
+    has_link: bool,
 }
 
 impl Summary {
@@ -203,6 +208,8 @@ impl Summary {
                         0
                     });
                 }
+                Event::Start(Tag::Item) | Event::End(TagEnd::Item) => summary.has_link = false,
+                Event::Start(Tag::Link { .. }) if summary.has_link => {}
                 Event::End(TagEnd::List(_)) => summary.last_top_number = summary.numbers.pop().unwrap_or(0),
                 Event::Start(Tag::Link { dest_url, .. }) => {
                     let page = if is_external(&dest_url) {
@@ -216,6 +223,7 @@ impl Summary {
                 Event::End(TagEnd::Link) => {
                     has_begun = true;
                     summary.close_link(is_numbered);
+                    summary.has_link = !summary.numbers.is_empty();
                 }
                 Event::Text(text) | Event::Code(text) => {
                     summary.open.iter_mut().for_each(|open| open.title += &text)

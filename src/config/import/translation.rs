@@ -1,9 +1,10 @@
 //! The settings that an importer collects, and the steps that all of them share.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::document::{Node, Part};
-use super::{Import, write, yaml};
+use super::{Import, survey, write, yaml};
 use crate::config::rules::glob;
 use crate::config::vars::nested;
 use crate::data::{self, Format};
@@ -156,6 +157,34 @@ impl<'a> Translation<'a> {
             .for_each(|(key, written)| self.set_entry("pages.keys", key, list(written.iter().copied())));
     }
 
+    /// For a generator that gives no meaning to front matter, or to the names in `folder`, except as `is_index` says.
+    /// `ending` is what follows the name of a page in its URL.
+    pub fn plain_pages(&mut self, folder: &str, is_index: fn(&str) -> bool, ending: &str) {
+        self.set("pages.readme", true);
+        self.set("pages.dated_names", false);
+        self.set("pages.bundles", "none");
+        let unread =
+            ["layout", "path", "url", "permalink", "slug", "aliases", "draft", "published", "templated"];
+        self.keys(&unread.map(|key| (key, &[][..])));
+        let files = survey::files(&self.root.join(folder), usize::MAX, &survey::is_tooling);
+        if files.iter().any(|name| name.split('/').any(|part| part == "_drafts")) {
+            self.rule("content/**/_drafts/**", [("draft", false.into())]);
+        }
+        let stems = files.iter().filter_map(|name| name.rsplit('/').next()?.strip_suffix(".md"));
+        let is_gens_index = |stem: &&str| ["index", "_index", "readme"].contains(&&*stem.to_lowercase());
+        for stem in BTreeSet::from_iter(stems.filter(is_gens_index).filter(|stem| !is_index(stem))) {
+            self.rule(
+                &format!("content/**/{stem}.md"),
+                [("path", format!(":folder/:basename/{stem}{ending}").into())],
+            );
+        }
+    }
+
+    /// Says which of gen's placeholders each one in a page's own path stands for.
+    pub fn placeholders(&mut self, names: &[(&str, &str)]) {
+        names.iter().for_each(|(written, own)| self.set_entry("pages.placeholders", written, *own));
+    }
+
     /// Honours these ways to hide a page.
     pub fn hide(&mut self, keys: &[&str]) {
         keys.iter().for_each(|key| self.set_entry("pages.hide", key, true));
@@ -290,18 +319,6 @@ pub(super) fn tidy(path: &str) -> String {
         (false, joined) if joined.is_empty() => ".".to_owned(),
         (false, joined) => joined,
     }
-}
-
-/// Replaces each `:name` of a permalink for which `replacement` has one.
-pub(super) fn with_placeholders(pattern: &str, replacement: impl Fn(&str) -> Option<&'static str>) -> String {
-    let mut parts = pattern.split(':');
-    let mut text = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let length = part.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(part.len());
-        let name = part[..length].trim_end_matches('_');
-        text.extend([":", replacement(name).unwrap_or(name), &part[name.len()..]]);
-    }
-    text
 }
 
 /// What to call a link to a repository.

@@ -27,7 +27,7 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     out.theme(survey::theme(&out.root.join("content"), &theme));
     out.mount("static", "static");
     theme.iter().for_each(|theme| out.mount("static", &format!("themes/{theme}/static")));
-    out.push("ignore", "content/**/.*");
+    out.push("ignore", "content/**/{.*,*.markdown}");
     for (key, folder) in [("ignored_content", "content"), ("ignored_static", "static")] {
         for pattern in config.key(key).texts() {
             // These match the end of the whole path, and `*` passes slashes.
@@ -46,7 +46,10 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     out.set("site.extra", config.key("extra").value);
     pages(out, config);
     languages(out, config);
-    out.set("markdown.heading_ids", "zola");
+    out.set(
+        "markdown.heading_ids",
+        if slug_style(&config.at("slugify.anchors")) == "ascii" { "zola" } else { "zola-safe" },
+    );
     out.set("markdown.shortcode_calls", true);
     out.set("markdown.emoji", config.at("markdown.render_emoji").is_on());
     out.set("markdown.smart_punctuation", config.at("markdown.smart_punctuation").flag());
@@ -77,9 +80,16 @@ fn pages(out: &mut Translation, config: &Node) {
     out.set("pages.slugs", slug_style(&config.at("slugify.paths")));
     out.set("pages.dated_names", config.at("slugify.paths_keep_dates").is_on().then_some(false));
     out.set("pages.first_page_redirect", true);
+    // Zola's `off` keeps a term as it is, which `safe` does for all that can be a file's name.
+    out.set("pages.term_slugs", slug_style(&config.at("slugify.taxonomies")).replace("keep", "safe"));
+    out.set("pages.bare_paths", "always-folder");
+    out.set("pages.loose_files", false);
+    out.set("vars.pager_redirects.paginate_path", "page");
     out.hide(&["draft_section", "render", "redirect_to", "sort_by"]);
     out.keys(&[
         ("layout", &[]),
+        ("url", &[]),
+        ("permalink", &[]),
         ("per_page", &["paginate_by"]),
         ("feed", &["generate_feeds", "generate_feed"]),
     ]);
@@ -117,6 +127,8 @@ fn lists(out: &mut Translation, config: &Node, own: &Node) {
             ("name", name.into()),
             ("path", path.as_str().into()),
             ("term_path", format!("{path}:slug/").into()),
+            ("per_page", taxonomy.key("paginate_by").number().into()),
+            ("paginate_path", taxonomy.key("paginate_path").value),
             ("feed", taxonomy.key("feed").is_on().then_some(true).into()),
         ]);
         out.push("vars.taxonomy_pages", taxonomy);

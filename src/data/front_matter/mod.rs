@@ -2,6 +2,7 @@
 
 mod braced;
 mod fenced;
+mod lenient;
 mod line;
 mod mistakes;
 mod values;
@@ -9,7 +10,7 @@ mod values;
 use std::ops::Range;
 
 use super::{Format, Options};
-use crate::diagnostic::{Diagnostic, Result, Source};
+use crate::diagnostic::{Cause, Diagnostic, Result, Source};
 use crate::value::Value;
 use fenced::Block;
 use line::lines;
@@ -26,7 +27,13 @@ pub(crate) struct FrontMatter {
 
 /// YAML between `---` lines, TOML between `+++` lines, or a JSON object.
 pub(crate) fn page_front_matter(source: &Source, options: &Options) -> Result<Option<FrontMatter>> {
-    read(source, options, Owner::Page)
+    match read(source, options, Owner::Page) {
+        Ok(None) if options.has_bare_front_matter => Ok(lenient::bare(source)),
+        Err(error) if options.is_lenient && !error.is_caused_by(Cause::Limit) => {
+            Ok(Some(lenient::salvaged(source, options, error)))
+        }
+        result => result,
+    }
 }
 
 /// TOML between `+++` lines. A template may well start with `---`, to make a YAML file.

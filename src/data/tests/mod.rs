@@ -25,7 +25,7 @@ fn value_of(format: Format, text: &str) -> Value {
 }
 
 fn read_with(name: &str, text: &str, limits: Limits) -> String {
-    let (options, mut warnings) = (Options { encoding: None, limits }, Vec::new());
+    let (options, mut warnings) = (Options { limits, ..Options::default() }, Vec::new());
     let value = parse(Format::of_path(name).unwrap(), &Source::new(name, text), &options, &mut warnings);
     outcome(value.map(|value| format!("{value:?}")), &warnings)
 }

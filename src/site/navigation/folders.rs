@@ -21,7 +21,8 @@ struct Node<'a> {
 pub(super) fn add_all(navigation: &mut Navigation, inputs: &Inputs, pages: &Pages) {
     let mut top = Node::default();
     let all = pages.sections.iter().map(|section| section.page).chain(pages.listed.iter().copied());
-    for id in all.filter(|&id| !pages.all[id].values.get("unlisted").is_some_and(|flag| flag.is_true())) {
+    let flag = |id: usize, key| pages.all[id].values.get(key).map(|flag| flag.is_true());
+    for id in all.filter(|&id| flag(id, "unlisted") != Some(true) && flag(id, "in_nav") != Some(false)) {
         let (folder, name) = Name::of_input(inputs, pages.all[id].input).location();
         let parts = folder.split('/').chain([name]).filter(|part| !part.is_empty());
         parts.fold(&mut top, |node, part| node.below.entry(part).or_default()).page.get_or_insert(id);
@@ -32,13 +33,19 @@ pub(super) fn add_all(navigation: &mut Navigation, inputs: &Inputs, pages: &Page
         url: Some(inputs.settings.base_url.url_of(&inputs.settings.languages[pages.language].folder)),
         ..home
     });
-    add_children(navigation, pages, &top, ROOT);
+    add_children(navigation, (inputs, pages), &top, ROOT);
 }
 
-/// Adds all that is below `node`: by weight, those without one last, and then by name.
-fn add_children(navigation: &mut Navigation, pages: &Pages, node: &Node, parent: usize) {
+/// Adds all that is below `node`: by weight, those without one last, and then by name. Or else files first.
+fn add_children(navigation: &mut Navigation, (inputs, pages): (&Inputs, &Pages), node: &Node, parent: usize) {
     let weight_of = |node: &Node| node.page.and_then(|id| weight(&pages.all[id])).unwrap_or(f64::INFINITY);
-    let keyed = node.below.iter().map(|(name, child)| (weight_of(child), (natural_key(name), *name), child));
+    let is_folder =
+        |node: &Node| node.page.is_none_or(|id| Name::of_input(inputs, pages.all[id].input).is_index());
+    let keyed = node.below.iter().map(|(name, child)| match inputs.settings.pages.has_files_first {
+        true if is_folder(child) => (1.0, (name.as_bytes().to_vec(), *name), child),
+        true => (0.0, (format!("{name}.").into_bytes(), *name), child),
+        false => (weight_of(child), (natural_key(name), *name), child),
+    });
     let mut children: Vec<_> = keyed.collect();
     children.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
     for (_, (_, name), child) in children {
@@ -47,7 +54,7 @@ fn add_children(navigation: &mut Navigation, pages: &Pages, node: &Node, parent:
         let id = [&navigation.entries[parent].id, "/", name].concat().into();
         let added = navigation.add(Entry { id, parent: Some(parent), ..entry });
         if !child.below.is_empty() {
-            with_stack(|| add_children(navigation, pages, child, added));
+            with_stack(|| add_children(navigation, (inputs, pages), child, added));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Hugo. The URLs are those that Hugo 0.168 gives the same files.
+//! Hugo. The URLs are those that Hugo 0.168 gives the same files, and as redirects those of Hugo 0.162.
 
 use super::{assert_builds, foreign};
 use crate::support::assert_has;
@@ -27,9 +27,10 @@ fn urls_follow_permalinks_and_slug_rules() {
     let warnings = assert_builds(
         &project,
         "public",
-        "2020-01-01-dated/index.html 2020/03/hello-world-its-1-2/index.html 2021/05/my-slug/Pic.PNG \
+        "2020-01-01-dated/index.html 2020/03/hello-world-its-1-2/index.html 2020/03/hello-world-its-1/2/index.html \
+         2021/05/my-slug/Pic.PNG \
          2021/05/my-slug/index.html Abs/index.html blog/index.html figures.html index.html n/x/p/index.html \
-         notes/index.html notes/why/index.html top-dir/index.html top-dir/my-file-x/index.html \
+         notes/index.html notes/why/index.html notes/x/index.html top-dir/index.html top-dir/my-file-x/index.html \
          top-dir/old/index.html up/index.html",
     );
     assert_has(&warnings, &["not carried over from Hugo: the templates in layouts/; the assets in assets/"]);
@@ -139,4 +140,56 @@ fn accents_terms_and_headings_are_spelled_as_in_hugo() {
     let expected = "a.svg cafe/index.html categories/index.html index.html tags/ete/index.html tags/index.html tags/q--a/index.html";
     assert_has(&assert_builds(&project, "public", expected), &["the pages in .org files"]);
     assert_has(&project.read("public/cafe/index.html"), &["id=\"t\"", "id=\"alt-img\"", "id=\"ab\""]);
+}
+
+#[test]
+fn terms_placeholders_and_refs_follow_hugos_paths() {
+    let refs = "[a]({{< relref \"/tags/foo-bar\" >}}) [b]({{< relref \"/my-post\" >}}) [c]({{< relref \"/\" >}}) {{< param Mood >}}";
+    let project = foreign(&[
+        ("hugo.toml", "disableKinds = ['rss']\n[taxonomies]\ntag = 'tags'\n[pagination]\npagerSize = 2"),
+        ("layouts/list.html", "{{ .Paginator }}"),
+        (
+            "content/My Post.md",
+            "---\ntags: [Foo Bar, 'C#']\naliases: /one /two\n---\n$$ to $$ <!-- secret -->",
+        ),
+        (
+            "content/b.md",
+            &format!(
+                "---\ntitle: Page B\nurl: /x/:title/\nmood: fine\nparams: {{tags: [foo-bar]}}\n---\n{refs}"
+            ),
+        ),
+        ("content/c.mdown", "---\ntitle: a: b\ndraft: true\n---\n"),
+        ("content/d.mdown", ""),
+    ]);
+    let warnings = assert_builds(
+        &project,
+        "public",
+        "d/index.html index.html my-post/index.html one/index.html page/2/index.html tags/c#/index.html \
+         tags/foo-bar/index.html tags/index.html two/index.html x/page-b/index.html",
+    );
+    assert_has(&warnings, &["invalid-front-matter", "content/c.mdown:2"]);
+    assert!(!warnings.contains("broken-link"), "{warnings}");
+    assert_has(
+        &project.read("public/tags/foo-bar/index.html"),
+        &["<li><a href=\"/my-post/\">", "<li><a href=\"/x/page-b/\">"],
+    );
+    assert_has(
+        &project.read("public/x/page-b/index.html"),
+        &["<a href=\"/tags/foo-bar/\">a</a> <a href=\"/my-post/\">b</a> <a href=\"/\">c</a> fine"],
+    );
+    let post = project.read("public/my-post/index.html");
+    assert!(
+        post.contains("href=\"/tags/c%23/\"") && post.contains("<p>$$ to $$") && !post.contains("secret")
+    );
+}
+
+#[test]
+fn a_ref_may_name_a_language() {
+    let project = foreign(&[
+        ("hugo.toml", &format!("{BARE}[languages.en]\nweight = 1\n[languages.fr]\nweight = 2")),
+        ("content/a.md", "[to]({{< relref path=\"a.md\" lang=\"fr\" >}})"),
+        ("content/a.fr.md", ""),
+    ]);
+    project.build();
+    assert_has(&project.read("public/a/index.html"), &["<a href=\"/fr/a/\">to</a>"]);
 }

@@ -99,9 +99,41 @@ fn a_star_passes_slashes_and_a_date_holds_back_only_posts() {
         ("_posts/2099-01-01-later.md", PAGE),
         ("_posts/2020-01-01-old.mkd", PAGE),
     ]);
-    let warnings =
-        assert_builds(&project, "_site", "feed.xml index.html internal/a.txt sub/README.html talk.html");
-    assert_has(&warnings, &["2020-01-01-old.mkd"]);
+    assert_builds(
+        &project,
+        "_site",
+        "2020/01/01/old.html feed.xml index.html internal/a.txt sub/README.html talk.html",
+    );
     let home = project.read("_site/index.html");
     assert!(home.contains("<math") && !home.contains("Secret"), "{home}");
+}
+
+#[test]
+fn pages_and_collections_have_jekylls_fields() {
+    let body = "---\n---\n{% for p in site.posts %}{{ site.baseurl }}{{ p.url }} {{ p.path }} {{ p.title }}{% endfor %} \
+        {% for d in site.notes %}{{ d.name }}{% endfor %} {{ site.team }}";
+    let project = foreign(&[
+        (
+            "_config.yml",
+            "baseurl: /b\nexclude: [priv]\ninclude: [priv/keep.txt]\ncollections: {notes: {output: true}, team: }\ndefaults: [{scope: {path: _posts/priv}, values: {published: false}}]",
+        ),
+        ("p.md", body),
+        ("old.htm", "---\ntitle: a\ntitle: b\n---\n"),
+        ("hidden.md", "---\npublished: no\n---\n"),
+        ("_notes/n.md", "---\n---\n"),
+        ("_posts/private/2020-01-01-a.md", "---\n---\n"),
+        ("blog/_posts/2020-01-02-my-post.mkdown", "---\ncategories: Blog news\n---\n"),
+        ("priv/keep.txt", ""),
+        ("priv/other.txt", ""),
+    ]);
+    let warnings = assert_builds(
+        &project,
+        "_site",
+        "blog/news/2020/01/02/my-post.html feed.xml index.html notes/n.html old.htm p.html priv/keep.txt",
+    );
+    assert_has(&warnings, &["duplicate key `title`", "`site.team`, a collection without `output: true`"]);
+    assert_has(
+        &project.read("_site/p.html"),
+        &["<p>/b/blog/news/2020/01/02/my-post.html blog/_posts/2020-01-02-my-post.mkdown My Post n.md"],
+    );
 }

@@ -27,7 +27,7 @@ fn only_the_chapters_of_the_summary_are_published() {
     assert_builds(
         &project,
         "book",
-        "2020-01-01-end.html a.png index.html old/a.html preface.html print.html start/deep.html start/index.html thanks.html theme/extra.css",
+        "2020-01-01-end.html a.png index.html old/a.html preface.html print.html start/deep.html start/index.html thanks.html theme/extra.css toc.html",
     );
     assert_has(&project.read("book/old/a.html"), &["url=/thanks.html#x"]);
     assert_has(&project.read("book/print.html"), &["Text of preface", "Text of start/deep"]);
@@ -65,4 +65,18 @@ fn the_print_page_has_each_id_once() {
         &project.read("book/print.html"),
         &["id=\"summary\"", "id=\"summary-1\"", "href=\"#summary-1\""],
     );
+}
+
+#[test]
+fn only_the_summary_decides_what_a_chapter_is() {
+    let project = foreign(&[
+        ("src/SUMMARY.md", "- [A](a.md) (was [B](b.md))\n- [S](s/README.md)"),
+        ("src/a.md", "---\nslug: other\n---\n[to](s/index.md)"),
+        ("src/b.md", ""),
+        ("src/s/README.md", ""),
+        ("src/404.md", "Lost?"),
+    ]);
+    assert_eq!(assert_builds(&project, "book", "a.html index.html print.html s/index.html toc.html"), "");
+    assert_has(&project.read("book/a.html"), &["<a href=\"/s/\">to</a>"]);
+    assert_has(&project.read("book/404.html"), &["Lost?"]);
 }

@@ -77,7 +77,8 @@ fn errors_point_into_the_config() {
     ] {
         foreign(&[("mkdocs.yml", config), ("docs/a.md", "")]).assert_fails(&said);
     }
-    foreign(&[("mkdocs.yml", ""), ("docs/a.md", "---\na: [\n---\n")]).assert_fails(&["docs/a.md:"]);
+    let project = foreign(&[("mkdocs.yml", ""), ("docs/a.md", "---\na: [\n---\n")]);
+    assert_has(&project.build().warnings, &["docs/a.md:2"]);
 }
 
 #[test]
@@ -132,4 +133,59 @@ fn tabs_keep_their_ids() {
             html.split("<label class=\"tab-label\" id=\"").skip(1).filter_map(|rest| rest.split('"').next());
         assert_eq!(Vec::from_iter(ids).join(" "), expected);
     }
+}
+
+#[test]
+fn names_and_metadata_mean_what_they_do_in_mkdocs() {
+    let project = foreign(&[
+        (
+            "mkdocs.yml",
+            "site_name: S\nnot_in_nav: /z.md\nexclude_docs: \"priv/\\n!priv/ok.md\"\nplugins: [redirects: {redirect_maps: {old.md: b.md}}]",
+        ),
+        ("docs/index.md", ""),
+        ("docs/a/_index.md", ""),
+        ("docs/b.md", "Title: Bare\n\nText"),
+        ("docs/c.mkd", ""),
+        ("docs/z.md", ""),
+        ("docs/old.md", "Stale"),
+        ("docs/_drafts/d.md", ""),
+        ("docs/priv/no.md", ""),
+        ("docs/priv/ok.md", ""),
+    ]);
+    assert_builds(
+        &project,
+        "site",
+        "_drafts/d/index.html a/_index/index.html b/index.html c/index.html index.html old/index.html priv/ok/index.html z/index.html",
+    );
+    let home = project.read("site/index.html");
+    assert_has(
+        &home,
+        &["<li><a href=\"/b/\">Bare</a></li>\n<li><a href=\"/c/\">C</a></li>\n<li class=\"folder\">"],
+    );
+    assert!(!home.contains("/z/") && project.read("site/old/index.html").contains("url=/b/"));
+}
+
+#[test]
+fn the_blog_lists_its_posts_and_holds_back_drafts() {
+    let project = foreign(&[
+        (
+            "mkdocs.yml",
+            "site_name: S\nplugins: [meta, blog: {draft_if_future_date: true, post_url_format: '{categories}/{slug}'}]",
+        ),
+        ("docs/blog/index.md", "# Blog"),
+        ("docs/blog/posts/a.md", "---\ndate: 2020-01-01\ncategories: [News, C++]\n---\n# Hello"),
+        ("docs/blog/posts/a.txt", ""),
+        ("docs/blog/posts/b.md", "---\ndate: 2199-01-01\n---\n# Later"),
+        ("docs/blog/posts/wip/.meta.yml", "draft: true"),
+        ("docs/blog/posts/wip/c.md", "---\ndate: 2020-01-01\n---\n# Secret"),
+    ]);
+    assert_builds(
+        &project,
+        "site",
+        "blog/a.txt blog/category/c/index.html blog/category/news/index.html blog/index.html blog/news/hello/index.html index.html",
+    );
+    assert_has(
+        &project.read("site/blog/index.html"),
+        &["<a href=\"/blog/news/hello/\"><strong>Hello</strong>"],
+    );
 }

@@ -28,7 +28,7 @@ fn wrong_settings_are_errors() {
     for (settings, said) in [
         ("folders.contents = 'a'", "did you mean `content`?"),
         ("folders.'static/../x' = 'a'", "no folder of inputs"),
-        ("pages.slugs = 'upper'", "\"keep\" or"),
+        ("pages.slugs = 'upper'", "one of \"keep\","),
         ("pages.hide.publishdate = true", "did you mean `publishDate`?"),
         ("pages.folder_urls.a = '../x'", "holds `..`"),
         ("redirects.'../x' = '/'", "holds `..`"),

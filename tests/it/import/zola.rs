@@ -57,3 +57,24 @@ fn a_section_sets_the_length_of_its_pages() {
     project.build();
     assert_eq!(project.read("public/blog/page/1/index.html"), "Mine");
 }
+
+#[test]
+fn later_pages_keep_their_urls_and_stray_files_stay_out() {
+    let tagged = |tag: &str| format!("+++\nurl = '/ignored'\n[taxonomies]\ntags = ['{tag}']\n+++\n");
+    let project = foreign(&[
+        ("zola.toml", "base_url = '/'\ntaxonomies = [{name = 'tags', paginate_by = 1, paginate_path = ''}]"),
+        ("content/docs/_index.md", "+++\npaginate_by = 1\npaginate_path = 'p'\n+++\n"),
+        ("content/docs/a.md", &tagged("Web Dev")),
+        ("content/docs/b.md", &tagged("web-dev")),
+        ("content/docs/beside.txt", ""),
+        ("content/docs/private/notes.txt", ""),
+        ("content/x.md", "+++\npath = 'x.html'\n+++\n"),
+    ]);
+    assert_builds(
+        &project,
+        "public",
+        "docs/a/index.html docs/b/index.html docs/beside.txt docs/index.html docs/p/1/index.html docs/p/2/index.html \
+         index.html tags/index.html tags/web-dev/1/index.html tags/web-dev/2/index.html tags/web-dev/index.html x.html/index.html",
+    );
+    assert_has(&project.read("public/docs/p/2/index.html"), &["url=/docs/"]);
+}

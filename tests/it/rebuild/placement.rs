@@ -23,6 +23,26 @@ pub fn add(scenario: &mut Scenario) {
     scenario.optional_file("content/timed/raw.html", &["<p>One</p>", "---\ntitle: Two\n---\n<p>Two</p>"]);
     scenario.setting("[pages]", &["", "hide = true", "hide = true\ncascade = true"]);
     scenario.setting("[pages]", &["", "html = true", "section_slugs = true"]);
+    scenario.setting(
+        "[pages]",
+        &[
+            "",
+            "former_urls = true",
+            "loose_files = false",
+            "extensions = ['mkd']",
+            "nav_order = 'files-first'",
+        ],
+    );
+    scenario.optional_file(
+        "content/timed/bare.md",
+        &["Draft: yes\n\nText", "Title: Bare\n\n#Tight\n[^a]\n\n[^a]: <!-- b -->"],
+    );
+    scenario.optional_file("content/timed/other.mkd", &["One", "# Two"]);
+    scenario.setting("[pages]", &["", "bare_front_matter = true"]);
+    scenario.setting(
+        "[markdown]",
+        &["", "tight_headings = true", "footnote_labels = true", "html_comments = false"],
+    );
     scenario
         .setting("[redirects]", &["", "'timed/old' = 'timed/page.md'", "'timed/old' = 'https://a.example/'"]);
 }

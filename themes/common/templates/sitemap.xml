@@ -26,7 +26,7 @@ path = 'sitemap{{ "-" ~ part if part else "-" ~ (site.languages | find("is_curre
 {{ call "parts/other-urls.txt" with {} }}
 {{ for kind in terms.kinds() }}
 {{ url(kind.path, true) if kind.path }}
-{{ terms.of(kind) | map(term => url(terms.path(kind, term), true)) | join(" ") }}
+{{ terms.of(kind) | map(term => url(terms.link(kind, term), true)) | join(" ") }}
 {{ end for }}
 {{ end let }}
 {{ let taken = all | group_by("permalink") }}

@@ -20,7 +20,7 @@ impl Site<'_> {
     /// Returns the folder of the default language's pages.
     pub(super) fn select_files(&self, out: &mut Translation, themes: &[String]) -> Result<String> {
         out.set("folders.content", list::<&str>([]));
-        out.push("ignore", "content/**/{.*,#*,*.gotmpl}");
+        out.push("ignore", "content/**/{.*,#*}");
         let mut mounts = self.mounts(out)?;
         let has = |mounts: &[Mount], top: &str| mounts.iter().any(|mount| mount.name.starts_with(top));
         if !has(&mounts, "content") {
@@ -107,7 +107,7 @@ impl Site<'_> {
 
 /// Hugo renders these too, so copying them would publish the source of a page, or of a draft.
 fn leave_out_other_markup(out: &mut Translation, mounts: &[Mount]) {
-    const EXTENSIONS: [&str; 7] = ["org", "adoc", "asciidoc", "ad", "rst", "pandoc", "pdc"];
+    const EXTENSIONS: [&str; 8] = ["org", "adoc", "asciidoc", "ad", "rst", "pandoc", "pdc", "gotmpl"];
     let files = mounts
         .iter()
         .flat_map(|mount| survey::files(&out.root.join(tidy(&mount.source)), usize::MAX, &|_| false));

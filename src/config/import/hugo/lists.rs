@@ -13,15 +13,30 @@ impl Site<'_> {
         // The pages that describe its terms have the terms' feeds.
         for name in self.taxonomies(out) {
             out.rule(&format!("content/{}/**", globset::escape(&name)), [("feed", false.into())]);
+            out.keys(&[(&name.to_lowercase(), &[&name, &format!("params.{name}")])]);
         }
         self.menu(out);
         out.set("pages.first_page_redirect", !self.get("pagination.disableAliases").is_on());
-        let size =
-            self.get("pagination.pagerSize").or(self.get("paginate")).number().filter(|size| *size > 0);
-        if let Some(size) = size {
+        if let Some(size) = self.pager_size() {
             out.rule(
                 "{templates/index.html,templates/tags/term.html,layouts/section.html}",
                 [("per_page", size.into())],
+            );
+        }
+    }
+
+    fn pager_size(&self) -> Option<i64> {
+        self.get("pagination.pagerSize").or(self.get("paginate")).number().filter(|size| *size > 0)
+    }
+
+    /// Which lists have pages is up to the templates. Those of a module are not at hand.
+    pub(super) fn pager_redirects(&self, out: &mut Translation, themes: &[String]) {
+        if themes.iter().any(|theme| theme.contains('/')) || self.layouts_mention(out, themes, &[".paginat"])
+        {
+            out.set("vars.pager_redirects.per_page", self.pager_size().unwrap_or(10));
+            out.set(
+                "vars.pager_redirects.paginate_path",
+                self.get("pagination.path").or(self.get("paginatePath")).text(),
             );
         }
     }

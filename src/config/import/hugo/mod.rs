@@ -4,18 +4,45 @@ mod files;
 mod languages;
 mod lists;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::document::{Document, Node, Part};
-use super::translation::{Translation, list, with_placeholders};
+use super::translation::{Translation, list};
 use super::{first_file, survey};
 use crate::data::Format;
 use crate::diagnostic::Result;
+use crate::paths::renamed_placeholders;
 use crate::template::lookup::join;
 use crate::value::Value;
 use languages::Language;
 
 const CONFIG_FOLDER: &str = "config/_default";
+
+const NAME_PLACEHOLDERS: [(&str, &str); 6] = [
+    ("title", "slugified_title"),
+    ("slug", "slug_or_title"),
+    ("filename", "basename"),
+    ("contentbasename", "basename"),
+    ("slugorfilename", "slug"),
+    ("slugorcontentbasename", "slug"),
+];
+/// The parts of Go's reference time.
+const DATE_PLACEHOLDERS: [(&str, &str); 13] = [
+    ("2006", "year"),
+    ("06", "short_year"),
+    ("01", "month"),
+    ("1", "i_month"),
+    ("Jan", "short_month"),
+    ("January", "monthname"),
+    ("02", "day"),
+    ("2", "i_day"),
+    ("Mon", "short_day"),
+    ("Monday", "weekdayname"),
+    ("15", "hour"),
+    ("04", "minute"),
+    ("05", "second"),
+];
 
 pub(super) fn find(root: &Path) -> Option<&'static str> {
     // Any program may have a file of such a name.
@@ -48,7 +75,9 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     site.pages(out);
     site.permalinks(out, &site.config);
     site.lists(out);
-    site.markdown(out);
+    site.pager_redirects(out, &themes);
+    site.markdown(out, &themes);
+    site.leave_out_pages(out);
     if site.needs_languages(out, &content) {
         site.languages(out);
     }
@@ -56,8 +85,6 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     out.leave_out_named("theme", themes);
     out.leave_out_folder("the templates", &site.get("layoutDir").text().unwrap_or("layouts".into()));
     out.leave_out_folder("the assets", &site.get("assetDir").text().unwrap_or("assets".into()));
-    let formats = site.get("outputFormats").entries().into_iter().map(|(name, _)| name);
-    out.leave_out_named("output format", formats.filter(|name| !name.eq_ignore_ascii_case("rss")));
     document.check()
 }
 
@@ -129,11 +156,14 @@ impl<'a> Site<'a> {
             }
         };
         out.set("pages.slugs", slugs);
-        let later_pages = self.get("pagination.path").or(self.get("paginatePath")).text();
-        out.leave_out_named("pagination path", later_pages.filter(|path| path != "page"));
+        out.set("pages.extensions", list(["mdown"]));
+        out.placeholders(&NAME_PLACEHOLDERS);
+        out.set("pages.split", list(["aliases"]));
         out.set("pages.url_style", self.has_ugly_urls().then_some("html"));
         out.set("pages.bundles", "closed");
-        for key in ["html", "ignore_case", "section_slugs", "section_terms", "relative_aliases"] {
+        for key in
+            ["html", "ignore_case", "section_slugs", "former_urls", "section_terms", "relative_aliases"]
+        {
             out.set_entry("pages", key, true);
         }
         out.set("pages.top_sections", self.makes("section").then_some(true));
@@ -160,7 +190,7 @@ impl<'a> Site<'a> {
         self.dates(out);
     }
 
-    fn markdown(&self, out: &mut Translation) {
+    fn markdown(&self, out: &mut Translation, themes: &[String]) {
         let goldmark = self.get("markup.goldmark");
         let extensions = goldmark.key("extensions");
         let typographer = extensions.key("typographer");
@@ -181,6 +211,13 @@ impl<'a> Site<'a> {
         out.set("markdown.emoji", self.get("enableEmoji").is_on());
         out.set("markdown.smart_punctuation", !is_plain);
         out.set("markdown.hard_breaks", goldmark.at("renderer.hardWraps").flag());
+        // A theme may load a script that finds formulas.
+        let has_math = extensions.at("passthrough.enable").is_on()
+            || !themes.is_empty()
+            || self.layouts_mention(out, &[], &["katex", "mathjax"]);
+        out.set("markdown.math", (!has_math).then_some(false));
+        out.set("markdown.html_comments", (!goldmark.at("renderer.unsafe").is_on()).then_some(false));
+        out.leave_out_named("Markdown extension", has_extra("insert").then(|| "insert".to_owned()));
         out.set("markdown.math_brackets", extensions.at("passthrough.enable").flag());
         out.set(
             "markdown.superscripts",
@@ -190,6 +227,40 @@ impl<'a> Site<'a> {
         out.set("markdown.marks", has_extra("mark"));
         out.set("markdown.includes", false);
         out.set("markdown.wikilinks", false);
+    }
+
+    /// Whether the project's layouts, or those of its `themes`, hold one of `words`.
+    fn layouts_mention(&self, out: &Translation, themes: &[String], words: &[&str]) -> bool {
+        let folder = self.get("themesDir").text().unwrap_or("themes".into());
+        let of_themes = themes.iter().map(|theme| format!("{folder}/{theme}/layouts"));
+        let mut folders =
+            [self.get("layoutDir").text().unwrap_or("layouts".into())].into_iter().chain(of_themes);
+        folders.any(|folder| survey::mentions(&out.root.join(folder), words))
+    }
+
+    /// Follows `disableKinds` for sections, and names the outputs that gen makes otherwise than Hugo.
+    fn leave_out_pages(&self, out: &mut Translation) {
+        if !self.makes("section") {
+            out.rule("content/*/**/_index.*", [("build", Value::record([("render", "never".into())]))]);
+        }
+        let made = ["home", "page", "sitemap"].into_iter().filter(|kind| !self.makes(kind));
+        out.leave_out_named("disabled kind", made.map(str::to_owned));
+        let formats = self.get("outputs").entries().into_iter().flat_map(|(_, formats)| formats.texts());
+        let own = self.get("outputFormats").entries().into_iter().map(|(name, _)| name);
+        let formats = formats.chain(own).map(|name| name.to_lowercase());
+        out.leave_out_named(
+            "output format",
+            BTreeSet::from_iter(formats.filter(|name| !["html", "rss"].contains(&&**name))),
+        );
+        out.leave_out_named(
+            "sitemap name",
+            self.get("sitemap.filename").text().filter(|name| name != "sitemap.xml"),
+        );
+        if self.get("permalinks").value.to_string().contains(":sectionslug") {
+            out.leave_out(
+                "the slugs and titles of sections in `:sectionslug`, which gives their folders' names",
+            );
+        }
     }
 
     /// Which keys of the front matter give each date.
@@ -240,8 +311,11 @@ impl<'a> Site<'a> {
         let patterns =
             self.patterns(&permalinks, "page").into_iter().map(|(folder, path)| (folder, join("", &path)));
         for (folder, path) in ugly.chain(patterns) {
-            let path =
-                if is_ugly(&folder) && !path.ends_with(".html") { format!("{path}.html") } else { path };
+            let path = match (is_ugly(&folder), path.ends_with(".html")) {
+                (true, false) => path + ".html",
+                (false, true) => path + "/",
+                _ => path,
+            };
             let (pattern, top) = match folder.trim_matches('/') {
                 "" => ("{*.*,*/index.*}", "content".to_owned()),
                 folder => ("**", format!("content/{}", any_case(folder))),
@@ -262,7 +336,7 @@ impl<'a> Site<'a> {
         let entries =
             Some(self.get("permalinks")).filter(Node::is_list).map(|all| all.items()).unwrap_or_default();
         let as_cascade = |entry: &Node| {
-            let url = permalink(&entry.key("pattern").text()?);
+            let url = renamed_placeholders(&entry.key("pattern").text()?, &DATE_PLACEHOLDERS);
             // With a `/` before it, it would leave the folder of its language.
             Some(Value::record([
                 ("url", url.strip_prefix('/').filter(|url| !url.is_empty()).unwrap_or(&url).into()),
@@ -291,26 +365,5 @@ fn any_case(folder: &str) -> String {
 
 /// A permalink with gen's placeholders.
 fn permalink(pattern: &str) -> String {
-    with_placeholders(pattern, |name| {
-        Some(match name {
-            "title" => "slugified_title",
-            "slug" => "slug_or_title",
-            "filename" | "contentbasename" => "basename",
-            "slugorfilename" | "slugorcontentbasename" => "slug",
-            "2006" => "year",
-            "06" => "short_year",
-            "01" => "month",
-            "1" => "i_month",
-            "Jan" => "short_month",
-            "January" => "monthname",
-            "02" => "day",
-            "2" => "i_day",
-            "Mon" => "short_day",
-            "Monday" => "weekdayname",
-            "15" => "hour",
-            "04" => "minute",
-            "05" => "second",
-            _ => return None,
-        })
-    })
+    renamed_placeholders(&renamed_placeholders(pattern, &DATE_PLACEHOLDERS), &NAME_PLACEHOLDERS)
 }

@@ -11,6 +11,7 @@ use super::translation::{Translation, list, tidy};
 use super::{first_file, survey};
 use crate::diagnostic::Result;
 use crate::template::lookup::join;
+use crate::value::Value;
 
 const ALWAYS_EXCLUDED: [&str; 4] =
     ["Gemfile", "gemfiles", "node_modules", "vendor/{bundle,cache,gems,ruby}/"];
@@ -81,6 +82,14 @@ impl Site<'_> {
                 out.set_entry("site", &key, node.value);
             }
         }
+        for (label, options) in config.key("collections").named() {
+            out.push(
+                "site.collections",
+                Value::record([("label", label.into()), ("output", options.key("output").is_on().into())]),
+            );
+        }
+        let limit = config.key("limit_posts").value.as_i64().filter(|limit| *limit > 0);
+        out.leave_out_named("setting", limit.map(|_| "limit_posts".to_owned()));
         out.set("site.language", config.key("lang").or(config.key("locale")).text_if_any());
         let [host, path] = ["url", "baseurl"].map(|key| config.key(key).text().unwrap_or_default());
         let url = if path.contains("://") {
@@ -128,6 +137,11 @@ impl Site<'_> {
         }
         for pattern in if included.exists() { included.texts() } else { vec![".htaccess".to_owned()] } {
             out.ignore(&format!("!content/**/{}", tidy(&pattern).trim_start_matches('/')), &included)?;
+            // It may lie in a folder that is excluded, and so is not entered.
+            let (path, source) = (tidy(&pattern), self.config.key("source").text().unwrap_or_default());
+            if path.contains('/') && !path.starts_with(['/', '.']) && !path.contains("..") {
+                out.mount(&format!("content/{path}"), &join(&source, &path));
+            }
         }
         Ok(())
     }
@@ -143,6 +157,7 @@ impl Site<'_> {
         for key in ["html", "local_dates"] {
             out.set_entry("pages", key, true);
         }
+        out.set("pages.extensions", list(["mkdown", "mkdn", "mkd"]));
         out.set("pages.bare_paths", "html");
         out.set("pages.bundles", "none");
         out.set("pages.copy_sources", false);
@@ -181,6 +196,8 @@ impl Site<'_> {
             "spaces_in_links",
             "headless_tables",
             "kramdown_extensions",
+            "pipes_in_code",
+            "footnote_labels",
         ] {
             out.set_entry("markdown", key, true);
         }
@@ -192,6 +209,11 @@ impl Site<'_> {
         out.set("markdown.include_paths", list([tidy(&format!("{source}/{includes}"))]));
         out.set("markdown.heading_ids", (!is_gfm).then_some("kramdown"));
         out.set("markdown.smart_punctuation", true);
+        out.set("markdown.parse_block_html", kramdown.key("parse_block_html").flag());
+        let ids = ["auto_id_prefix", "footnote_prefix"]
+            .into_iter()
+            .filter(|key| kramdown.key(key).text().is_some());
+        out.leave_out_named("kramdown setting", ids.map(str::to_owned));
         out.set("markdown.hard_breaks", kramdown.key("hard_wrap").flag());
         out.set("markdown.emoji", self.plugin_names().iter().any(|name| name == "jemoji"));
         for key in ["includes", "wikilinks", "marks"] {

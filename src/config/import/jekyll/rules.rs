@@ -2,12 +2,16 @@
 
 use super::{Site, posts_parent};
 use crate::config::import::document::Node;
-use crate::config::import::translation::{Translation, list, tidy, with_placeholders};
+use crate::config::import::translation::{Translation, list, tidy};
+use crate::paths::renamed_placeholders;
 use crate::template::lookup::join;
 use crate::value::{Map, Value};
 
+const PLACEHOLDERS: [(&str, &str); 2] = [("title", "pretty_slug"), ("slug", "plain_slug")];
+
 impl Site<'_> {
     pub(super) fn permalinks(&self, out: &mut Translation) {
+        out.placeholders(&PLACEHOLDERS);
         let style = permalink(&self.config.key("permalink").text().unwrap_or("date".into()));
         let suffix = if style.ends_with('/') { "/" } else { ".html" };
         let mut rule = |pattern: &str, path: String| out.rule(pattern, [("path", path.into())]);
@@ -16,16 +20,22 @@ impl Site<'_> {
             if self.readme_is_index() { "content/**/{index,README}.*" } else { "content/**/index.*" },
             String::new(),
         );
+        if suffix == ".html" && self.files.iter().any(|name| name.ends_with(".htm")) {
+            rule("content/**/*.htm", ":folder/:basename.htm".to_owned());
+            rule("content/**/index.htm", ":folder/:basename/index.htm".to_owned());
+        }
         rule("content/404.*", "404.html".to_owned());
         let posts = self.config.at("collections.posts.permalink").text().map_or(style, |own| permalink(&own));
-        rule("content/**/{_posts,_drafts}/**", posts.clone());
+        rule("content/**/{_posts,_drafts}/**", posts);
         // The folders above `_posts` are categories.
         let mut parents: Vec<_> = self.files.iter().filter_map(|name| posts_parent(name)).collect();
         parents.dedup();
         for parent in parents.into_iter().filter(|parent| join("content", parent) != self.collections_folder)
         {
-            let path = posts.replace(":categories", &format!("{}/:categories", parent.to_lowercase()));
-            rule(&format!("content/{}/_posts/**", globset::escape(parent)), path);
+            out.rule(
+                &format!("content/{}/_posts/**", globset::escape(parent)),
+                [("base_categories", list(parent.split('/')))],
+            );
         }
         for (name, options) in &self.collections {
             let own = options.key("permalink").text().unwrap_or(format!("/:collection/:path{suffix}"));
@@ -81,7 +91,9 @@ impl Site<'_> {
                 )
             }
             _ if ["", "pages", "page"].contains(&kind) || path.split('/').any(|part| part == folder) => {
-                format!("{{{below},{below}/**}}")
+                // Any path that starts so is in the scope.
+                let rest = if below == "content" || path.ends_with(['/', '*']) { "" } else { "*" };
+                format!("{{{below}{rest},{below}{rest}/**}}")
             }
             _ if path.starts_with('_') => return None,
             _ => format!("{below}/**/{folder}/**"),
@@ -99,9 +111,5 @@ fn permalink(written: &str) -> String {
         "none" => "/:categories/:title.html",
         pattern => pattern,
     };
-    with_placeholders(&pattern.replace(":output_ext", ".html"), |name| match name {
-        "title" => Some("pretty_slug"),
-        "slug" => Some("plain_slug"),
-        _ => None,
-    })
+    renamed_placeholders(&pattern.replace(":output_ext", ".html"), &PLACEHOLDERS)
 }

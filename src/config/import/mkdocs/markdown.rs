@@ -8,7 +8,7 @@ use crate::config::import::translation::{Translation, list, tidy};
 const KNOWN_EXTENSIONS: &str = "abbr admonition attr_list codehilite def_list extra fenced_code footnotes \
     md_in_html meta nl2br sane_lists smarty tables toc wikilinks arithmatex betterem details emoji highlight \
     inlinehilite keys magiclink saneheaders snippets superfences tabbed tasklist tilde caret mark mdx_truly_sane_lists callouts \
-    github-callouts";
+    github-callouts blocks.admonition blocks.details blocks.tab blocks.caption";
 
 pub(super) fn translate(out: &mut Translation, config: &Node) {
     let extensions = config.key("markdown_extensions").named();
@@ -29,9 +29,16 @@ pub(super) fn translate(out: &mut Translation, config: &Node) {
         out.set_entry("markdown", own, has(name));
     }
     out.set("markdown.shortcodes", false);
-    out.set("markdown.indented_html", true);
-    out.set("markdown.toc_marker", true);
-    out.set("markdown.spaces_in_links", true);
+    for key in [
+        "indented_html",
+        "toc_marker",
+        "spaces_in_links",
+        "python_markdown",
+        "pipes_in_code",
+        "footnote_labels",
+    ] {
+        out.set_entry("markdown", key, true);
+    }
     out.set("markdown.tight_headings", !has("saneheaders"));
     let fences =
         extension("superfences").map(|options| options.key("custom_fences").items()).unwrap_or_default();
@@ -51,8 +58,7 @@ pub(super) fn translate(out: &mut Translation, config: &Node) {
         ("hard_breaks", has("nl2br")),
     ];
     optional.into_iter().for_each(|(own, is_on)| out.set_entry("markdown", own, is_on.then_some(true)));
-    let has_own_ids = extension("toc").is_some_and(|toc| toc.key("slugify").exists());
-    out.set("markdown.heading_ids", if has_own_ids { "mkdocs-unicode" } else { "mkdocs" });
+    heading_ids(out, extension("toc"));
     if let Some(tabs) = extension("tabbed") {
         let has_heading = tabs.key("combine_header_slug").is_on();
         let named = if has_heading { "heading-title" } else { "title" };
@@ -70,4 +76,28 @@ pub(super) fn translate(out: &mut Translation, config: &Node) {
     let names = extensions.iter().map(|(name, _)| name.clone());
     let is_unknown = |name: &String| name != "pymdownx" && !is_among(KNOWN_EXTENSIONS, &short(name));
     out.leave_out_named("Markdown extension", names.filter(is_unknown));
+}
+
+/// Follows the function that `toc.slugify` names.
+fn heading_ids(out: &mut Translation, toc: Option<&Node>) {
+    let Some(toc) = toc else { return out.set("markdown.heading_ids", "mkdocs") };
+    let (function, options) =
+        (toc.at("slugify.python").text().unwrap_or_default(), toc.at("slugify.arguments"));
+    let options = options.key("kwds").or(options);
+    let case = options.key("case").text_if_any();
+    let style = match function.rsplit(['.', ':']).next().unwrap_or_default() {
+        _ if !toc.key("slugify").exists() => "mkdocs",
+        "slugify" if !function.contains("pymdownx") => "mkdocs",
+        "slugify_unicode" => "python-unicode",
+        "slugify" if case.as_deref().is_none_or(|case| case == "none") => "mkdocs-cased",
+        "uslugify_cased" => "mkdocs-cased",
+        _ => "mkdocs-unicode",
+    };
+    out.set("markdown.heading_ids", style);
+    let is_unknown = toc.key("slugify").exists()
+        && !["pymdownx.slugs.", "markdown.extensions."].iter().any(|known| function.contains(known));
+    let has_separator = toc.key("separator").text().is_some_and(|separator| separator != "-");
+    if is_unknown || has_separator || options.key("percent_encode").is_on() || function.ends_with("encoded") {
+        out.leave_out("the `slugify` or `separator` of `toc`, so the ids of headings may differ");
+    }
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::document::{Document, Node, Part};
 use super::first_file;
-use super::translation::{Translation, host_name, tidy};
+use super::translation::{Translation, host_name, list, tidy};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::paths::url::is_external;
 use crate::template::lookup;
@@ -19,6 +19,9 @@ const KNOWN_KEYS: &str = "INHERIT site_name site_url site_description site_autho
     repo_url repo_name edit_uri edit_uri_template nav pages theme use_directory_urls exclude_docs draft_docs \
     not_in_nav extra extra_css extra_javascript markdown_extensions plugins validation strict watch dev_addr \
     remote_branch remote_name";
+
+/// Those of Markdown that gen does not know by itself.
+const EXTENSIONS: [&str; 3] = ["mdown", "mkdn", "mkd"];
 
 pub(super) fn find(root: &Path) -> Option<&'static str> {
     first_file(root, &["mkdocs.yml", "mkdocs.yaml", "zensical.toml"])
@@ -32,12 +35,12 @@ pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
     let docs = out.content(&config.key("docs_dir"), "docs")?;
     site(out, config, &docs)?;
     appearance(out, config, &docs);
-    pages(out, config)?;
+    pages(out, config, &docs)?;
     if let Some(nav) = Some(config.key("nav").or(config.key("pages"))).filter(Node::exists) {
         out.set("nav", entries(&nav, config));
     }
     markdown::translate(out, config);
-    plugins::translate(out, config)?;
+    plugins::translate(out, config, &docs)?;
     let unknown = config.entries().into_iter().map(|(key, _)| key).filter(|key| !is_among(KNOWN_KEYS, key));
     out.leave_out_named("setting", unknown);
     document.check()
@@ -139,18 +142,36 @@ fn appearance(out: &mut Translation, config: &Node, docs: &str) {
     }
 }
 
-fn pages(out: &mut Translation, config: &Node) -> Result<()> {
-    out.set("pages.url_style", config.key("use_directory_urls").is_off().then_some("html"));
-    out.set("pages.readme", true);
-    out.set("pages.dated_names", false);
-    out.set("pages.bundles", "none");
-    let unread = ["layout", "path", "url", "permalink", "slug", "aliases", "draft", "published", "templated"];
-    out.keys(&unread.map(|key| (key, &[][..])));
+fn pages(out: &mut Translation, config: &Node, docs: &str) -> Result<()> {
+    let has_html_urls = config.key("use_directory_urls").is_off();
+    out.set("pages.url_style", has_html_urls.then_some("html"));
+    out.plain_pages(
+        docs,
+        |stem| ["index", "README"].contains(&stem),
+        if has_html_urls { ".html" } else { "/" },
+    );
+    out.set("pages.extensions", list(EXTENSIONS));
+    out.set("pages.bare_front_matter", true);
+    if out.has(&format!("{docs}/404.md")) && !has_html_urls {
+        out.rule("content/404.md", [("aliases", list(["404/"]))]);
+    }
+    if !config.key("nav").or(config.key("pages")).exists() {
+        out.set("pages.nav_order", "files-first");
+        for (is_negated, pattern) in gitignore(&config.key("not_in_nav")) {
+            out.rule(&format!("{{{pattern},{pattern}/**}}"), [("in_nav", is_negated.into())]);
+        }
+    }
     out.push("ignore", "content/**/.*");
     out.push("ignore", "content/templates");
     let excluded = config.key("exclude_docs");
-    for (is_negated, pattern) in gitignore(&excluded) {
-        out.ignore(&format!("{}{pattern}", if is_negated { "!" } else { "" }), &excluded)?;
+    let patterns = gitignore(&excluded);
+    for (is_negated, pattern) in &patterns {
+        // A file comes back from an excluded folder only if the folder itself is still entered.
+        let has_exception = patterns.iter().any(|(is_negated, other)| {
+            *is_negated && other.starts_with(&format!("{}/", pattern.replace("**/", "")))
+        });
+        let below = if has_exception { "/**/*.*" } else { "" };
+        out.ignore(&format!("{}{pattern}{below}", if *is_negated { "!" } else { "" }), &excluded)?;
     }
     for (is_negated, pattern) in gitignore(&config.key("draft_docs")) {
         out.hide(&["draft_section"]);
@@ -179,6 +200,11 @@ fn entries(nav: &Node, config: &Node) -> Vec<Value> {
     nav.items().into_iter().flat_map(of_item).collect()
 }
 
+fn is_page(path: &str) -> bool {
+    super::survey::is_markdown(path)
+        || path.rsplit_once('.').is_some_and(|(_, end)| EXTENSIONS.contains(&end))
+}
+
 fn entry(title: Option<&str>, target: &Node, config: &Node) -> Value {
     if target.is_list() || target.is_map() {
         let mut children = entries(target, config);
@@ -198,7 +224,7 @@ fn entry(title: Option<&str>, target: &Node, config: &Node) -> Value {
     }
     match (title, target.text()) {
         (_, None) => Value::record([("title", title.into())]),
-        (_, Some(url)) if is_external(&url) || !super::survey::is_markdown(&url) => {
+        (_, Some(url)) if is_external(&url) || !is_page(&url) => {
             Value::record([("title", title.unwrap_or(&url).into()), ("url", url.as_str().into())])
         }
         (None, Some(page)) => lookup::join("", &page).into(),

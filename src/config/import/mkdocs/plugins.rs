@@ -1,20 +1,22 @@
 //! The plugins of MkDocs whose work gen does itself.
 
 use crate::config::import::document::Node;
+use crate::config::import::survey;
 use crate::config::import::translation::{Translation, list, tidy};
 use crate::diagnostic::Result;
 use crate::template::lookup;
 use crate::value::Value;
 
-pub(super) fn translate(out: &mut Translation, config: &Node) -> Result<()> {
+pub(super) fn translate(out: &mut Translation, config: &Node, docs: &str) -> Result<()> {
     let mut unknown = Vec::new();
     for (name, options) in config.key("plugins").named() {
         match name.trim_start_matches("material/") {
             _ if options.key("enabled").value.as_bool() == Some(false) => {}
             "search" | "minify" | "offline" | "optimize" | "section-index" => {}
-            "redirects" => redirects(out, &options, config),
+            "redirects" => redirects(out, &options, config, docs),
+            "meta" => folder_values(out, &options, docs)?,
             "i18n" => languages(out, &options),
-            "blog" => blog(out, &options),
+            "blog" => blog(out, &options, docs),
             "exclude" => {
                 for pattern in options.key("glob").texts() {
                     // Here `*` passes slashes.
@@ -32,9 +34,19 @@ pub(super) fn translate(out: &mut Translation, config: &Node) -> Result<()> {
     Ok(())
 }
 
-fn redirects(out: &mut Translation, options: &Node, config: &Node) {
+fn redirects(out: &mut Translation, options: &Node, config: &Node, docs: &str) {
+    let (kept, gone): (Vec<_>, Vec<_>) = options
+        .key("redirect_maps")
+        .entries()
+        .into_iter()
+        .partition(|(old, _)| out.has(&format!("{docs}/{old}")));
+    // A redirect takes the place of a page that is still there.
+    for (old, new) in kept {
+        out.hide(&["redirect_to"]);
+        out.rule(&format!("content/{}", globset::escape(&tidy(&old))), [("redirect_to", new.text().into())]);
+    }
     let suffix = if config.key("use_directory_urls").is_off() { ".html" } else { "/" };
-    let redirects = options.key("redirect_maps").entries().into_iter().filter_map(|(old, new)| {
+    let redirects = gone.into_iter().filter_map(|(old, new)| {
         let stem = old.strip_suffix(".md").unwrap_or(&old);
         let old = match stem.rsplit_once('/').unwrap_or(("", stem)) {
             (folder, "index" | "README") => format!("{folder}/"),
@@ -43,6 +55,22 @@ fn redirects(out: &mut Translation, options: &Node, config: &Node) {
         Some((old, Value::from(new.text()?)))
     });
     out.set("redirects", Value::from_iter(redirects));
+}
+
+/// Material's meta plugin: a file gives its keys to the pages in and below its folder.
+fn folder_values(out: &mut Translation, options: &Node, docs: &str) -> Result<()> {
+    let name = options.key("meta_file").text().unwrap_or(".meta.yml".into());
+    let mut files = survey::files(&out.root.join(docs), usize::MAX, &survey::is_tooling);
+    files.retain(|file| file.rsplit('/').next() == Some(&name));
+    files.sort_by_key(String::len);
+    for file in files {
+        let values = out.parse(&tidy(&format!("{docs}/{file}")), &[])?.values;
+        let pattern = format!("content/{}**", globset::escape(&file[..file.len() - name.len()]));
+        let known = ["draft", "tags", "categories", "authors", "description", "search"];
+        let known = known.into_iter().filter_map(|key| Some((key, values.get(key)?)));
+        out.push("rules", Value::from_iter([("match", pattern.into())].into_iter().chain(known)));
+    }
+    Ok(())
 }
 
 /// The plugin mkdocs-static-i18n.
@@ -76,28 +104,51 @@ fn languages(out: &mut Translation, options: &Node) {
 }
 
 /// Material's blog plugin.
-fn blog(out: &mut Translation, options: &Node) {
+fn blog(out: &mut Translation, options: &Node, docs: &str) {
     let text = |key: &str, default: &str| options.key(key).text().unwrap_or(default.to_owned());
     let folder = tidy(&text("blog_dir", "blog"));
     let posts = lookup::join("content", &text("post_dir", "{blog}/posts").replace("{blog}", &folder));
     let date = text("post_url_date_format", "yyyy/MM/dd");
     let date = date.replace("dd", ":day").replace("MM", ":month").replace("yyyy", ":year");
+    let most_categories =
+        format!(":slugified_categories[:{}]", options.key("post_url_max_categories").number().unwrap_or(1));
     let fields = [
         ("{date}", &*date),
         ("{slug}", ":slug_or_title"),
         ("{file}", ":basename"),
-        ("{categories}", ":slugified_categories"),
+        ("{categories}", &*most_categories),
     ];
     let path = fields
         .iter()
         .fold(text("post_url_format", "{date}/{slug}"), |path, (old, new)| path.replace(old, new));
     out.rule(&format!("{posts}/**"), [("path", format!("{folder}/{path}/").into())]);
     out.keys(&[("slug", &["slug"]), ("draft", &["draft"])]);
+    out.set_entry(
+        "pages.folder_urls",
+        posts["content".len()..].trim_start_matches('/'),
+        lookup::join("", &folder),
+    );
+    out.set("pages.term_slugs", "plain");
+    if options.key("draft_if_future_date").is_on() {
+        out.hide(&["date"]);
+        out.rule("content/**", [("publish_early", true.into())]);
+        out.rule(&format!("{posts}/**"), [("publish_early", false.into())]);
+    }
+    out.rule(&lookup::join("content", &format!("{folder}/index.md")), [("list_posts", true.into())]);
+    if !out.has(&format!("{docs}/{folder}/index.md")) {
+        out.leave_out(format!("the blog's list of posts (create {docs}/{folder}/index.md)"));
+    }
+    let own_slugs =
+        ["post_slugify", "post_slugify_separator", "categories_slugify", "categories_slugify_separator"];
+    out.leave_out_named(
+        "blog setting",
+        own_slugs.into_iter().filter(|key| options.key(key).exists()).map(str::to_owned),
+    );
     let categories =
         format!("{folder}/{}/", text("categories_url_format", "category/{slug}").replace("{slug}", ":slug"));
     out.set(
         "vars.taxonomy_pages",
         list([Value::record([("name", "categories".into()), ("term_path", categories.into())])]),
     );
-    out.leave_out("the blog's archive and list of excerpts");
+    out.leave_out("the blog's archive and later pages");
 }

@@ -8,8 +8,9 @@ when = 'not one.term or one.term.pages | any(page => not page.unlisted)'
 path = '{{ one.folder }}{{ one.feed.path | split("/") | last }}'
 +++
 {{ import "taxonomy/terms.html" as terms }}
+{{ let folder = one.folder | replace("#", "%23") }}
 {{ let members = ([one.term] if one.term else terms.of(one.kind)) | map(terms.listed) | flatten }}
 {{ call "parts/feed.xml" with {
-  path: one.folder ~ (one.feed.path | split("/") | last), home: one.folder, title: one.term.name ?? one.kind.name,
+  path: folder ~ (one.feed.path | split("/") | last), home: folder, title: one.term.name ?? one.kind.name,
   format: one.feed.format ?? "atom", posts: members | unique("source") | sort("date", true)
 } }}
