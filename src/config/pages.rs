@@ -8,7 +8,7 @@ use crate::paths::{SlugStyle, check_tidy};
 use crate::template::lookup::join;
 use crate::value::{Map, Value};
 
-const KEYS: [&str; 31] = [
+const KEYS: [&str; 32] = [
     "url_style",
     "bare_paths",
     "slugs",
@@ -34,6 +34,7 @@ const KEYS: [&str; 31] = [
     "nav_order",
     "keys",
     "ignore_case",
+    "title_entities",
     "split",
     "cascade",
     "local_dates",
@@ -141,6 +142,8 @@ pub(crate) struct PageSettings {
     /// Each of gen's keys, and the keys of the front matter that give it.
     pub keys: Vec<(String, Vec<String>)>,
     pub ignore_case: bool,
+    /// Whether `&eacute;` in a title stands for its character.
+    pub title_entities: bool,
     pub split: Vec<String>,
     /// The cascade above the root, or `None` if no `cascade` is followed.
     pub cascade: Option<Vec<Value>>,
@@ -206,6 +209,7 @@ impl PageSettings {
             nav_titles: nav_titles(top),
             keys: keys.collect::<Result<_>>()?,
             ignore_case: flag("ignore_case", false)?,
+            title_entities: flag("title_entities", false)?,
             split: table.texts("split")?.unwrap_or_default(),
             cascade: cascade.flatten(),
             local_dates: flag("local_dates", false)?,

@@ -7,17 +7,28 @@ use super::placeholders::Placeholders;
 use super::slug::is_word_character;
 use super::text::Text;
 
-/// The text with a filler at each such place, if there is one.
-pub(super) fn with_fillers(text: &Text, placeholders: &mut Placeholders) -> Option<Text<'static>> {
-    if text.is_ascii() {
+/// The text with a filler at each such place, if there is one. With `is_lenient`, `**Note:**text` is one too.
+pub(super) fn with_fillers(
+    text: &Text,
+    is_lenient: bool,
+    placeholders: &mut Placeholders,
+) -> Option<Text<'static>> {
+    if !is_lenient && text.is_ascii() {
         return None;
     }
     let (bytes, mut places, mut end) = (text.as_bytes(), Vec::new(), 0);
+    let mut last_opener = None::<usize>;
     for start in memchr::memchr2_iter(b'*', b'~', bytes) {
         if start < end {
             continue;
         }
         end = start + bytes[start..].iter().take_while(|&&byte| byte == bytes[start]).count();
+        let mut closes_strong = false;
+        if is_lenient && &text[start..end] == "**" {
+            closes_strong =
+                last_opener.take().is_some_and(|opener| !text[opener..start].contains(['\n', '`', '$']));
+            last_opener = (!closes_strong).then_some(end);
+        }
         let (Some(before), Some(after)) = (text[..start].chars().next_back(), text[end..].chars().next())
         else {
             continue;
@@ -29,6 +40,8 @@ pub(super) fn with_fillers(text: &Text, placeholders: &mut Placeholders) -> Opti
                 (true, false) if !after.is_whitespace() && !is_closing(after) => places.push(end),
                 _ => {}
             }
+        } else if closes_strong && is_closing(before) && after.is_alphanumeric() {
+            places.push(start);
         }
     }
     let filler = (!places.is_empty()).then(|| placeholders.filler())?;

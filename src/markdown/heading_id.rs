@@ -5,9 +5,29 @@
 
 use pulldown_cmark::{Tag, TagEnd};
 
-use super::HeadingIds::{self, GitHub, Kramdown, Zola, ZolaSafe};
+use super::HeadingIds::{self, GitHub, Kramdown, KramdownGfm, Zola, ZolaSafe};
 use super::event::{Event, Spanned, depth_after};
+use super::raw::{Scanner, Token};
 use super::{slug, words};
+
+/// For each event, whether it stands in a block of raw HTML. kramdown gives a heading there its plain id.
+pub(super) fn in_html(events: &[Spanned]) -> Vec<bool> {
+    const CONTAINERS: [&str; 6] = ["div", "aside", "section", "article", "details", "blockquote"];
+    let is_container = |name: &str| CONTAINERS.iter().any(|known| known.eq_ignore_ascii_case(name));
+    let (mut scanner, mut depth) = (Scanner::default(), 0_usize);
+    let inside = events.iter().map(|(event, _)| {
+        let Event::Html(html) = event else { return depth > 0 };
+        for (token, _) in scanner.tokens(html) {
+            match token {
+                Token::Open(element) if is_container(element.name) && !element.is_self_closing => depth += 1,
+                Token::Close(name) if is_container(name) => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+        }
+        depth > 0
+    });
+    inside.collect()
+}
 
 /// The id of a heading with this content, before it is made unique.
 pub(super) fn wanted(heading: &[Spanned], style: HeadingIds) -> String {
@@ -16,7 +36,9 @@ pub(super) fn wanted(heading: &[Spanned], style: HeadingIds) -> String {
         Event::Symbol(symbol) if !style.is_of_python_markdown() || symbol.html.starts_with("<math") => {
             Some(symbol.written.clone())
         }
-        Event::InlineHtml(tag) if tag.starts_with("<br") && !matches!(style, GitHub | Kramdown) => {
+        Event::InlineHtml(tag)
+            if tag.starts_with("<br") && !matches!(style, GitHub | Kramdown | KramdownGfm) =>
+        {
             Some(String::new())
         }
         Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image) if style.is_of_hugo() || is_zolas => {

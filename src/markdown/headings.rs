@@ -188,7 +188,10 @@ pub(super) fn assign_ids(document: &mut Document, settings: &Settings) -> Writte
     }
     ids.0.reserve(unnamed.len());
     let mut others = Vec::new();
+    let in_html = (style == HeadingIds::KramdownGfm).then(|| heading_id::in_html(&document.events));
     for (at, end) in unnamed {
+        let style =
+            if in_html.as_ref().is_some_and(|inside| inside[at]) { HeadingIds::Kramdown } else { style };
         let claimed = ids.claim(heading_id::wanted(content(&document.events, at, end), style), style);
         match &mut document.events[at].0 {
             Event::Start(Tag::Heading { id, .. }) => *id = Some(claimed.into()),

@@ -77,7 +77,9 @@ pub(crate) fn detached_outline(
         let is_plain = html.len() <= LONGEST_PLAIN_SUMMARY.min(options.limits.size)
             && events.iter().all(|(event, _)| needs_no_host(event))
             && document.check_nesting(&events, options).is_ok();
-        let plain_summary = (is_plain && String::is_empty(&names)).then(|| summary::balance(&html));
+        // Only a marker in raw HTML can leave a tag open.
+        let balanced = || if document.has_raw_html { summary::balance(&html) } else { html.clone() };
+        let plain_summary = (is_plain && String::is_empty(&names)).then(balanced);
         let (summary, destinations) = (summary_digest(&document, &events, html), destinations(&document));
         drop(events);
         let outline = of_document(&mut document, options);

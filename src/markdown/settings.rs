@@ -16,12 +16,13 @@ pub(crate) enum HeadingIds {
     HugoAscii,
     Blackfriday,
     Kramdown,
+    KramdownGfm,
     Zola,
     ZolaSafe,
 }
 
 impl HeadingIds {
-    pub const NAMES: [(&str, HeadingIds); 12] = [
+    pub const NAMES: [(&str, HeadingIds); 13] = [
         ("github", Self::GitHub),
         ("mkdocs", Self::MkDocs),
         ("mkdocs-unicode", Self::MkDocsUnicode),
@@ -32,6 +33,7 @@ impl HeadingIds {
         ("hugo-ascii", Self::HugoAscii),
         ("blackfriday", Self::Blackfriday),
         ("kramdown", Self::Kramdown),
+        ("kramdown-gfm", Self::KramdownGfm),
         ("zola", Self::Zola),
         ("zola-safe", Self::ZolaSafe),
     ];

@@ -52,13 +52,22 @@ pub(super) fn heading_id(text: &str, style: HeadingIds) -> String {
             (dashed(&ascii, is_word_character), "heading")
         }
         HeadingIds::Blackfriday => {
-            let lowered = composed(text).to_lowercase();
-            let words = lowered.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+            let lowered: String = text.chars().filter_map(|c| c.to_lowercase().next()).collect();
+            let words = lowered
+                .split(|c: char| !c.is_alphanumeric() || is_combining_mark(c))
+                .filter(|word| !word.is_empty());
             (words.collect::<Vec<_>>().join("-"), "heading")
         }
         HeadingIds::Kramdown => {
             let text = text.trim_start_matches(|c: char| !c.is_ascii_alphabetic());
             (dashed(text, |c| c.is_ascii_alphanumeric()), "section")
+        }
+        HeadingIds::KramdownGfm => {
+            let is_joiner = |c: char| matches!(c, '\u{200c}' | '\u{200d}');
+            let kept = text
+                .to_lowercase()
+                .replace(|c| is_joiner(c) || !is_word_character(c) && !"- \t".contains(c), "");
+            (kept.replace([' ', '\t'], "-"), "section")
         }
         HeadingIds::MkDocs => {
             let kept = text
@@ -97,13 +106,16 @@ fn is_letter_or_digit(c: char) -> bool {
 /// In lower case, with a `-` for each space, and without what is neither that nor kept.
 fn dashed(text: &str, is_kept: impl Fn(char) -> bool) -> String {
     let mut id = String::with_capacity(text.len());
-    for c in composed(text).to_lowercase().chars() {
-        if c == ' ' || c == '-' {
-            id.push('-');
-        } else if is_kept(c) {
-            id.push(c);
-        }
+    let mut add = |c: char| match c {
+        ' ' | '-' => id.push('-'),
+        c if is_kept(c) => id.push(c),
+        _ => {}
+    };
+    if text.is_ascii() {
+        text.bytes().for_each(|byte| add(char::from(byte.to_ascii_lowercase())));
+        return id;
     }
+    composed(text).to_lowercase().chars().for_each(add);
     into_composed(id)
 }
 

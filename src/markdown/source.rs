@@ -42,7 +42,11 @@ impl<'t> Source<'t> {
         let text = lenient::respelled(&text, settings).unwrap_or(text);
         let mut source = Self::with_blocks(text, settings, notes);
         if settings.cjk_emphasis
-            && let Some(text) = cjk::with_fillers(&source.text, &mut notes.placeholders)
+            && let Some(text) = cjk::with_fillers(
+                &source.text,
+                settings.python_markdown || settings.kramdown_extensions,
+                &mut notes.placeholders,
+            )
         {
             source.text = text;
         }

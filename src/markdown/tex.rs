@@ -80,6 +80,9 @@ const ENVIRONMENTS: [(&str, &str, &str); 4] = [
     ("smallmatrix", "matrix", ""),
 ];
 
+/// The commands that have a form with a star.
+const STARRED: [&str; 5] = ["\\operatorname", "\\hspace", "\\vspace", "\\tag", "\\\\"];
+
 /// The macros that a page has defined so far, each with its number of arguments.
 #[derive(Default)]
 pub(super) struct Macros(HashMap<String, (usize, String)>);
@@ -98,6 +101,8 @@ impl Macros {
             let command = token(&mut rest);
             let Some(expansion) = self.substitute(command, &mut rest) else {
                 self.copy(command, &mut rest, &mut out);
+                // The converter would take the star for a part of the name.
+                out.extend((rest.starts_with('*') && !STARRED.contains(&command)).then_some(' '));
                 continue;
             };
             expansions += 1;

@@ -95,9 +95,14 @@ impl Page {
         let fallback_title =
             || heading.unwrap_or(if own_name.is_empty() { name.stem } else { &own_name }).into();
         let tags = terms(&values, "tags").map_err(|error| reader.locate("tags", error));
+        let title = reader.tolerate(reader.text("title"), warnings)?;
+        let decoded = title
+            .as_deref()
+            .filter(|_| settings.pages.title_entities)
+            .map(|title| htmlize::unescape(title).into());
         let mut page = Page {
             input,
-            title: reader.tolerate(reader.text("title"), warnings)?.unwrap_or_else(fallback_title),
+            title: decoded.or(title).unwrap_or_else(fallback_title),
             slug: slug(&reader, &own_name, is_section)?,
             date,
             updated: updated.map(|date| settings.render.localize(date)),

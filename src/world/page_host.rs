@@ -148,8 +148,14 @@ impl markdown::Host for PageHost<'_> {
         match base {
             Base::Beside(file) => self.file(&lookup::beside(&real(file.unwrap_or(self.name())), path)),
             Base::SearchPaths => {
-                let names =
-                    inputs.settings.markdown.include_paths.iter().map(|folder| lookup::join(folder, path));
+                let names = inputs.settings.markdown.include_paths.iter().map(|folder| {
+                    // An entry may be the file itself.
+                    if folder.rsplit('/').next() == Some(path) {
+                        folder.clone()
+                    } else {
+                        lookup::join(folder, path)
+                    }
+                });
                 let names = names.chain([lookup::beside(&real(self.name()), path)]);
                 let mut results: Vec<_> =
                     names.map(|name| self.file(&name)).filter(|file| !matches!(file, Ok(None))).collect();

@@ -99,7 +99,7 @@ fn appearance(out: &mut Translation, html: &Node) {
         for path in html.key(key).texts() {
             let output = lookup::join("", &path.replace("../", ""));
             out.mount(&format!("static/{output}"), &path);
-            out.push(setting, output);
+            out.script(setting, output);
         }
     }
     let theme = html.key("theme").text().unwrap_or("theme".into());

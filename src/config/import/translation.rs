@@ -10,10 +10,11 @@ use crate::config::vars::nested;
 use crate::data::{self, Format};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::paths::url::BaseUrl;
+use crate::template::functions::strip_html;
 use crate::value::{Map, Value};
 
 /// The order of the settings in the file.
-const ORDER: [&str; 13] = [
+const ORDER: [&str; 14] = [
     "output",
     "theme",
     "ignore",
@@ -24,6 +25,7 @@ const ORDER: [&str; 13] = [
     "markdown",
     "sass",
     "pages",
+    "warnings",
     "redirects",
     "rules",
     "languages",
@@ -247,6 +249,22 @@ impl<'a> Translation<'a> {
     pub fn compile_sass(&mut self, is_compressed: bool) {
         self.set("sass.strict", false);
         self.set("sass.style", is_compressed.then_some("compressed"));
+    }
+
+    /// Sets `site.description`, which the other generator's templates may have printed as HTML.
+    pub fn description(&mut self, html: Option<String>) {
+        self.set("site.description", html.as_deref().map(strip_html));
+    }
+
+    /// Has feeds hold this many pages, or else all.
+    pub fn feed_length(&mut self, limit: Option<i64>) {
+        self.set("vars.feed_length", limit.filter(|limit| *limit > 0).unwrap_or(1_000_000));
+    }
+
+    /// Loads a script of the project on every page. One for Mermaid draws the diagrams.
+    pub fn script(&mut self, setting: &str, path: String) {
+        self.set("warnings.undrawn-diagram", path.contains("mermaid").then_some("allow"));
+        self.push(setting, path);
     }
 
     /// Adds a link to the header.

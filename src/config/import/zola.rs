@@ -112,7 +112,7 @@ fn languages(out: &mut Translation, config: &Node) {
             }
         });
     }
-    out.set("vars.feed_length", config.key("feed_limit").number());
+    out.feed_length(config.key("feed_limit").number());
 }
 
 /// The taxonomies and feeds of a language, whose own settings are `own`.

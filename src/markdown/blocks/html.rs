@@ -44,6 +44,10 @@ pub(super) struct Element {
 }
 
 impl Element {
+    pub fn is_paragraph(&self) -> bool {
+        self.holds_text && self.name.eq_ignore_ascii_case("p")
+    }
+
     pub fn indent_for(&mut self, line: &Line) -> usize {
         if !line.is_blank() {
             self.indent = line.indent_up_to(self.indent);
@@ -207,7 +211,9 @@ impl<'a> Rewriter<'a> {
         self.settings.indented_html
             && content.starts_with('<')
             && match tokens.next() {
-                Some(Token::Open(element)) => is_inline_element(element.name) && !element.is("a"),
+                Some(Token::Open(element)) => {
+                    is_inline_element(element.name) && !element.is("a") || element.is("img")
+                }
                 Some(Token::Comment(_)) => {
                     matches!(tokens.next(), Some(Token::Text(text)) if !text.trim().is_empty())
                 }

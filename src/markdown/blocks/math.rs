@@ -73,7 +73,9 @@ impl Rewriter<'_> {
             let formula = BRACKETS.into_iter().find_map(|(opener, closer, dollars)| {
                 let tex = rest.strip_prefix(opener)?.split_once(closer)?.0;
                 // `\[note\]` is as likely to be a pair of escaped brackets.
-                let is_math = dollars == "$" || tex.contains(['\\', '^', '_', '=']);
+                let is_alone = line.content().len() == opener.len() + tex.len() + closer.len()
+                    && self.settings.python_markdown;
+                let is_math = dollars == "$" || is_alone || tex.contains(['\\', '^', '_', '=']);
                 is_math.then(|| (tex.trim(), opener.len() + tex.len() + closer.len(), dollars))
             });
             let Some((tex, length, dollars)) = formula.filter(|(tex, ..)| !tex.is_empty()) else {

@@ -223,6 +223,13 @@ impl<'a> Rewriter<'a> {
 
     /// Opens the containers and the leaf that start in `line`, which is written up to `copied`.
     fn open_blocks(&mut self, mut copied: usize, mut line: Line<'a>) {
+        // A paragraph can hold no list.
+        if self.leaf == Leaf::None
+            && matches!(self.stack.last(), Some(Container::Element(element)) if element.is_paragraph())
+            && line.starts_item(false)
+        {
+            return self.paragraph_line(copied, line);
+        }
         let mut starts_quote = false;
         while line.indent_up_to(4) < 4 && self.stack.len() < DEEPEST {
             let in_paragraph = matches!(self.leaf, Leaf::Paragraph { .. });

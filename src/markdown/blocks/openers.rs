@@ -129,6 +129,7 @@ impl Opener<'_> {
                 node.kind = value.trim().to_lowercase()
             }
             ("open", Node::Admonition(node)) => node.is_open = Some(is_set),
+            ("attrs" | "markdown", _) => {}
             ("select", Node::Tab(tab)) => tab.is_selected = is_set,
             ("new", Node::Tab(tab)) => tab.is_first = is_set,
             _ => return false,

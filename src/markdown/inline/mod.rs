@@ -261,12 +261,17 @@ impl<'s> Pass<'_, 's> {
         let source: &'s str = self.text;
         let sign = char::from(source.as_bytes()[at]);
         let inner = head(&source[at + 1..run.end], 64).split_once(sign).map(|(inner, _)| inner);
-        let Some(inner) = inner.filter(|inner| !inner.is_empty() && !inner.contains([' ', '[', ']'])) else {
+        let Some(inner) =
+            inner.filter(|inner| !inner.is_empty() && !inner.replace("\\ ", "").contains([' ', '[', ']']))
+        else {
             return false;
         };
         let [start, end] = if sign == '^' { ["<sup>", "</sup>"] } else { ["<sub>", "</sub>"] };
-        let events =
-            [Event::InlineHtml(start.into()), Event::Text(inner.into()), Event::InlineHtml(end.into())];
+        let events = [
+            Event::InlineHtml(start.into()),
+            Event::Text(inner.replace("\\ ", " ").into()),
+            Event::InlineHtml(end.into()),
+        ];
         self.replace(run, at..at + inner.len() + 2, events)
     }
 

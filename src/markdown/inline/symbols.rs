@@ -36,7 +36,16 @@ const ICON_CHARACTERS: [(&str, &str); 17] = [
     ("-minus-", "−"),
 ];
 
-const KEY_NAMES: [(&str, &str); 22] = [
+const KEY_NAMES: [(&str, &str); 31] = [
+    ("bar", "|"),
+    ("brace-left", "{"),
+    ("brace-right", "}"),
+    ("bracket-left", "["),
+    ("bracket-right", "]"),
+    ("colon", ":"),
+    ("semicolon", ";"),
+    ("tilde", "~"),
+    ("backslash", "\\"),
     ("control", "Ctrl"),
     ("command", "Cmd"),
     ("windows", "Win"),
@@ -139,7 +148,7 @@ fn key_name(written: &str) -> Option<String> {
     if let Some(name) =
         ['"', '\''].into_iter().find_map(|quote| written.strip_prefix(quote)?.strip_suffix(quote))
     {
-        return Some(name.to_owned());
+        return Some(htmlize::unescape(name).into_owned());
     }
     if written.is_empty()
         || !written.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))

@@ -29,7 +29,13 @@ pub(super) fn environments(text: &str, edits: &mut Vec<Edit>) {
     // The lines of a formula between dollars may be parted by blank ones.
     let mut dollars = 0;
     for_each_block(text, |block| {
-        let (&(start, first), &(last_start, last)) = (&block[0], &block[block.len() - 1]);
+        // It may be all that a tab or an admonition holds.
+        let is_text = |(_, line): &(usize, &str)| {
+            !["///", "!!!", "???", "==="].iter().any(|sign| line.trim_start().starts_with(sign))
+        };
+        let [(start, first), (last_start, last)] =
+            [block.iter().find(|line| is_text(line)), block.iter().rfind(|line| is_text(line))]
+                .map(|line| line.copied().unwrap_or_default());
         let name = first.trim_start().strip_prefix("\\begin{").and_then(|rest| rest.split_once('}'));
         if dollars % 2 == 0
             && name.is_some_and(|(name, _)| last.trim_end().ends_with(&format!("\\end{{{name}}}")))

@@ -39,6 +39,10 @@ fn python_markdown_needs_fewer_blank_lines() {
                 "<th><code>a|b</code></th><th>c</th></tr></thead><tbody><tr><td><code>x|`|</code></td><td>z",
             ),
             ("```\n| a |\n|-|\n| `x|y` |\n```", "`x|y`"),
+            ("/// note\n\\begin{align}\na &= b\n\\end{align}\n///", "<math"),
+            ("\\[ x \\]", "<math"),
+            ("$\\alpha*2$", "<math"),
+            ("**Note:**text and 2**(3)**4", "<strong>Note:</strong>text"),
             ("/// caption\nText\n///", "markdown-alert-caption\"><p>Text"),
         ],
     );
@@ -64,6 +68,8 @@ fn kramdown_keeps_every_cell_and_hides_its_markers() {
                 "{::options parse_block_html=\"true\" /}\n\n<div>\n## H\n</div>",
                 "<div><h2 id=\"h\">H</h2></div>",
             ),
+            ("<p markdown=\"1\">\n- me\n</p>", "<p>- me</p>"),
+            ("<aside markdown=\"1\">\n<img src=\"//a\">\n<i>\n*so*\n</i>\n</aside>", "<em>so</em>"),
             ("a[^note]\n\n[^note]: b", "href=\"#fn:note\" id=\"fnref:note\""),
         ],
     );
@@ -87,6 +93,8 @@ fn ids_follow_each_generators_reading_of_a_heading() {
         (HeadingIds::Hugo, "[**x** y](/) z", "x-z"),
         (HeadingIds::Hugo, "*a_b c* `d_e`", "a_-d_e"),
         (HeadingIds::Hugo, "हिन्दी m² ٣", "हनद-m-٣"),
+        (HeadingIds::Blackfriday, "हिन्दी İs", "ह-न-द-is"),
+        (HeadingIds::KramdownGfm, "a\u{200c}b é", "ab-é"),
         (HeadingIds::Zola, "GET /users/{id}", "get-users"),
         (HeadingIds::ZolaSafe, "Café Über", "Café_Über"),
         (HeadingIds::MkDocs, "The $\\alpha$ x", "the-alpha-x"),
@@ -97,4 +105,6 @@ fn ids_follow_each_generators_reading_of_a_heading() {
         let html = with(&["smart_punctuation"], style, &format!("## {heading}"));
         assert!(html.starts_with(&format!("<h2 id=\"{id}\"")), "{html}");
     }
+    let html = with(&[], HeadingIds::KramdownGfm, "<div markdown=\"1\">\n## 1. Café\n</div>\n\n## 1. Café");
+    assert!(html.contains("id=\"caf\"") && html.contains("id=\"1-café\""), "{html}");
 }

@@ -14,7 +14,7 @@ mod text;
 mod values;
 
 pub(crate) use call::Call;
-pub(super) use html::strip_html;
+pub(crate) use html::strip_html;
 pub(crate) use site::{DERIVE, NAVIGATION_FIELD};
 pub(super) use text::URL_COMPONENT;
 

@@ -118,7 +118,7 @@ fn pages_and_collections_have_jekylls_fields() {
             "baseurl: /b\nexclude: [priv]\ninclude: [priv/keep.txt]\ncollections: {notes: {output: true}, team: }\ndefaults: [{scope: {path: _posts/priv}, values: {published: false}}]",
         ),
         ("p.md", body),
-        ("old.htm", "---\ntitle: a\ntitle: b\n---\n"),
+        ("old.htm", "---\ntitle: a\ntitle: Caf&eacute;\n---\n"),
         ("hidden.md", "---\npublished: no\n---\n"),
         ("_notes/n.md", "---\n---\n"),
         ("_posts/private/2020-01-01-a.md", "---\n---\n"),
@@ -131,6 +131,7 @@ fn pages_and_collections_have_jekylls_fields() {
         "_site",
         "blog/news/2020/01/02/my-post.html feed.xml index.html notes/n.html old.htm p.html priv/keep.txt",
     );
+    assert_has(&project.read("_site/old.htm"), &["<h1>Café</h1>"]);
     assert_has(&warnings, &["duplicate key `title`", "`site.team`, a collection without `output: true`"]);
     assert_has(
         &project.read("_site/p.html"),

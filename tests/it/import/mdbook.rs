@@ -73,10 +73,11 @@ fn only_the_summary_decides_what_a_chapter_is() {
         ("src/SUMMARY.md", "- [A](a.md) (was [B](b.md))\n- [S](s/README.md)"),
         ("src/a.md", "---\nslug: other\n---\n[to](s/index.md)"),
         ("src/b.md", ""),
-        ("src/s/README.md", ""),
+        ("src/s/README.md", "[up](../print.html)"),
         ("src/404.md", "Lost?"),
     ]);
     assert_eq!(assert_builds(&project, "book", "a.html index.html print.html s/index.html toc.html"), "");
     assert_has(&project.read("book/a.html"), &["<a href=\"/s/\">to</a>"]);
+    assert_has(&project.read("book/print.html"), &["<a href=\"/s/../print.html\">up</a>"]);
     assert_has(&project.read("book/404.html"), &["Lost?"]);
 }

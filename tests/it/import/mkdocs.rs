@@ -189,3 +189,23 @@ fn the_blog_lists_its_posts_and_holds_back_drafts() {
         &["<a href=\"/blog/news/hello/\"><strong>Hello</strong>"],
     );
 }
+
+#[test]
+fn titles_in_the_nav_are_html_and_may_be_empty() {
+    let config = "theme: {features: [navigation.indexes]}\nextra_javascript: [mermaid.js]\n\
+        markdown_extensions: [pymdownx.snippets: {base_path: [LICENSE.md]}, smarty: {smart_quotes: false}]\n\
+        nav: ['': [t/index.md, A &amp; B: t/a.md]]";
+    let project = foreign(&[
+        ("zensical.yml", config),
+        ("LICENSE.md", "# Terms\n\"As is\""),
+        ("docs/mermaid.js", ""),
+        ("docs/t/index.md", "# Tutorial\n```mermaid\ngraph\n```"),
+        ("docs/t/a.md", "A"),
+        ("docs/licence.md", "--8<-- \"LICENSE.md\""),
+    ]);
+    assert_eq!(project.build().warnings, "");
+    assert_has(
+        &project.read("site/licence/index.html"),
+        &["<title>Terms", "\"As is\"", ">Tutorial</a>", ">A &amp; B</a>"],
+    );
+}

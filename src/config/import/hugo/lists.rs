@@ -92,10 +92,7 @@ impl Site<'_> {
             ("shared", true.into()),
         ]);
         out.push("vars.feed_files", feed);
-        out.set(
-            "vars.feed_length",
-            self.get("services.rss.limit").or(self.get("rssLimit")).number().filter(|limit| *limit > 0),
-        );
+        out.feed_length(self.get("services.rss.limit").or(self.get("rssLimit")).number());
         if self.has_feed("section") {
             out.rule("content/*/**/_index.*", [("feed", true.into())]);
             for language in &self.languages[1..] {

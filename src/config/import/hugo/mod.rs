@@ -136,7 +136,7 @@ impl<'a> Site<'a> {
 
     fn describe_language(&self, out: &mut Translation) {
         out.set("site.title", self.get("title").text());
-        out.set("site.description", self.get("params.description").text_if_any());
+        out.description(self.get("params.description").text_if_any());
         let author = self.get("params.author").or(self.get("author"));
         out.set("site.author", author.key("name").or(author).text_if_any());
         out.set("site.footer", self.get("copyright").text());

@@ -90,6 +90,7 @@ impl Site<'_> {
         }
         let limit = config.key("limit_posts").value.as_i64().filter(|limit| *limit > 0);
         out.leave_out_named("setting", limit.map(|_| "limit_posts".to_owned()));
+        out.description(config.key("description").text_if_any());
         out.set("site.language", config.key("lang").or(config.key("locale")).text_if_any());
         let [host, path] = ["url", "baseurl"].map(|key| config.key(key).text().unwrap_or_default());
         let url = if path.contains("://") {
@@ -154,7 +155,7 @@ impl Site<'_> {
 
     fn pages(&self, out: &mut Translation) {
         out.set("pages.readme", self.readme_is_index().then_some(true));
-        for key in ["html", "local_dates"] {
+        for key in ["html", "local_dates", "title_entities"] {
             out.set_entry("pages", key, true);
         }
         out.set("pages.extensions", list(["mkdown", "mkdn", "mkd"]));
@@ -207,7 +208,7 @@ impl Site<'_> {
             .any(|layouts| survey::mentions(&folder.join(layouts), &["mathjax", "katex"]));
         out.set("markdown.math_brackets", has_math.then_some(true));
         out.set("markdown.include_paths", list([tidy(&format!("{source}/{includes}"))]));
-        out.set("markdown.heading_ids", (!is_gfm).then_some("kramdown"));
+        out.set("markdown.heading_ids", if is_gfm { "kramdown-gfm" } else { "kramdown" });
         out.set("markdown.smart_punctuation", true);
         out.set("markdown.parse_block_html", kramdown.key("parse_block_html").flag());
         let ids = ["auto_id_prefix", "footnote_prefix"]

@@ -7,7 +7,7 @@ use crate::config::import::translation::{Translation, list, tidy};
 /// The extensions whose syntax gen reads, or that need nothing of it.
 const KNOWN_EXTENSIONS: &str = "abbr admonition attr_list codehilite def_list extra fenced_code footnotes \
     md_in_html meta nl2br sane_lists smarty tables toc wikilinks arithmatex betterem details emoji highlight \
-    inlinehilite keys magiclink saneheaders snippets superfences tabbed tasklist tilde caret mark mdx_truly_sane_lists callouts \
+    inlinehilite keys magiclink saneheaders snippets superfences tabbed tasklist tilde caret mark mdx_truly_sane_lists \
     github-callouts blocks.admonition blocks.details blocks.tab blocks.caption";
 
 pub(super) fn translate(out: &mut Translation, config: &Node) {
@@ -54,7 +54,10 @@ pub(super) fn translate(out: &mut Translation, config: &Node) {
         ("annotations", has("superfences") || has("highlight")),
         ("superscripts", has("caret") || has("tilde")),
         ("math_brackets", has("arithmatex")),
-        ("smart_punctuation", has("smarty")),
+        (
+            "smart_punctuation",
+            extension("smarty").is_some_and(|options| !options.key("smart_quotes").is_off()),
+        ),
         ("hard_breaks", has("nl2br")),
     ];
     optional.into_iter().for_each(|(own, is_on)| out.set_entry("markdown", own, is_on.then_some(true)));
@@ -72,6 +75,12 @@ pub(super) fn translate(out: &mut Translation, config: &Node) {
         let appended = snippets.key("auto_append").texts();
         out.set("markdown.include_paths", (!paths.is_empty()).then(|| list(paths)));
         out.set("markdown.append", (!appended.is_empty()).then(|| list(appended)));
+    }
+    let has_shorthand = |options: &Node| {
+        ["repo_url_shorthand", "social_url_shorthand"].iter().any(|key| options.key(key).is_on())
+    };
+    if extension("magiclink").is_some_and(has_shorthand) {
+        out.leave_out("magiclink's links for `#1` and `@name`");
     }
     let names = extensions.iter().map(|(name, _)| name.clone());
     let is_unknown = |name: &String| name != "pymdownx" && !is_among(KNOWN_EXTENSIONS, &short(name));

@@ -24,7 +24,7 @@ const KNOWN_KEYS: &str = "INHERIT site_name site_url site_description site_autho
 const EXTENSIONS: [&str; 3] = ["mdown", "mkdn", "mkd"];
 
 pub(super) fn find(root: &Path) -> Option<&'static str> {
-    first_file(root, &["mkdocs.yml", "mkdocs.yaml", "zensical.toml"])
+    first_file(root, &["mkdocs.yml", "mkdocs.yaml", "zensical.toml", "zensical.yml"])
 }
 
 pub(super) fn translate(out: &mut Translation, file: &str) -> Result<()> {
@@ -127,7 +127,7 @@ fn appearance(out: &mut Translation, config: &Node, docs: &str) {
     for script in config.key("extra_javascript").items() {
         let Some(path) = script.key("path").or(script.clone()).text() else { continue };
         let is_module = path.ends_with(".mjs") || script.key("type").text().as_deref() == Some("module");
-        out.push(if is_module { "vars.extra_modules" } else { "vars.extra_js" }, path);
+        out.script(if is_module { "vars.extra_modules" } else { "vars.extra_js" }, path);
     }
     if let Some(folder) = theme.key("custom_dir").text() {
         // MkDocs publishes what is no template there, such as a logo.
@@ -206,6 +206,9 @@ fn is_page(path: &str) -> bool {
 }
 
 fn entry(title: Option<&str>, target: &Node, config: &Node) -> Value {
+    // A title is HTML. With an empty one, a section takes that of its page.
+    let title = title.map(htmlize::unescape);
+    let title = title.as_deref().filter(|title| !title.is_empty());
     if target.is_list() || target.is_map() {
         let mut children = entries(target, config);
         let is_index = |child: &Value| {
@@ -217,13 +220,13 @@ fn entry(title: Option<&str>, target: &Node, config: &Node) -> Value {
         let index = children.iter().position(is_index).filter(|_| has_indexes).map(|at| children.remove(at));
         let page = index.map(|index| index.get("page").unwrap_or(index));
         return Value::record([
-            ("title", title.into()),
+            ("title", title.or(page.is_none().then_some("")).into()),
             ("page", page.into()),
             ("children", children.into()),
         ]);
     }
     match (title, target.text()) {
-        (_, None) => Value::record([("title", title.into())]),
+        (_, None) => Value::record([("title", title.unwrap_or_default().into())]),
         (_, Some(url)) if is_external(&url) || !is_page(&url) => {
             Value::record([("title", title.unwrap_or(&url).into()), ("url", url.as_str().into())])
         }
