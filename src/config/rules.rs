@@ -72,6 +72,11 @@ impl Rule {
         Ok(Rule { globs, values: values.collect(), page_path, header, language: None })
     }
 
+    /// Whether the pattern spells `name` out, and does not just match it.
+    pub fn names(&self, name: &str) -> bool {
+        self.globs[0].glob().replace(['[', ']'], "").contains(&name.replace(['[', ']'], ""))
+    }
+
     pub(super) fn for_language(self, language: usize) -> Rule {
         Rule { language: Some(language), ..self }
     }

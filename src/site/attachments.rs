@@ -7,7 +7,7 @@ use super::name::{Name, is_in_drafts, split_last, upward};
 use super::page::Page;
 use super::placement::with_folder_url;
 use super::sources::Sources;
-use crate::config::{Bundles, Hiding};
+use crate::config::{Bundles, Hiding, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::inputs::Inputs;
 use crate::paths::{INDEX, composed};
@@ -44,11 +44,11 @@ struct Placer<'a> {
 }
 
 impl Placer<'_> {
-    /// Whether the rules make a draft of a file, if they say.
-    fn is_draft_by_rule(&self, name: &str) -> Option<bool> {
+    /// The value that the rules give the flag `key` of a file, and the rule that does.
+    fn by_rule(&self, name: &str, key: &str) -> Option<(bool, &Rule)> {
         let name = format!("content/{name}");
         let mut rules = self.inputs.settings.rules.for_page([&name, &name], self.language).rev();
-        rules.find_map(|rule| rule.values.get_str("draft"))?.as_bool()
+        rules.find_map(|rule| Some((rule.values.get_str(key)?.as_bool()?, rule)))
     }
 
     /// `None` for a file that is hidden with a page.
@@ -61,11 +61,14 @@ impl Placer<'_> {
         let nearest = above.clone().next();
         let is_below_draft = settings.pages.hides(Hiding::DraftSection) == Some(true)
             && (above.any(|(_, page)| is_draft(page))
-                || !settings.drafts && self.is_draft_by_rule(name) == Some(true));
+                || !settings.drafts && matches!(self.by_rule(name, "draft"), Some((true, _))));
+        let is_released =
+            || matches!(self.by_rule(name, "draft"), Some((false, rule)) if rule.names("_drafts"));
         let is_owned =
             || nearest.is_some_and(|(folder, page)| !is_section(page) || folder == split_last(name).0);
         if is_below_draft
-            || is_in_drafts(name) && !settings.drafts && self.is_draft_by_rule(name) != Some(false)
+            || is_in_drafts(name) && !settings.drafts && !is_released()
+            || matches!(self.by_rule(name, "publish_files"), Some((false, _)))
             || !settings.pages.loose_files && !is_owned()
         {
             return None;

@@ -47,7 +47,9 @@ impl Sources {
             // No navigation names a page such as 404.md.
             let is_unlisted = |input: usize| {
                 let mut rules = inputs.rules_for(input, inputs.files[input].language());
-                rules.any(|rule| rule.values.get_str("unlisted").is_some_and(Value::is_true))
+                rules.any(|rule| {
+                    rule.names(name(input)) && rule.values.get_str("unlisted").is_some_and(Value::is_true)
+                })
             };
             pages.retain(|&input| settings.in_nav(name(input)).is_some() || is_unlisted(input));
         }

@@ -1,10 +1,16 @@
 //! Front matter that other generators accept: YAML with mistakes, and keys without fences.
 
+use std::ops::Range;
+
 use super::line::{Line, lines};
 use super::{FrontMatter, values};
 use crate::data::{Format, Options};
-use crate::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::value::{Map, Value};
+
+/// Parts of the keys with which some generator hides a page.
+const HIDING_WORDS: [&str; 8] =
+    ["draft", "publish", "expir", "build", "render", "headless", "hidden", "unlisted"];
 
 /// Lines such as `Title: Home` at the very top, as in MultiMarkdown. An indented one goes on with a value.
 pub(super) fn bare(source: &Source) -> Option<FrontMatter> {
@@ -32,37 +38,74 @@ pub(super) fn bare(source: &Source) -> Option<FrontMatter> {
     })
 }
 
-/// What can be read of front matter that has `error`, key by key. A key that hides the page thus still does.
-pub(super) fn salvaged(source: &Source, options: &Options, error: Diagnostic) -> FrontMatter {
-    let all = || lines(&source.text, 0..source.text.len());
-    let opening = all().find(|line| !line.is_blank() && !line.text.starts_with("<!--"));
-    let start = opening.map_or(0, |line| if line.resembles_fence() { line.next } else { line.start });
-    let format = if opening.is_some_and(|line| line.text.trim().starts_with("++")) {
-        Format::Toml
-    } else {
-        Format::Yaml
-    };
-    let rest = || all().skip_while(|line| line.start < start);
-    let closing = rest().find(|line| line.resembles_fence() && !line.text.starts_with(' '));
-    let closing = closing.or_else(|| rest().find(Line::is_blank));
-    let (end, body_start) =
-        closing.map_or((source.text.len(), source.text.len()), |line| (line.start, line.next));
-
-    let is_key = |line: &Line| line.is_setting() && !line.text.starts_with([' ', '\t', '-', '#']);
-    let keys = Vec::from_iter(lines(&source.text, start..end).filter(is_key));
+/// What can be read of front matter that has `error`, key by key. The error stands if a key that may hide
+/// the page is in doubt.
+pub(super) fn salvaged(source: &Source, options: &Options, error: Diagnostic) -> Result<FrontMatter> {
+    let (format, range, body_start) = extent(source);
     let mut map = Map::default();
-    for (position, line) in keys.iter().enumerate() {
-        let range = line.start..keys.get(position + 1).map_or(end, |next| next.start);
-        match values::read(source, options, format, range).ok().and_then(|(values, _)| values.entries()) {
-            Some(entries) => map.extend(entries),
-            None => {
-                let text = line.text.split_once([':', '=']).map_or("", |(_, text)| text.trim());
-                map.extend(line.key().filter(|_| !text.is_empty()).map(|key| (key, text)));
+    for entry in entries(&source.text, range.clone(), format) {
+        let read = values::read(source, options, format, entry.clone()).ok();
+        let Some(values) = read.and_then(|(values, _)| values.entries()) else {
+            if lines(&source.text, entry.clone()).any(|line| may_hide(&line)) {
+                return Err(error);
             }
+            let first = lines(&source.text, entry).next().filter(|line| !line.text.starts_with('['));
+            let pair = first.and_then(|line| Some((line.key()?, line.text.split_once([':', '='])?.1.trim())));
+            map.extend(pair.filter(|(_, text)| !text.is_empty()));
+            continue;
+        };
+        for (key, value) in values {
+            if is_hiding(key.as_str()) && map.get_str(key.as_str()).is_some_and(|earlier| *earlier != value) {
+                return Err(error);
+            }
+            map.insert(key, value);
         }
     }
     let warning = error
         .into_warning("invalid-front-matter")
         .note("each key is read on its own, and the last of a name wins");
-    FrontMatter { values: map.into(), format, range: start..end, body_start, warnings: vec![warning] }
+    Ok(FrontMatter { values: map.into(), format, range, body_start, warnings: vec![warning] })
+}
+
+/// The format and the range of broken front matter, and where the body starts.
+fn extent(source: &Source) -> (Format, Range<usize>, usize) {
+    let all = || lines(&source.text, 0..source.text.len());
+    let opening = all().find(|line| !line.is_blank() && !line.text.starts_with("<!--"));
+    let start = opening.map_or(0, |line| if line.resembles_fence() { line.next } else { line.start });
+    let is_toml = opening.is_some_and(|line| line.text.trim().starts_with("++"));
+    let rest = || all().skip_while(|line| line.start < start);
+    let closing = rest().find(|line| line.resembles_fence() && !line.text.starts_with(' '));
+    let closing = closing.or_else(|| rest().find(Line::is_blank));
+    let (end, body_start) =
+        closing.map_or((source.text.len(), source.text.len()), |line| (line.start, line.next));
+    (if is_toml { Format::Toml } else { Format::Yaml }, start..end, body_start)
+}
+
+/// Cuts `range` before each key of the top level. All of TOML's tables are one entry.
+fn entries(text: &str, range: Range<usize>, format: Format) -> Vec<Range<usize>> {
+    let indent = |line: &Line| line.text.len() - line.text.trim_start().len();
+    let top = lines(text, range.clone()).find(Line::is_setting).map_or(0, |line| indent(&line));
+    let mut starts = vec![range.start];
+    for line in lines(text, range.clone()) {
+        let content = line.text.trim_start();
+        if format == Format::Toml && content.starts_with('[') && !content.contains(',') {
+            starts.push(line.start);
+            break;
+        }
+        let is_top = format == Format::Toml || indent(&line) <= top;
+        starts
+            .extend((is_top && line.is_setting() && !content.starts_with(['-', '#'])).then_some(line.start));
+    }
+    starts.push(range.end);
+    starts.dedup();
+    starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+fn may_hide(line: &Line) -> bool {
+    line.text.split([',', '{']).any(|part| part.split_once([':', '=']).is_some_and(|(key, _)| is_hiding(key)))
+}
+
+fn is_hiding(key: &str) -> bool {
+    let key = key.trim_matches([' ', '\t', '-', '"', '\'']).to_lowercase();
+    !key.contains(' ') && HIDING_WORDS.iter().any(|word| key.contains(word))
 }

@@ -30,7 +30,7 @@ pub(crate) fn page_front_matter(source: &Source, options: &Options) -> Result<Op
     match read(source, options, Owner::Page) {
         Ok(None) if options.has_bare_front_matter => Ok(lenient::bare(source)),
         Err(error) if options.is_lenient && !error.is_caused_by(Cause::Limit) => {
-            Ok(Some(lenient::salvaged(source, options, error)))
+            lenient::salvaged(source, options, error).map(Some)
         }
         result => result,
     }

@@ -162,6 +162,35 @@ fn broken_front_matter_is_refused() {
 }
 
 #[test]
+fn a_mistake_that_is_tolerated_never_loses_a_key_that_hides() {
+    let values = |text: &str| {
+        let options = Options { is_lenient: true, ..Options::default() };
+        let front = page_front_matter(&Source::new("a.md", text), &options).ok()??;
+        Some(front.values.to_string().replace(' ', ""))
+    };
+    for (text, expected) in [
+        ("+++\n  title = \"g\n  draft = true\n+++\n", r#"{"title":"\"g","draft":true}"#),
+        ("---\n title: a: b\n published: false\n---\n", r#"{"title":"a:b","published":false}"#),
+        ("+++\na = 1\na = 2\n[build]\nrender = \"never\"\n+++\n", r#"{"a":2,"build":{"render":"never"}}"#),
+        (
+            "+++\na = x\ndraft = true\n[p]\ndraft = false\n+++\n",
+            r#"{"a":"x","draft":true,"p":{"draft":false}}"#,
+        ),
+        ("+++\na = 1\n[[menu]]\nurl = \"/b\n+++\n", r#"{"a":1}"#),
+    ] {
+        assert_eq!(values(text).as_deref(), Some(expected), "{text}");
+    }
+    for text in [
+        "---\nbuild:\n  render: never\n\tlist: never\n---\n",
+        "---\npublished: false # wip\n  x: 1\n---\n",
+        "---\ndraft: true\ndraft: false\n---\n",
+        "---\na: {b: c: d, draft: true}\n---\n",
+    ] {
+        assert_eq!(values(text), None, "{text}");
+    }
+}
+
+#[test]
 fn titles_and_terms_keep_their_spelling() {
     check_with(
         page_front_matter,

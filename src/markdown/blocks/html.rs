@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::line::{HtmlEnd, Line};
+use super::line::{HtmlEnd, Line, fence, run_length};
 use super::{Container, DEEPEST, Leaf, Rewriter};
 use crate::markdown::raw::{Scanner, Token};
 use crate::markdown::text::head;
@@ -65,10 +65,14 @@ pub(super) struct RawBlock {
     has_closed: bool,
     /// Blank lines before this offset are known to be inside the element.
     bridged: usize,
+    is_in_comment: bool,
+    /// The shortest fences of backticks and of tildes that no later line closes.
+    unclosed: [Option<usize>; 2],
 }
 
 impl RawBlock {
     pub fn start(&mut self, content: &str) {
+        self.is_in_comment = false;
         if self.depth == 0
             && let Some((Token::Open(element), _)) = Scanner::default().tokens(content).next()
         {
@@ -83,6 +87,8 @@ impl RawBlock {
 
     fn follow(&mut self, content: &str) {
         end_tag(content, &self.name, &mut self.depth);
+        let [opening, closing] = ["<!--", "-->"].map(|sign| content.rfind(sign));
+        self.is_in_comment = opening > closing || self.is_in_comment && closing.is_none();
         self.has_closed = content
             .strip_suffix('>')
             .and_then(|rest| rest.strip_suffix(&self.name))
@@ -149,6 +155,16 @@ impl<'a> Rewriter<'a> {
         let may_be = self.settings.markdown_in_html && self.stack.len() < DEEPEST && content.starts_with('<');
         (may_be && (self.parses_all_html || content.contains("markdown")))
             .then(|| StartTag::find(content, self.parses_all_html))?
+    }
+
+    /// Follows kramdown's `{::options parse_block_html="true" /}`, which holds from its line on.
+    pub(super) fn follow_options(&mut self, line: Line) {
+        if self.settings.kramdown_extensions
+            && let Some(options) = line.content().strip_prefix("{::options").filter(|_| line.indent() < 4)
+            && let Some((_, value)) = options.split_once("parse_block_html=")
+        {
+            self.parses_all_html = value.trim_start_matches(['"', '\'']).starts_with("true");
+        }
     }
 
     /// Writes the line if it opens an element whose content is Markdown.
@@ -243,8 +259,7 @@ impl<'a> Rewriter<'a> {
             self.insert(&self.margin(depth), line.at);
             return self.write_math_fence(line, delimiters);
         }
-        if self.settings.python_markdown && line.indent() < 4 && super::line::fence(line.content()).is_some()
-        {
+        if self.settings.python_markdown && line.indent() < 4 && self.opens_closed_fence(line) {
             self.end_leaf(line.at);
             let copied = self.begin_line(start, depth, line);
             return self.open_blocks(copied, line);
@@ -260,6 +275,24 @@ impl<'a> Rewriter<'a> {
             self.raw.follow(line.content());
             self.end_line(copied, line);
         }
+    }
+
+    /// Whether `line` opens a fence that is closed later, and is in no comment.
+    fn opens_closed_fence(&mut self, line: Line) -> bool {
+        let Some((sign, length)) = fence(line.content()).filter(|_| !self.raw.is_in_comment) else {
+            return false;
+        };
+        let unclosed = &mut self.raw.unclosed[usize::from(sign == b'~')];
+        let closes = |later: &str| {
+            let later = later.trim_matches([' ', '\t', '>']);
+            later.len() >= length && run_length(later, sign) == later.len()
+        };
+        if unclosed.is_some_and(|shortest| shortest <= length) {
+            return false;
+        }
+        let is_closed = self.text[line.end()..].lines().any(closes);
+        *unclosed = if is_closed { *unclosed } else { Some(length) };
+        is_closed
     }
 
     /// Writes a filler for a blank line in an open element if indented lines follow, which CommonMark

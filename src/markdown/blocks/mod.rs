@@ -102,8 +102,7 @@ pub(super) fn rewrite(text: &Text, settings: &Settings, signs: Signs, notes: &mu
         done: 0,
         last_closers: [":::", "///"].map(last_closer),
         raw: html::RawBlock::default(),
-        parses_all_html: settings.parse_block_html
-            || settings.kramdown_extensions && asks_for_parsed_html(text),
+        parses_all_html: settings.parse_block_html,
         term: None,
     };
     for (start, line) in lines(text) {
@@ -113,14 +112,6 @@ pub(super) fn rewrite(text: &Text, settings: &Settings, signs: Signs, notes: &mu
     }
     rewriter.close_to(0, text.len());
     rewriter.out
-}
-
-/// Whether a text has kramdown's `{::options parse_block_html="true" /}`.
-fn asks_for_parsed_html(text: &str) -> bool {
-    text.contains("{::options")
-        && text
-            .lines()
-            .any(|line| line.starts_with("{::options") && line.contains("parse_block_html=\"true\""))
 }
 
 impl Container {
@@ -188,6 +179,7 @@ impl<'a> Rewriter<'a> {
         if self.close_element(start, matched, line) || self.close_fenced(matched, line) {
             return;
         }
+        self.follow_options(line);
         let is_matched = matched == self.stack.len();
         self.end_closed_html(is_matched, line);
         if is_matched && self.leaf == Leaf::Html(HtmlEnd::BlankLine) {

@@ -89,12 +89,16 @@ pub(super) fn fenced<'t>(line: &'t str, settings: &Settings) -> Option<(u8, Open
         }
         _ if !settings.admonitions => return None,
         // These blocks of PyMdown are no admonitions, and what follows their name is no title.
-        "caption" | "figure-caption" | "table-caption" | "html" | "define" if sign == b'/' => admonition(
-            if kind.ends_with("caption") { "caption" } else { "plain" },
-            None,
-            attributes,
-            Some(""),
-        ),
+        "caption" | "figure-caption" | "table-caption" | "html" | "define"
+            if sign == b'/' && (kind != "define" || title.is_none()) =>
+        {
+            admonition(
+                if kind.ends_with("caption") { "caption" } else { "plain" },
+                None,
+                attributes,
+                Some(""),
+            )
+        }
         _ => admonition(kind, ["details", "dropdown"].contains(&kind).then_some(false), attributes, title),
     };
     Some((sign, opener))

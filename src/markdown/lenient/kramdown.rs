@@ -23,7 +23,9 @@ pub(super) fn extensions(text: &str, edits: &mut Vec<Edit>) {
 }
 
 /// A line `^` ends a block, `\\` breaks a line, and `{:name: .a}` defines the attributes of `{:name}`.
-pub(super) fn markers(text: &str, edits: &mut Vec<Edit>) {
+pub(super) fn markers(text: &str, is_code: impl Fn(usize) -> bool, edits: &mut Vec<Edit>) {
+    // Each use copies its list.
+    const LONGEST_LIST: usize = 256;
     let mut named = foldhash::HashMap::default();
     // In a formula, `\\` is TeX's.
     let has_math = text.contains("$$") || text.contains("\\begin{");
@@ -35,6 +37,8 @@ pub(super) fn markers(text: &str, edits: &mut Vec<Edit>) {
             edits.push((end - 1, end - 1..end, String::new()));
         } else if let Some((name, list)) = list_in(line).and_then(|list| list.split_once(':'))
             && is_name(name)
+            && list.len() <= LONGEST_LIST
+            && !is_code(start)
         {
             named.insert(name, list);
             edits.push((start, start..text.len().min(end + 1), String::new()));

@@ -4,6 +4,7 @@ mod kramdown;
 mod python;
 mod tables;
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::Settings;
@@ -16,23 +17,25 @@ type Edit = (usize, Range<usize>, String);
 /// The text with the forms that `settings` allow respelled, if it has any.
 pub(super) fn respelled(text: &Text, settings: &Settings) -> Option<Text<'static>> {
     type Finder = fn(&str, &mut Vec<Edit>);
-    let finders: [(bool, Finder); 8] = [
+    let finders: [(bool, Finder); 7] = [
         (settings.spaces_in_links, spaces_in_links),
         (settings.tight_headings, tight_headings),
         (settings.headless_tables, tables::kramdown_rules),
         (settings.pipes_in_code, tables::pipes_in_code),
         (settings.kramdown_extensions, kramdown::extensions),
-        (settings.kramdown_extensions, kramdown::markers),
         (settings.python_markdown, python::link_definitions),
         (settings.python_markdown && settings.math && settings.math_brackets, python::environments),
     ];
-    let mut edits = Vec::new();
-    finders.into_iter().filter(|(is_on, _)| *is_on).for_each(|(_, find)| find(text, &mut edits));
-    edits.first()?;
-    let (raw, mut end) = (raw_ranges(text, settings), 0);
+    let (raw, mut end) = (LazyCell::new(|| raw_ranges(text, settings)), 0);
     let is_raw = |at: usize| {
         raw.get(raw.partition_point(|range| range.end <= at)).is_some_and(|range| range.start <= at)
     };
+    let mut edits = Vec::new();
+    finders.into_iter().filter(|(is_on, _)| *is_on).for_each(|(_, find)| find(text, &mut edits));
+    if settings.kramdown_extensions {
+        kramdown::markers(text, is_raw, &mut edits);
+    }
+    edits.first()?;
     edits.sort_by_key(|(_, range, _)| range.start);
     edits.retain(|(at, range, _)| {
         let is_kept = !is_raw(*at) && range.start >= end;

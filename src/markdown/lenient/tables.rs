@@ -45,15 +45,34 @@ pub(super) fn pipes_in_code(text: &str, edits: &mut Vec<Edit>) {
         return;
     }
     for_each_block(text, |block| {
-        let rule = block.iter().position(|(_, line)| is_rule(line.trim_start_matches([' ', '>'])));
-        for &(start, row) in &block[rule.map_or(block.len(), |at| at.saturating_sub(1))..] {
-            // The rule tells whether this is a table: the span itself may or may not have been read as code.
-            let place = block[rule.unwrap_or(0)];
-            let place = place.0 + place.1.find('-').unwrap_or(0);
-            let in_code = pipes(row).into_iter().filter(|(_, code)| code.is_some());
-            edits.extend(in_code.map(|(at, _)| (place, start + at..start + at, "\\".to_owned())));
-        }
+        let is_own_rule = |line: &str| line.contains('|') && is_rule(line.trim_start_matches([' ', '>']));
+        let rule = block.iter().position(|(_, line)| is_own_rule(line));
+        // The rule tells whether this is a table: the span itself may or may not have been read as code.
+        let (first, place) = match rule {
+            Some(at) => (at.saturating_sub(1), block[at].0 + block[at].1.find('-').unwrap_or(0)),
+            None => return,
+        };
+        let rows =
+            block[first..].iter().enumerate().take_while(|(at, (_, row))| *at < 2 || !starts_block(row));
+        rows.for_each(|(_, &(start, row))| escape_pipes(row, start, place, edits));
     });
+}
+
+fn escape_pipes(row: &str, start: usize, place: usize, edits: &mut Vec<Edit>) {
+    let in_code = pipes(row).into_iter().filter(|(_, code)| code.is_some());
+    edits.extend(in_code.map(|(at, _)| (place, start + at..start + at, "\\".to_owned())));
+}
+
+/// Whether a line is a fence, a heading or an item, any of which ends a table.
+fn starts_block(line: &str) -> bool {
+    let line = line.trim_start_matches([' ', '\t', '>']);
+    let marker = line.split(' ').next().unwrap_or_default();
+    let is_number = marker.strip_suffix(['.', ')']).is_some_and(|number| number.parse::<u32>().is_ok());
+    line.starts_with("~~~")
+        || line.starts_with("```") && !line.trim_start_matches('`').contains('`')
+        || is_number
+        || ["-", "+", "*"].contains(&marker)
+        || marker.starts_with('#') && marker.bytes().all(|byte| byte == b'#')
 }
 
 /// In kramdown, lines that start with `|` are a table with or without a header. Any number of rules of any
@@ -86,6 +105,9 @@ pub(super) fn kramdown_rules(text: &str, edits: &mut Vec<Edit>) {
             let (end, bar) =
                 (start + first.trim_end().len(), if first.trim_end().ends_with('|') { "" } else { "|" });
             edits.push((start, end..end, format!("{bar}{}", " |".repeat(columns - cell_count(first)))));
+        }
+        if rows.len() == lines.len() {
+            rows.iter().for_each(|&&(at, row)| escape_pipes(row, at, start, edits));
         }
         for line @ &(at, written) in lines.iter().filter(|(_, line)| is_rule(line)) {
             if has_header && Some(line) == rule {

@@ -193,3 +193,10 @@ fn a_ref_may_name_a_language() {
     project.build();
     assert_has(&project.read("public/a/index.html"), &["<a href=\"/fr/a/\">to</a>"]);
 }
+
+#[test]
+fn with_ugly_urls_an_alias_is_a_file_too() {
+    let config = format!("uglyURLs = true\n{BARE}");
+    let project = foreign(&[("hugo.toml", &config), ("content/a.md", "---\naliases: [/old, /a/]\n---\n")]);
+    assert_builds(&project, "public", "a.html a/index.html index.html old.html old/index.html");
+}

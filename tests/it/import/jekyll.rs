@@ -115,9 +115,10 @@ fn pages_and_collections_have_jekylls_fields() {
     let project = foreign(&[
         (
             "_config.yml",
-            "baseurl: /b\nexclude: [priv]\ninclude: [priv/keep.txt]\ncollections: {notes: {output: true}, team: }\ndefaults: [{scope: {path: _posts/priv}, values: {published: false}}]",
+            "baseurl: /b\nexclude: [priv]\ninclude: [priv/keep.txt]\ncollections: {notes: {output: true}, team: }\ndefaults: [{scope: {path: _posts/priv}, values: {published: false}}, {scope: {path: inner}, values: {published: false}}]",
         ),
         ("p.md", body),
+        ("inner/plan.pdf", ""),
         ("old.htm", "---\ntitle: a\ntitle: Caf&eacute;\n---\n"),
         ("hidden.md", "---\npublished: no\n---\n"),
         ("_notes/n.md", "---\n---\n"),

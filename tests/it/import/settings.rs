@@ -71,3 +71,17 @@ fn redirects_follow_their_page_and_give_way_to_others() {
     assert_has(&project.read("public/old/index.html"), &["url=/sub/new/#x"]);
     assert_has(&project.read("public/b/index.html"), &["The real page"]);
 }
+
+#[test]
+fn a_broad_rule_publishes_nothing_that_is_hidden() {
+    let settings = "nav = ['index.md']\npages.nav_only = true\n\
+        [[rules]]\nmatch = 'content/**'\ndraft = false\n\
+        [[rules]]\nmatch = 'content/internal/**'\nunlisted = true\n\
+        [[rules]]\nmatch = 'content/thanks.md'\nunlisted = true\n\
+        [[rules]]\nmatch = '*.psd'\npublish_files = false";
+    let names = ["index.md", "thanks.md", "internal/secret.md", "_drafts/secret.pdf", "a.psd", "a.txt"];
+    let project = Project::new(&[("gen.toml", settings)]);
+    names.iter().for_each(|name| project.write(&format!("content/{name}"), ""));
+    project.build();
+    assert_eq!(outputs(&project, "public"), ["a.txt", "index.html", "thanks/index.html"]);
+}

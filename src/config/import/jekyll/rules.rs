@@ -67,6 +67,10 @@ impl Site<'_> {
                     _ => rule.insert(&*key, node.value),
                 };
             }
+            // A file that is no page has a type only in a collection.
+            let is_for_files = !["page", "pages", "post", "posts", "drafts"].contains(&&*scope(&set, "type"));
+            let is_published = set.at("values.published").value.as_bool().filter(|_| is_for_files);
+            rule.extend(is_published.map(|flag| ("publish_files", flag)));
             if rule.len() > 1 {
                 out.push("rules", rule);
             }
