@@ -29,7 +29,7 @@ pub(crate) use languages::{Language, Languages};
 pub(crate) use mistakes::misspelled_variable;
 pub(crate) use nav::{NavItem, NavTarget};
 pub(crate) use on_edit::OnEdit;
-pub(crate) use pages::{BarePaths, Bundles, Hiding, PageSettings};
+pub(crate) use pages::{BarePaths, Bundles, Hiding, NavOrder, PageSettings};
 pub(crate) use redirects::REDIRECTS;
 pub(crate) use rules::{PATH_KEYS, Rule, glob};
 pub(crate) use settings::{DataSource, Overrides, Settings};

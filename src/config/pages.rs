@@ -102,6 +102,23 @@ impl Hiding {
     }
 }
 
+/// The order of a navigation that follows the folders.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum NavOrder {
+    /// By weight, and then by name.
+    #[default]
+    Weight,
+    /// By weight, then by date, and then by title.
+    NewestFirst,
+    /// Files before folders, each by code point.
+    FilesFirst,
+}
+
+impl NavOrder {
+    const NAMES: [(&str, NavOrder); 3] =
+        [("weight", Self::Weight), ("newest-first", Self::NewestFirst), ("files-first", Self::FilesFirst)];
+}
+
 #[derive(Debug)]
 pub(crate) struct PageSettings {
     /// Whether `a.md` becomes `a.html`, and not `a/index.html`.
@@ -135,8 +152,7 @@ pub(crate) struct PageSettings {
     /// Whether `page/1/` of a paginated list leads to its first page.
     pub first_page_redirect: bool,
     pub nav_only: bool,
-    /// Whether the navigation of the folders has files before folders, each by code point.
-    pub has_files_first: bool,
+    pub nav_order: NavOrder,
     /// The paths from `content/` that `nav` names, each with the first title that it has there.
     nav_titles: BTreeMap<String, Option<String>>,
     /// Each of gen's keys, and the keys of the front matter that give it.
@@ -203,9 +219,7 @@ impl PageSettings {
             prefix_paths: flag("prefix_paths", true)?,
             first_page_redirect: flag("first_page_redirect", false)?,
             nav_only: flag("nav_only", false)?,
-            has_files_first: table
-                .choice("nav_order", &[("weight", false), ("files-first", true)])?
-                .unwrap_or(false),
+            nav_order: table.choice("nav_order", &NavOrder::NAMES)?.unwrap_or_default(),
             nav_titles: nav_titles(top),
             keys: keys.collect::<Result<_>>()?,
             ignore_case: flag("ignore_case", false)?,

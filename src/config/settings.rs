@@ -322,8 +322,9 @@ impl Settings {
     /// Changes with the settings that bear on a render without being read by it.
     pub fn render_digest(&self) -> Digest {
         let described = format!(
-            "{} {} {:?} {:?}",
+            "{} {} {} {:?} {:?}",
             self.reading_digest(),
+            self.pages.has_html_urls,
             self.render.strict,
             self.markdown,
             self.site.get("timezone")

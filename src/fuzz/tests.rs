@@ -32,6 +32,11 @@ fn an_error_after_lone_carriage_returns() {
     ejs(b"<%= \r\r\r\r\r\r\r\r\r\rxs %> <%= f %>");
 }
 
+#[test]
+fn raw_text_in_the_argument_of_a_shortcode() {
+    markdown(b"{{< figure src=a caption=\"{% raw %}{{ b }}{% endraw %}\" >}}");
+}
+
 /// `MARKDOWN_CASES=1000000` runs it at length.
 #[test]
 fn random_markdown_passes() {
@@ -42,14 +47,32 @@ fn random_markdown_passes() {
         {{< a >}}|{{< /a >}}|{{% a %}}|{{% /a %}}|{{< b >}}|{{< /b >}}|{{</* a */>}}|{{<|>}}|{{< details >}}|{{< /details >}}|{{< ref a >}}|\
         {{< figure src=a caption=\"|{{< include a >}}|{{ a(b=[1,|) }}|{% a() %}|{% end %}|{{#include a:2}}|{{#rustdoc_include a:1:1}}|--8<--|--8<-- \"a:2:3\"|\
         {% raw %}|{% endraw %}|{% highlight c %}|{% endhighlight %}|{% if a %}|{% else %}|{% endif %}|{% for a in (1..2) %}|{% endfor %}|\
-        {{ a|{{ 'é'| }}|{%- |-%}|{% link a %}|rust {1} linenos title=a|# (1)!|```mermaid|```admonish|```admonish title=|`#!a `";
-    let pieces: Vec<&str> =
-        PIECES.split('|').chain(["|", "\n|-|\n", " | slice: -1", " | truncate: 1"]).collect();
+        {{ a|{{ 'é'| }}|{%- |-%}|{% link a %}|rust {1} linenos title=a|# (1)!|```mermaid|```admonish|```admonish title=|`#!a `|\
+        {:a: .b}|{:a}|\n^\n|\\begin{a}|\\end{a}|[r]: u|<img>|<hr>|{::options parse_block_html=\"true\" /}|{::comment}|{:/}|/// caption";
+    let pieces: Vec<&str> = PIECES
+        .split('|')
+        .chain(["|", "\n|-|\n", "\n|===", "\n| `a|é` |", " | slice: -1", " | truncate: 1"])
+        .collect();
     let cases = std::env::var("MARKDOWN_CASES").map_or(400, |count| count.parse().unwrap());
     let mut random = fastrand::Rng::with_seed(cases);
     let failures = (0..cases).filter_map(|_| {
         let text: String = (0..random.usize(..24)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         std::panic::catch_unwind(|| markdown(text.as_bytes())).err().map(|_| text)
+    });
+    assert_eq!(failures.take(12).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn random_front_matter_passes() {
+    const PIECES: &str =
+        "\n|\n|\n|\r\n|\n | |\t|\u{a0}|a|é|draft|: |:| = |\"|'|[|]|[t]|{|}|,|- |#|true|1|---|+++|<!--|-->";
+    let pieces = Vec::from_iter(PIECES.split('|'));
+    let mut random = fastrand::Rng::with_seed(1);
+    let failures = (0..20_000).filter_map(|case| {
+        let fence = ["---\n", "+++\n", ""][case % 3];
+        let keys: String = (0..random.usize(..14)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        let text = format!("{fence}{keys}\n{fence}");
+        std::panic::catch_unwind(|| front_matter(text.as_bytes())).err().map(|_| text)
     });
     assert_eq!(failures.take(12).collect::<Vec<_>>(), [""; 0]);
 }

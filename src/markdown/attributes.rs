@@ -10,9 +10,29 @@ use crate::value::{Value, escape_html};
 pub(super) const LONGEST_LIST: usize = 1024;
 
 /// Without a colon, an id or a class, braces are taken for attributes only if they set one of these.
-const USUAL_NAMES: [&str; 14] = [
-    "align", "alt", "cite", "dir", "download", "height", "lang", "loading", "rel", "start", "style",
-    "target", "title", "width",
+const USUAL_NAMES: [&str; 22] = [
+    "align",
+    "alt",
+    "cite",
+    "dir",
+    "download",
+    "height",
+    "lang",
+    "loading",
+    "rel",
+    "start",
+    "style",
+    "target",
+    "title",
+    "width",
+    "role",
+    "srcset",
+    "sizes",
+    "tabindex",
+    "decoding",
+    "hreflang",
+    "fetchpriority",
+    "onclick",
 ];
 
 #[derive(Clone, Default)]

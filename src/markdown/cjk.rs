@@ -24,6 +24,15 @@ pub(super) fn with_fillers(
         }
         end = start + bytes[start..].iter().take_while(|&&byte| byte == bytes[start]).count();
         let mut closes_strong = false;
+        // One strong text ends and the next starts.
+        if is_lenient
+            && &text[start..end] == "****"
+            && last_opener.is_some_and(|opener| !text[opener..start].contains('\n'))
+        {
+            places.extend([start, start + 2, end]);
+            last_opener = Some(end);
+            continue;
+        }
         if is_lenient && &text[start..end] == "**" {
             closes_strong =
                 last_opener.take().is_some_and(|opener| !text[opener..start].contains(['\n', '`', '$']));

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, HeadingLevel, Tag, TagEnd};
 
+use super::Settings;
 use super::attributes::Attributes;
 use super::event::{Event, Node, Spanned, Tab, parent, start_of_last};
 use super::fence::Fence;
@@ -28,6 +29,8 @@ enum Frame {
 struct Builder<'s> {
     out: Vec<Spanned<'s>>,
     frames: Vec<Frame>,
+    /// Whether a fence with `tab="Title"` is a tab.
+    has_fence_tabs: bool,
     /// For the next block.
     attributes: Option<Attributes>,
     /// The length of `out` when a list was last attached, and to what. It spares the next line the search.
@@ -35,8 +38,13 @@ struct Builder<'s> {
 }
 
 /// The result is balanced, however the markers stand.
-pub(super) fn build<'s>(events: Vec<Spanned<'s>>, placeholders: &Placeholders) -> Vec<Spanned<'s>> {
-    let mut builder = Builder { out: Vec::with_capacity(events.len()), ..Builder::default() };
+pub(super) fn build<'s>(
+    events: Vec<Spanned<'s>>,
+    placeholders: &Placeholders,
+    settings: &Settings,
+) -> Vec<Spanned<'s>> {
+    let has_fence_tabs = settings.tabs && settings.python_markdown;
+    let mut builder = Builder { out: Vec::with_capacity(events.len()), has_fence_tabs, ..Builder::default() };
     let mut events = events.into_iter().peekable();
     while let Some((event, range)) = events.next() {
         if let Event::Start(Tag::Heading { level: HeadingLevel::H6, .. }) = event
@@ -127,6 +135,14 @@ impl<'s> Builder<'s> {
                 });
                 self.frames.push(Frame::Element);
                 return self.push(Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info.into()))), range);
+            }
+            (Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))), _)
+                if self.has_fence_tabs
+                    && let Some((_, title)) =
+                        Fence::parse(info, true).options.into_iter().find(|(name, _)| name == "tab") =>
+            {
+                let title = vec![(Event::Text(title.into()), range.start..range.start)];
+                self.open_tab(Tab::default(), Frame::CodeTab, title, &range);
             }
             _ => _ = self.close_if(&[Frame::Tabs], &range),
         }

@@ -49,7 +49,7 @@ impl<'s> Document<'s> {
             drop_comments(&mut events);
         }
         if signs.blocks {
-            events = containers::build(events, &notes.placeholders);
+            events = containers::build(events, &notes.placeholders, settings);
         }
         if survey.has_math && settings.math {
             events = math::convert(events, source, settings, notes);

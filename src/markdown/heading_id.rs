@@ -79,12 +79,9 @@ fn as_hugo_reads(mut heading: &[Spanned]) -> String {
 fn first_piece(element: &[Spanned]) -> String {
     let inside = element.iter().position(|(event, _)| !matches!(event, Event::Start(_))).unwrap_or(0);
     let plain = element[inside..].iter().take_while(|(event, _)| matches!(event, Event::Text(_))).count();
-    let text = words::text_of(&element[inside..inside + plain.max(1)]);
-    // Its typographer and its search for emphasis each end a piece.
-    let end = text.char_indices().filter(|_| plain > 0).find_map(|(at, sign)| match sign {
-        '‘' | '’' | '“' | '”' | '–' | '—' | '…' if at > 0 => Some(at),
-        '_' => Some(at + 1),
-        _ => None,
-    });
-    text[..end.unwrap_or(text.len())].to_owned()
+    // Its typographer and its search for emphasis each end a piece. The parser gives a mark its own event.
+    let is_mark = |(event, _): &Spanned| matches!(event, Event::Text(text) if ["‘", "’", "“", "”", "–", "—", "…"].contains(&&**text));
+    let run = &element[inside..inside + plain.max(1)];
+    let text = words::text_of(&run[..run[1..].iter().position(is_mark).map_or(run.len(), |at| at + 1)]);
+    text[..text.find('_').filter(|_| plain > 0).map_or(text.len(), |at| at + 1)].to_owned()
 }

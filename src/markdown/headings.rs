@@ -258,12 +258,15 @@ pub(super) fn list(events: &[Spanned]) -> impl Iterator<Item = Heading> {
     })
 }
 
-/// The text of the first heading that has any, unless it is a subheading further down.
-pub(super) fn title(events: &[Spanned]) -> Option<String> {
+/// The text of the first heading that has any, unless it is a subheading further down. With
+/// `python_markdown`, a subheading must also stand above all others.
+pub(super) fn title(events: &[Spanned], settings: &Settings) -> Option<String> {
     let mut texts = levels(events)
         .map(|(at, level)| (at, level, text_of_heading(content(events, at, TagEnd::Heading(level)))));
     let (at, level, text) = texts.find(|(.., text)| !text.is_empty())?;
-    (level == HeadingLevel::H1 || opens_text(events, at)).then_some(text)
+    let has_peer =
+        || settings.python_markdown && levels(events).any(|other| other.0 != at && other.1 <= level);
+    (level == HeadingLevel::H1 || opens_text(events, at) && !has_peer()).then_some(text)
 }
 
 /// A heading that is only an image is called by the image's description.

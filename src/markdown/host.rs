@@ -113,7 +113,7 @@ pub(crate) trait Host {
         format!("layouts/{name}")
     }
 
-    /// `page`, a global, `now`, or `origin` and `base`, which are the two parts of the site's URL.
+    /// `page`, its `inherited` values, a global, `now`, or `origin` and `base`, which are the two parts of the site's URL.
     fn variable(&self, _name: &str) -> Result<Value> {
         Ok(Value::NULL)
     }

@@ -29,11 +29,13 @@ pub(super) fn may_close(text: &str, at: usize) -> bool {
 }
 
 /// Whether what the parser takes for `$…$` is a formula by GitHub's stricter rules.
-fn is_formula(text: &str, range: &Range<usize>) -> bool {
+fn is_formula(text: &str, range: &Range<usize>, settings: &Settings) -> bool {
     let is_substitution = text[range.start + 1..].starts_with('(') && text[range.end..].starts_with('(');
     let spans_other = text[range.clone()].contains(ESCAPED);
     let cuts_code = text[range.clone()].matches('`').count() % 2 == 1;
-    !text[..range.start].ends_with(|c: char| c.is_ascii_alphanumeric())
+    // Brackets are respelled with dollars.
+    (settings.single_dollars || settings.math_brackets)
+        && !text[..range.start].ends_with(|c: char| c.is_ascii_alphanumeric())
         && may_close(text, range.end - 1)
         && !is_substitution
         && !cuts_code
@@ -42,11 +44,11 @@ fn is_formula(text: &str, range: &Range<usize>) -> bool {
 }
 
 /// Escapes each `$` that would open something that is no formula, as in `$5-$10`.
-pub(super) fn escape_other_dollars(source: &mut Source, notes: &mut Notes) {
+pub(super) fn escape_other_dollars(source: &mut Source, settings: &Settings, notes: &mut Notes) {
     // Each round frees a closing `$`, which may then open. What is left at the end becomes text.
     for _ in 0..4 {
         let others = source.parser().filter_map(|(event, range)| {
-            (matches!(event, Parsed::InlineMath(_)) && !is_formula(&source.text, &range))
+            (matches!(event, Parsed::InlineMath(_)) && !is_formula(&source.text, &range, settings))
                 .then_some(range.start)
         });
         let others: Vec<_> = others.collect();
@@ -120,7 +122,7 @@ fn gather<'s>(
             Event::Math(tex) => {
                 let written = &text[range.clone()];
                 let dollars = if written.starts_with("$$") { "$$" } else { "$" };
-                if context.is_in_code() || dollars == "$" && !is_formula(text, &range) {
+                if context.is_in_code() || dollars == "$" && !is_formula(text, &range, settings) {
                     event = Event::Text(written.into());
                 } else {
                     let is_display = dollars == "$$"

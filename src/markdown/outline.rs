@@ -164,10 +164,13 @@ fn summary_digest(document: &Document, events: &[Spanned], mut seen: String) -> 
 pub(crate) fn title(text: &str, options: Options) -> Option<String> {
     let host = Detached { finds_nothing: true, ..Detached::default() };
     let options = Options { host: &host, ..options };
-    let title_of =
-        |text| with_document(text, options, |document, _| Ok(headings::title(&document.events))).ok()?;
+    let title_of = |text| {
+        with_document(text, options, |document, _| Ok(headings::title(&document.events, options.settings)))
+            .ok()?
+    };
     // Most texts open with a heading that means the same whatever follows it.
     let first = text.trim_start_matches(['\n', '\r']).split(['\n', '\r']).next()?;
-    let stands_alone = first.starts_with('#') && !first.contains(['[', '{', '%', '$']);
+    let stands_alone = first.starts_with(if options.settings.python_markdown { "# " } else { "#" })
+        && !first.contains(['[', '{', '%', '$']);
     stands_alone.then(|| title_of(first)).flatten().or_else(|| title_of(text))
 }

@@ -91,6 +91,11 @@ macro_rules! settings {
                 &STANDARD
             }
 
+            /// Whether emphasis follows the looser rules of Python-Markdown and kramdown.
+            pub(super) fn is_lenient(&self) -> bool {
+                self.python_markdown || self.kramdown_extensions
+            }
+
             /// Each setting that is true or false, with its name.
             pub fn switches(&mut self) -> Vec<(&'static str, &mut bool)> {
                 vec![$((stringify!($switch), &mut self.$switch),)*]
@@ -104,6 +109,7 @@ settings! {
     admonitions = true,
     tabs = true,
     math = true,
+    single_dollars = true,
     diagrams = true,
     definition_lists = true,
     attributes = true,

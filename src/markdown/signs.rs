@@ -31,11 +31,13 @@ impl Signs {
             math: has_brackets,
             blocks: has_brackets
                 || has(settings.abbreviations, &["*["])
+                || has(settings.tabs && settings.python_markdown, &["tab="])
                 || has(settings.indented_html || settings.parse_block_html, &["<"])
                 || has(settings.toc_marker, &["[toc]", "[TOC]", "[_TOC_]"]),
             optional_inline: has(settings.smart_punctuation, &["</code>", "</kbd>"])
                 || has(settings.inline_languages, &["`#!"])
                 || has(settings.keys, &["++"])
+                || settings.is_lenient() && memchr::memchr_iter(b'~', text.as_bytes()).nth(1).is_some()
                 || has(settings.superscripts, &["^", "~"]),
             ..Signs::default()
         };

@@ -42,17 +42,14 @@ impl<'t> Source<'t> {
         let text = lenient::respelled(&text, settings).unwrap_or(text);
         let mut source = Self::with_blocks(text, settings, notes);
         if settings.cjk_emphasis
-            && let Some(text) = cjk::with_fillers(
-                &source.text,
-                settings.python_markdown || settings.kramdown_extensions,
-                &mut notes.placeholders,
-            )
+            && let Some(text) =
+                cjk::with_fillers(&source.text, settings.is_lenient(), &mut notes.placeholders)
         {
             source.text = text;
         }
         if source.signs.math {
             source.extensions |= Extensions::ENABLE_MATH;
-            math::escape_other_dollars(&mut source, notes);
+            math::escape_other_dollars(&mut source, settings, notes);
         }
         source.extensions.set(Extensions::ENABLE_SMART_PUNCTUATION, settings.smart_punctuation);
         source

@@ -95,6 +95,13 @@ impl World {
         if let Some(target) = (names_source || !is_rooted).then(|| self.input_target(&name)).flatten() {
             return target;
         }
+        // Beside the site there may be another, whose pages have such URLs too.
+        if self.inputs.settings.pages.has_html_urls
+            && !name.starts_with("content/")
+            && let Some(stem) = path.strip_suffix(".md")
+        {
+            return Target { url: Some(format!("{stem}.html")), found: Found::Nothing(name) };
+        }
         let url = is_rooted.then(|| self.ask(Area::Rooted, path).to_string());
         let reached = self.reached(from, url.as_deref().unwrap_or(path));
         let stem = name.strip_suffix(".html").or(name.strip_suffix(".htm"));

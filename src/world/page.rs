@@ -11,7 +11,7 @@ use crate::markdown::Heading;
 use crate::paths::composed;
 use crate::site::{Name, Page};
 use crate::template::functions::NAVIGATION_FIELD;
-use crate::value::{Key, Kind, Object, Repr, Value};
+use crate::value::{Key, Kind, Map, Object, Repr, Value};
 
 /// Fields that lead to other pages are not listed, so that walking a page comes to an end.
 const OTHER_LISTED_FIELDS: [&str; 7] =
@@ -85,6 +85,19 @@ impl World {
     pub(super) fn source_of(&self, id: usize) -> &EcoString {
         &self.inputs.files[self.pages.all[id].input].name
     }
+}
+
+/// The fields of `page` that its front matter, a cascade or a rule can give.
+pub(super) fn given_values(page: &Value) -> Value {
+    let is_given = |key: &Key| {
+        !OTHER_LISTED_FIELDS.contains(&key.as_str()) && !["source", "output", "meta"].contains(&key.as_str())
+    };
+    page.keys()
+        .into_iter()
+        .filter(is_given)
+        .filter_map(|key| Some((key.clone(), page.field(&key).ok()?)))
+        .collect::<Map>()
+        .into()
 }
 
 impl PageObject {

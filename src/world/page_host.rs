@@ -204,8 +204,9 @@ impl markdown::Host for PageHost<'_> {
 
     fn variable(&self, name: &str) -> Result<Value> {
         match name {
-            "page" | "pages" if self.is_shallow => Ok(Value::NULL),
+            "page" | "pages" | "inherited" if self.is_shallow => Ok(Value::NULL),
             "page" => Ok(self.ask(Area::Page, self.name())),
+            "inherited" => Ok(super::page::given_values(&self.ask(Area::Page, self.name()))),
             "now" => self.world.now(None),
             "origin" => Ok(self.ask(Area::Rooted, "")),
             "base" => Ok(self.ask(Area::Rooted, "/").to_string().trim_end_matches('/').into()),

@@ -182,6 +182,14 @@ impl<'a> Translation<'a> {
         }
     }
 
+    /// Under the `docs` theme, shows a blog's posts with their dates, the newest first. It follows [`theme`](Self::theme).
+    pub fn order_by_date(&mut self) {
+        self.set("pages.nav_order", "newest-first");
+        if self.settings.get("theme").is_some_and(|theme| theme.to_string().ends_with("docs")) {
+            self.rule("content/**/{blog,post,posts,news,_posts}/**", [("post", true.into())]);
+        }
+    }
+
     /// Says which of gen's placeholders each one in a page's own path stands for.
     pub fn placeholders(&mut self, names: &[(&str, &str)]) {
         names.iter().for_each(|(written, own)| self.set_entry("pages.placeholders", written, *own));

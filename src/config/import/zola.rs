@@ -84,6 +84,8 @@ fn pages(out: &mut Translation, config: &Node) {
     out.set("pages.term_slugs", slug_style(&config.at("slugify.taxonomies")).replace("keep", "safe"));
     out.set("pages.bare_paths", "always-folder");
     out.set("pages.loose_files", false);
+    out.order_by_date();
+    out.set("vars.feed_undated", false);
     out.set("vars.pager_redirects.paginate_path", "page");
     out.hide(&["draft_section", "render", "redirect_to", "sort_by"]);
     out.keys(&[

@@ -187,7 +187,7 @@ impl<'a> Rewriter<'a> {
         true
     }
 
-    fn rest_of_line(&mut self, line: Line<'a>) {
+    pub(super) fn rest_of_line(&mut self, line: Line<'a>) {
         if !line.is_blank() {
             crate::limits::with_stack(|| self.text_line(None, self.stack.len(), line));
         }
@@ -235,6 +235,12 @@ impl<'a> Rewriter<'a> {
                 }
                 _ => false,
             }
+    }
+
+    /// Where a comment ends in `line`, if Markdown follows it there.
+    pub(super) fn text_after_comment(&self, line: Line) -> Option<usize> {
+        let end = line.at + line.rest().find("-->")? + "-->".len();
+        (self.settings.indented_html && !line.after(end).is_blank()).then_some(end)
     }
 
     /// Ends a block of raw HTML whose element has closed, if Markdown follows without a blank line.

@@ -75,7 +75,8 @@ impl Rewriter<'_> {
                 // `\[note\]` is as likely to be a pair of escaped brackets.
                 let is_alone = line.content().len() == opener.len() + tex.len() + closer.len()
                     && self.settings.python_markdown;
-                let is_math = dollars == "$" || is_alone || tex.contains(['\\', '^', '_', '=']);
+                let resembles_tex = tex.contains(['\\', '^', '_', '=']) && !tex.contains("](");
+                let is_math = dollars == "$" || is_alone || resembles_tex && !self.settings.python_markdown;
                 is_math.then(|| (tex.trim(), opener.len() + tex.len() + closer.len(), dollars))
             });
             let Some((tex, length, dollars)) = formula.filter(|(tex, ..)| !tex.is_empty()) else {

@@ -150,6 +150,13 @@ impl<'a> Rewriter<'a> {
                 }
                 self.copy_line(Some(start), matched, line);
             }
+            Leaf::Html(HtmlEnd::Text("-->"))
+                if is_matched && let Some(end) = self.text_after_comment(line) =>
+            {
+                self.leaf = Leaf::None;
+                self.copy_line(Some(start), matched, line.until(end));
+                self.rest_of_line(line.after(end));
+            }
             Leaf::Html(HtmlEnd::Text(end)) if is_matched => {
                 self.leaf = if line.rest().contains(end) { Leaf::None } else { self.leaf };
                 self.copy_line(Some(start), matched, line);

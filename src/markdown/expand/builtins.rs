@@ -29,7 +29,12 @@ impl Expander<'_> {
             ("ref" | "relref", None) if let Some(name) = arguments.get_or_at("path", 0) => {
                 self.write_url(out, &name, arguments.get("lang").as_deref(), place);
             }
-            ("param", None) if let Some(value) = self.parameter(arguments)? => {
+            ("param", None) if let Some(name) = arguments.get_or_at("name", 0) => {
+                let Some(value) = self.parameter(&name)? else {
+                    let message = format!("`param` finds no `{name}` in the page or the site");
+                    self.warn(Diagnostic::warning("unknown-shortcode", message).counted(), place);
+                    return Ok(true);
+                };
                 let mut html = String::new();
                 escape_text(&mut html, &value.to_string());
                 self.write_html(out, &html, place)?;
@@ -61,12 +66,17 @@ impl Expander<'_> {
         out.insert(&(url + anchor), place);
     }
 
-    /// A key of the page's front matter, or else of the site.
-    fn parameter(&self, arguments: &Arguments) -> Result<Option<Value>> {
-        let (host, Some(path)) = (self.options.host, arguments.get_or_at("name", 0)) else { return Ok(None) };
-        for (variable, start) in
-            [("page", "meta."), ("page", "meta.params."), ("site", "params."), ("site", "")]
-        {
+    /// A key of the page's front matter, of a cascade or a rule, or else of the site.
+    fn parameter(&self, path: &str) -> Result<Option<Value>> {
+        let host = self.options.host;
+        for (variable, start) in [
+            ("page", "meta."),
+            ("page", "meta.params."),
+            ("inherited", "params."),
+            ("inherited", ""),
+            ("site", "params."),
+            ("site", ""),
+        ] {
             let mut value = host.variable(variable)?;
             for key in format!("{start}{path}").split('.') {
                 let field = |key: &Key| value.field(key).ok().filter(Value::is_defined);

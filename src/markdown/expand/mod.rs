@@ -78,11 +78,15 @@ impl Expander<'_> {
         self.notes.warnings.push((warning, place.clone()));
     }
 
-    /// Counts `bytes` of new text against the limit.
+    /// Counts a tag that makes `bytes` of new text against the limit.
     fn spend(&mut self, bytes: usize, place: &Place) -> Result<()> {
+        self.count(bytes + WEIGHT_OF_TAG, place)
+    }
+
+    fn count(&mut self, bytes: usize, place: &Place) -> Result<()> {
         let size = self.options.limits.size;
-        self.spent = self.spent.saturating_add(bytes + WEIGHT_OF_TAG);
-        let steps = (bytes + WEIGHT_OF_TAG) / budget::BYTES_PER_STEP;
+        self.spent = self.spent.saturating_add(bytes);
+        let steps = bytes / budget::BYTES_PER_STEP;
         self.options.host.charge(steps).map_err(|error| self.options.host.locate(error, place))?;
         if self.spent > size {
             let error = exceeded("size", size, "the tags of this page make too much text");
@@ -106,6 +110,8 @@ impl Expander<'_> {
 
     /// Appends HTML that the parser is to leave alone.
     fn write_html(&mut self, out: &mut Text, html: &str, place: &Place) -> Result<()> {
+        // A shortcode's arguments may hold placeholders, and nothing looks for them inside another.
+        let html = self.notes.placeholders.filled(html, true);
         self.spend(html.len(), place)?;
         if !html.trim().is_empty() {
             out.insert(&self.notes.placeholders.add(Placeholder::Html(html.trim_end().to_owned())), place);

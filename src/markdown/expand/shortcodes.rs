@@ -163,7 +163,9 @@ impl Expander<'_> {
 /// Whether most lines look like settings or source code, which Markdown would run together.
 fn is_code(body: &str) -> bool {
     let is_key = |key: &str| {
-        !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || "_-.'\"/+*".contains(c))
+        !key.is_empty()
+            && !key.starts_with("**")
+            && key.chars().all(|c| c.is_ascii_alphanumeric() || "_-.'\"/+*".contains(c))
     };
     let looks_like_code = |line: &&str| {
         line.split_once('=').is_some_and(|(key, _)| is_key(key.trim_end()))

@@ -34,10 +34,14 @@ impl Writer<'_> {
         range: &Range<usize>,
     ) {
         let settings = self.options.settings;
-        let fence = match kind {
+        let mut fence = match kind {
             CodeBlockKind::Fenced(info) => Fence::parse(info, settings.fence_options),
             CodeBlockKind::Indented => Fence::default(),
         };
+        // There `file=` is only an attribute.
+        if settings.python_markdown && fence.options.iter().all(|(name, _)| name != "title") {
+            fence.title = None;
+        }
         self.block("");
         let (start, language) = (self.out.len(), fence.language.as_deref().unwrap_or_default());
         let hook = self.hook_named(&["code-", language]).or_else(|| self.hook_named(&["code"]));

@@ -37,6 +37,12 @@ impl Pass<'_, '_> {
             {
                 return opening_tag(&self.out);
             }
+            // An item of a loose list starts with a paragraph.
+            Some(Event::Start(Tag::Paragraph))
+                if let [.., (Event::Start(Tag::Item), _), _] = self.out[..] =>
+            {
+                return self.text[list.start..].starts_with("{:").then(|| self.out.len() - 2);
+            }
             Some(Event::Start(Tag::Item | Tag::TableCell)) => {}
             _ if self.ends_block(run, &list) => {}
             _ => return None,

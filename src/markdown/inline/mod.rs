@@ -121,9 +121,10 @@ impl<'s> Pass<'_, 's> {
             0
         };
         self.delimiters.truncate(kept);
-        let is_subscript = self.options.settings.superscripts
-            && matches!(event, Event::Start(Tag::Strikethrough) | Event::End(TagEnd::Strikethrough))
-            && !self.text[range.start..].starts_with("~~");
+        let is_one_tilde =
+            matches!(event, Event::Start(Tag::Strikethrough) | Event::End(TagEnd::Strikethrough))
+                && !self.text[range.start..].starts_with("~~");
+        let is_subscript = is_one_tilde && self.options.settings.superscripts;
         let event = match event {
             // The parser also curls the quotes in `<code>`.
             Event::Text(text)
@@ -136,6 +137,7 @@ impl<'s> Pass<'_, 's> {
             }
             Event::Start(_) if is_subscript => Event::InlineHtml("<sub>".into()),
             Event::End(_) if is_subscript => Event::InlineHtml("</sub>".into()),
+            _ if is_one_tilde && self.options.settings.is_lenient() => Event::Text("~".into()),
             event => event,
         };
         self.out.push((event, range));

@@ -17,13 +17,14 @@ type Edit = (usize, Range<usize>, String);
 /// The text with the forms that `settings` allow respelled, if it has any.
 pub(super) fn respelled(text: &Text, settings: &Settings) -> Option<Text<'static>> {
     type Finder = fn(&str, &mut Vec<Edit>);
-    let finders: [(bool, Finder); 7] = [
+    let finders: [(bool, Finder); 8] = [
         (settings.spaces_in_links, spaces_in_links),
         (settings.tight_headings, tight_headings),
         (settings.headless_tables, tables::kramdown_rules),
         (settings.pipes_in_code, tables::pipes_in_code),
         (settings.kramdown_extensions, kramdown::extensions),
         (settings.python_markdown, python::link_definitions),
+        (settings.python_markdown, python::fences_in_items),
         (settings.python_markdown && settings.math && settings.math_brackets, python::environments),
     ];
     let (raw, mut end) = (LazyCell::new(|| raw_ranges(text, settings)), 0);
@@ -68,6 +69,8 @@ fn tight_headings(text: &str, edits: &mut Vec<Edit>) {
         let level = line.len() - title.len();
         if level <= 6 && title.starts_with(|first: char| !first.is_whitespace()) {
             edits.push((start, start + level..start + level, " ".to_owned()));
+        } else if level <= 6 && title.starts_with('\u{a0}') {
+            edits.push((start, start + level..start + level + '\u{a0}'.len_utf8(), " ".to_owned()));
         }
         // A lone `#` at the end is more likely that of `C#`.
         let end = line.trim_end().trim_end_matches('#').len();

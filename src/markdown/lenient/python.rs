@@ -21,6 +21,40 @@ pub(super) fn link_definitions(text: &str, edits: &mut Vec<Edit>) {
     }
 }
 
+/// A fence right below a line of a list's item belongs to the item, although it is not indented.
+pub(super) fn fences_in_items(text: &str, edits: &mut Vec<Edit>) {
+    // The start of the item at hand and the width of its marker; the open fence, and its first edit.
+    let (mut item, mut fence) = (None::<(usize, usize)>, None::<(&str, usize)>);
+    let mut has_fence = false;
+    for (start, line) in lines(text) {
+        let signs = &line[..line.len() - line.trim_start_matches(['`', '~']).len()];
+        let is_in_fence = fence.is_some();
+        match fence {
+            Some((opener, _)) if line.trim_end() == opener => fence = None,
+            Some(_) => {}
+            None if signs.len() >= 3 && !line[signs.len()..].contains('`') => {
+                (fence, has_fence) = (Some((signs, edits.len())), true)
+            }
+            None if line.trim().is_empty() || line.starts_with('#') => item = None,
+            None if let Some(width) = marker_width(line) => (item, has_fence) = (Some((start, width)), false),
+            None => {}
+        }
+        let needs_margin = !line.is_empty() && (is_in_fence || has_fence && !line.starts_with([' ', '\t']));
+        if let Some((place, width)) = item.filter(|_| needs_margin) {
+            edits.push((place, start..start, " ".repeat(width)));
+        }
+    }
+    edits.truncate(fence.map_or(edits.len(), |(_, first)| first));
+}
+
+/// How far the text of an item is indented, if `line` starts one.
+fn marker_width(line: &str) -> Option<usize> {
+    let (marker, text) = line.split_once(' ')?;
+    let is_number = marker.strip_suffix('.').is_some_and(|number| number.parse::<u16>().is_ok());
+    let gap = text.len() - text.trim_start_matches(' ').len();
+    ((is_number || ["-", "+", "*"].contains(&marker)) && gap < 4).then_some(marker.len() + 1 + gap)
+}
+
 /// A block from `\begin{…}` to `\end{…}` is a formula.
 pub(super) fn environments(text: &str, edits: &mut Vec<Edit>) {
     if !text.contains("\\begin{") {

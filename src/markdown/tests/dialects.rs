@@ -46,6 +46,16 @@ fn python_markdown_needs_fewer_blank_lines() {
             ("<div>\n<!--\n```\na\n```\n-->\n</div>", "```--></div>"),
             ("/// note\n\\begin{align}\na &= b\n\\end{align}\n///", "<math"),
             ("\\[ x \\]", "<math"),
+            ("A \\[[1](//a.org/a_b)\\] \\[a_b\\]", "A [<a href=\"//a.org/a_b\">1</a>] [a_b]"),
+            ("##\u{a0}New types", "<h2 id=\"new-types\">"),
+            ("1. a\n```\nb\n\n```\nc\n1. d", "<li>a<pre><code>b</code></pre>c</li><li>d</li>"),
+            ("- a\n\n```\n- b\n```\n```\nc\n```", "</ul><pre><code>- b</code></pre><pre><code>c"),
+            (
+                "```a tab=\"One\"\n```\n\n```b tab=\"Two (2)\"\n```\n\nc",
+                "/>Two (2)</label><div class=\"tab\"><pre>",
+            ),
+            ("```{.c file=internal}\n```", "<pre><code class=\"language-c\"></code></pre>"),
+            ("![a](//a){ role=\"img\" }", "role=\"img\" />"),
             ("$\\alpha*2$", "<math"),
             ("**Note:**text and 2**(3)**4", "<strong>Note:</strong>text"),
             ("/// caption\nText\n///", "markdown-alert-caption\"><p>Text"),
@@ -70,6 +80,10 @@ fn kramdown_keeps_every_cell_and_hides_its_markers() {
             ("```\n{:ref: .a}\n```\n\ntext\n{:ref}", "<p>text"),
             ("```\n{::options parse_block_html=\"true\" /}\n```\n\n<div>\n*a*\n</div>", "<div>*a*</div>"),
             ("| a | `b|c` |\n| d | e |", "<td><code>b|c</code></td>"),
+            ("**[a](//a)****b.** c", "</a></strong><strong>b.</strong> c"),
+            ("as ~/.a, and (~/.b) ~~c~~", "as ~/.a, and (~/.b) <del>c</del>"),
+            ("<!--a\n-->[A](//a) *b*", "--><p><a href=\"//a\">A</a> <em>b</em></p>"),
+            ("- {:#x} one\n\n- two", "<li id=\"x\"><p> one"),
             ("* x\n^\n* y", "</ul><!-- --><ul>"),
             ("a\\\\\nb", "a<br />b"),
             (
@@ -89,6 +103,14 @@ fn kramdown_keeps_every_cell_and_hides_its_markers() {
 }
 
 #[test]
+fn single_dollars_can_be_text() {
+    assert_gives(
+        &["single_dollars"],
+        &[("'$Id$' *a $b* c$", "'$Id$' <em>a $b</em> c$"), ("$a$ $$b$$", "$a$ <math")],
+    );
+}
+
+#[test]
 fn comments_can_be_left_out() {
     assert_gives(&["html_comments"], &[("<!-- a\n\nb -->\n\nc <!-- d --><b>e</b>", "<p>c <b>e</b></p>")]);
     assert!(!with(&["html_comments"], HeadingIds::GitHub, "<!-- a\n\nb -->").contains('b'));
@@ -98,6 +120,7 @@ fn comments_can_be_left_out() {
 fn ids_follow_each_generators_reading_of_a_heading() {
     for (style, heading, id) in [
         (HeadingIds::Hugo, "**What's new**", "what"),
+        (HeadingIds::Hugo, "[It’s x](/)", "its-x"),
         (HeadingIds::Hugo, "[**x** y](/) z", "x-z"),
         (HeadingIds::Hugo, "*a_b c* `d_e`", "a_-d_e"),
         (HeadingIds::Hugo, "हिन्दी m² ٣", "हनद-m-٣"),

@@ -1,8 +1,11 @@
 //! The navigation that follows the folders of `content/`.
 
+use std::cmp::Reverse;
+
 use foldhash::HashMap;
 
 use super::{Entry, Navigation, ROOT};
+use crate::config::NavOrder;
 use crate::inputs::Inputs;
 use crate::limits::with_stack;
 use crate::site::display::humanize;
@@ -36,19 +39,28 @@ pub(super) fn add_all(navigation: &mut Navigation, inputs: &Inputs, pages: &Page
     add_children(navigation, (inputs, pages), &top, ROOT);
 }
 
-/// Adds all that is below `node`: by weight, those without one last, and then by name. Or else files first.
+/// Adds all that is below `node`, in the order of `pages.nav_order`.
 fn add_children(navigation: &mut Navigation, (inputs, pages): (&Inputs, &Pages), node: &Node, parent: usize) {
-    let weight_of = |node: &Node| node.page.and_then(|id| weight(&pages.all[id])).unwrap_or(f64::INFINITY);
-    let is_folder =
-        |node: &Node| node.page.is_none_or(|id| Name::of_input(inputs, pages.all[id].input).is_index());
-    let keyed = node.below.iter().map(|(name, child)| match inputs.settings.pages.has_files_first {
-        true if is_folder(child) => (1.0, (name.as_bytes().to_vec(), *name), child),
-        true => (0.0, (format!("{name}.").into_bytes(), *name), child),
-        false => (weight_of(child), (natural_key(name), *name), child),
+    let keyed = node.below.iter().map(|(name, child)| {
+        let page = child.page.map(|id| &pages.all[id]);
+        // Those without a weight or a date come last.
+        let weight = page.and_then(weight).unwrap_or(f64::INFINITY);
+        let (weight, date, key) = match inputs.settings.pages.nav_order {
+            NavOrder::Weight => (weight, None, natural_key(name)),
+            NavOrder::NewestFirst => {
+                let title = page.filter(|page| page.date.is_none()).map_or(*name, |page| &page.title);
+                (weight, page.and_then(|page| page.date).map(|date| date.instant()), natural_key(title))
+            }
+            NavOrder::FilesFirst if page.is_none_or(|page| Name::of_input(inputs, page.input).is_index()) => {
+                (1.0, None, name.as_bytes().to_vec())
+            }
+            NavOrder::FilesFirst => (0.0, None, format!("{name}.").into_bytes()),
+        };
+        (weight, (Reverse(date), key, *name), child)
     });
     let mut children: Vec<_> = keyed.collect();
     children.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
-    for (_, (_, name), child) in children {
+    for (_, (.., name), child) in children {
         let folder = || Entry { title: humanize(name), ..Entry::default() };
         let entry = child.page.map_or_else(folder, |id| Entry::of_page(pages, id));
         let id = [&navigation.entries[parent].id, "/", name].concat().into();

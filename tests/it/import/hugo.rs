@@ -200,3 +200,26 @@ fn with_ugly_urls_an_alias_is_a_file_too() {
     let project = foreign(&[("hugo.toml", &config), ("content/a.md", "---\naliases: [/old, /a/]\n---\n")]);
     assert_builds(&project, "public", "a.html a/index.html index.html old.html old/index.html");
 }
+
+#[test]
+fn a_manual_with_a_blog_keeps_its_values_dashes_and_order() {
+    let config = "disableKinds = ['rss']\nparams = {v = 'site', url = 'u'}\nindexes.topic = 'topics'\n\
+        markup.goldmark.extensions.typographer.enDash = '--'";
+    let project = foreign(&[
+        ("hugo.toml", config),
+        ("content/docs/_index.md", "---\ncascade: {v: one, params: {w: two}}\n---\n"),
+        ("content/docs/a.md", "## --flag\n{{< param v >}} {{< param w >}} {{< param url >}}{{< param x >}}"),
+        ("content/blog/a.md", "---\ntitle: Old\ndate: 2020-01-01\ntopics: [go]\n---\n"),
+        ("content/blog/b.md", "---\ntitle: New\ndate: 2024-01-01\n---\n"),
+    ]);
+    assert_has(&project.build().warnings, &["`param` finds no `x`"]);
+    assert_has(&project.read("public/docs/a/index.html"), &["id=\"--flag\"", "<p>one two u</p>"]);
+    assert_has(
+        &project.read("public/blog/b/index.html"),
+        &[">January 1, 2024</p>", "rel=\"next\" href=\"/blog/a/\""],
+    );
+    assert_has(&project.read("public/topics/go/index.html"), &["Old"]);
+    project.write("content/docs/_index.md", "---\ncascade: {v: three}\n---\n");
+    project.build();
+    assert_has(&project.read("public/docs/a/index.html"), &["<p>three  u</p>"]);
+}

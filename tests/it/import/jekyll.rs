@@ -139,3 +139,17 @@ fn pages_and_collections_have_jekylls_fields() {
         &["<p>/b/blog/news/2020/01/02/my-post.html blog/_posts/2020-01-02-my-post.mkdown My Post n.md"],
     );
 }
+
+#[test]
+fn a_key_of_the_config_may_have_a_name_that_gen_uses() {
+    for languages in ["[{code: ja}, {code: es}]", "[ja, es]", "{ja: 1}", "ja"] {
+        let config = format!("url: https://a.example\nlanguages: {languages}");
+        let project = foreign(&[
+            ("_config.yml", &config),
+            ("_includes/i.md", "{% assign k = 'q' %}{{ include.[k] }} {{ site.languages | size }}"),
+            ("index.md", "---\nimage: a.png\n---\n{% include i.md q='Q' %}"),
+        ]);
+        assert_eq!(project.build().warnings, "");
+        assert_has(&project.read("_site/index.html"), &["<p>Q "]);
+    }
+}

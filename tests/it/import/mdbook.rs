@@ -63,7 +63,7 @@ fn the_print_page_has_each_id_once() {
     project.build();
     assert_has(
         &project.read("book/print.html"),
-        &["id=\"summary\"", "id=\"summary-1\"", "href=\"#summary-1\""],
+        &["id=\"summary\"", "id=\"summary-1\"", "href=\"#summary-1\"", "<a id=\"b\"></a>"],
     );
 }
 
@@ -80,4 +80,11 @@ fn only_the_summary_decides_what_a_chapter_is() {
     assert_has(&project.read("book/a.html"), &["<a href=\"/s/\">to</a>"]);
     assert_has(&project.read("book/print.html"), &["<a href=\"/s/../print.html\">up</a>"]);
     assert_has(&project.read("book/404.html"), &["Lost?"]);
+}
+
+#[test]
+fn a_link_to_a_book_beside_this_one_names_its_page() {
+    let project = foreign(&[("src/SUMMARY.md", "- [A](a.md)"), ("src/a.md", "[x](../std/y.md#z)")]);
+    project.build();
+    assert_has(&project.read("book/a.html"), &["href=\"../std/y.html#z\""]);
 }

@@ -182,7 +182,7 @@ fn the_blog_lists_its_posts_and_holds_back_drafts() {
     assert_builds(
         &project,
         "site",
-        "blog/a.txt blog/category/c/index.html blog/category/news/index.html blog/index.html blog/news/hello/index.html index.html",
+        "blog/a.txt blog/archive/2020/index.html blog/category/c/index.html blog/category/news/index.html blog/index.html blog/news/hello/index.html index.html",
     );
     assert_has(
         &project.read("site/blog/index.html"),
@@ -208,4 +208,15 @@ fn titles_in_the_nav_are_html_and_may_be_empty() {
         &project.read("site/licence/index.html"),
         &["<title>Terms", "\"As is\"", ">Tutorial</a>", ">A &amp; B</a>"],
     );
+}
+
+#[test]
+fn a_label_in_the_nav_loses_its_tags_and_wins_over_a_subheading() {
+    let project = foreign(&[
+        ("mkdocs.yml", "nav: ['<span>Key <img src=\"a.svg\"></span>': a.md, Vec<T>: b.md]"),
+        ("docs/a.md", "### First\n### Second"),
+        ("docs/b.md", ""),
+    ]);
+    project.build();
+    assert_has(&project.read("site/a/index.html"), &["<h1>Key</h1>", ">Vec&lt;T&gt;</a>"]);
 }

@@ -78,3 +78,15 @@ fn later_pages_keep_their_urls_and_stray_files_stay_out() {
     );
     assert_has(&project.read("public/docs/p/2/index.html"), &["url=/docs/"]);
 }
+
+#[test]
+fn a_feed_holds_only_pages_with_a_date() {
+    let project = foreign(&[
+        ("config.toml", "base_url = 'https://a.example'\ngenerate_feeds = true"),
+        ("content/docs/about.md", "+++\ntitle = 'About'\n+++\n"),
+        ("content/docs/post.md", "+++\ntitle = 'Post'\ndate = 2020-01-01\n+++\n"),
+    ]);
+    project.build();
+    let feed = project.read("public/atom.xml");
+    assert!(feed.contains("<title>Post") && !feed.contains("<title>About"), "{feed}");
+}

@@ -13,6 +13,7 @@ mod external;
 mod files;
 #[cfg(feature = "images")]
 mod images;
+mod imported;
 #[cfg(feature = "jinja")]
 mod jinja;
 mod languages;
@@ -65,6 +66,11 @@ fn a_rebuild_equals_a_clean_build() {
 #[test]
 fn a_rebuild_in_several_languages_equals_a_clean_build() {
     check(&[languages::add]);
+}
+
+#[test]
+fn a_rebuild_of_another_generators_project_equals_a_clean_build() {
+    check(&[imported::add]);
 }
 
 fn check(features: &[fn(&mut Scenario)]) {

@@ -6,7 +6,7 @@ for = '''parts, part in [length(pages) + length(sections)] | map(count => (count
   if count > 10000 and count + 100 + ((["tags"] + ((vars.taxonomy_pages ?? []) | map("name"))) | unique | sum(name => length(taxonomy(name)))) > 50000
   else 0) | map(parts => range(parts + 1) | map(part => parts)) | flatten'''
 # Among several languages, that name at the root is for the list of their sitemaps.
-path = 'sitemap{{ "-" ~ part if part else "-" ~ (site.languages | find("is_current")).code if site.languages[1].code and not (site.languages | find("is_current")).path }}.xml'
+path = 'sitemap{{ "-" ~ part if part else "-" ~ (site.languages | find("is_current")).code if defined(site.languages[1].is_current) and not (site.languages | find("is_current")).path }}.xml'
 +++
 {{ import "lib/fields.html" as fields }}
 {{ import "taxonomy/terms.html" as terms }}

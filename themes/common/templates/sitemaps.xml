@@ -1,7 +1,7 @@
 +++
 # The sitemaps of a site in several languages.
 per_language = false
-when = 'site.languages[1].code and url("/", true) | matches("^[a-zA-Z]+:")'
+when = 'defined(site.languages[1].is_current) and url("/", true) | matches("^[a-zA-Z]+:")'
 path = "sitemap.xml"
 +++
 <?xml version="1.0" encoding="utf-8"?>

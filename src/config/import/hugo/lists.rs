@@ -50,7 +50,7 @@ impl Site<'_> {
     /// Returns their names.
     pub(super) fn taxonomies(&self, out: &mut Translation) -> Vec<String> {
         out.clear("vars.taxonomy_pages");
-        let setting = self.get("taxonomies");
+        let setting = self.get("taxonomies").or(self.get("indexes"));
         let named = setting.entries().into_iter().filter_map(|(_, plural)| plural.text_if_any());
         let mut names: Vec<_> =
             if setting.exists() { named.collect() } else { vec!["categories".to_owned(), "tags".to_owned()] };

@@ -161,6 +161,7 @@ impl<'a> Site<'a> {
         out.set("pages.split", list(["aliases"]));
         out.set("pages.url_style", self.has_ugly_urls().then_some("html"));
         out.set("pages.bundles", "closed");
+        out.order_by_date();
         for key in
             ["html", "ignore_case", "section_slugs", "former_urls", "section_terms", "relative_aliases"]
         {
@@ -196,6 +197,15 @@ impl<'a> Site<'a> {
         let typographer = extensions.key("typographer");
         let is_plain =
             if typographer.is_map() { typographer.key("disable").is_on() } else { typographer.is_off() };
+        // A mark that is replaced by plain signs is one that the author wants left alone.
+        let marks = Vec::from_iter(
+            typographer.entries().iter().filter_map(|(_, mark)| mark.value.as_str().map(str::to_owned)),
+        );
+        let is_plain = is_plain || marks.iter().any(|mark| mark.is_ascii() && !mark.starts_with('&'));
+        let is_usual = |mark: &String| "‘’“”–—…«»".contains(&*htmlize::unescape(mark));
+        if !is_plain && !marks.iter().all(is_usual) {
+            out.leave_out("the typographer's own marks");
+        }
         let has_extra = |name: &str| extensions.key("extras").key(name).key("enable").is_on();
         let ids = match goldmark
             .at("parser.autoIDType")

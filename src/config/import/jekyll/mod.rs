@@ -207,6 +207,9 @@ impl Site<'_> {
             .iter()
             .any(|layouts| survey::mentions(&folder.join(layouts), &["mathjax", "katex"]));
         out.set("markdown.math_brackets", has_math.then_some(true));
+        // A theme may load a script that finds such formulas.
+        let has_own_layouts = self.old_theme().is_none_or(|theme| theme == "minima");
+        out.set("markdown.single_dollars", (!has_math && has_own_layouts).then_some(false));
         out.set("markdown.include_paths", list([tidy(&format!("{source}/{includes}"))]));
         out.set("markdown.heading_ids", if is_gfm { "kramdown-gfm" } else { "kramdown" });
         out.set("markdown.smart_punctuation", true);
@@ -240,6 +243,7 @@ impl Site<'_> {
         let is_blog = !is_manual && posts > 0 && (posts + 4) * 2 >= pages.count();
         out.theme(if is_blog { "blog" } else { "docs" });
         if !is_blog {
+            out.order_by_date();
             return;
         }
         out.rule("content/**", [("post", false.into())]);

@@ -205,9 +205,22 @@ fn is_page(path: &str) -> bool {
         || path.rsplit_once('.').is_some_and(|(_, end)| EXTENSIONS.contains(&end))
 }
 
+/// `Vec<T>` is kept, although a browser hides its `<T>`.
+fn without_tags(html: &str) -> String {
+    if !["</", "/>", "<img", "<br"].iter().any(|sign| html.contains(sign)) {
+        return html.to_owned();
+    }
+    let mut parts = html.split('<');
+    let first = parts.next().unwrap_or_default();
+    let text = String::from_iter(
+        [first].into_iter().chain(parts.map(|part| part.split_once('>').map_or(part, |(_, text)| text))),
+    );
+    Vec::from_iter(text.split_whitespace()).join(" ")
+}
+
 fn entry(title: Option<&str>, target: &Node, config: &Node) -> Value {
     // A title is HTML. With an empty one, a section takes that of its page.
-    let title = title.map(htmlize::unescape);
+    let title = title.map(|html| htmlize::unescape(without_tags(html)).into_owned());
     let title = title.as_deref().filter(|title| !title.is_empty());
     if target.is_list() || target.is_map() {
         let mut children = entries(target, config);

@@ -134,21 +134,42 @@ fn blog(out: &mut Translation, options: &Node, docs: &str) {
         out.rule("content/**", [("publish_early", true.into())]);
         out.rule(&format!("{posts}/**"), [("publish_early", false.into())]);
     }
-    out.rule(&lookup::join("content", &format!("{folder}/index.md")), [("list_posts", true.into())]);
+    let per_page = options.key("pagination_per_page").number().unwrap_or(10);
+    let per_page = Value::from((!options.key("pagination").is_off()).then_some(per_page));
+    let month =
+        text("archive_url_date_format", "yyyy").replace("yyyy", "%Y").replace("MM", "%m").replace("dd", "%d");
+    let archive = text("archive_url_format", "archive/{date}").replace("{date}", &month);
+    let archive = Value::from((!options.key("archive").is_off()).then_some(archive));
+    out.rule(
+        &lookup::join("content", &format!("{folder}/index.md")),
+        [("list_posts", true.into()), ("per_page", per_page.clone()), ("archive_path", archive)],
+    );
+    out.set(
+        "vars.pager_redirects.paginate_path",
+        text("pagination_url_format", "page/{page}").replace("{page}", ""),
+    );
     if !out.has(&format!("{docs}/{folder}/index.md")) {
         out.leave_out(format!("the blog's list of posts (create {docs}/{folder}/index.md)"));
     }
-    let own_slugs =
-        ["post_slugify", "post_slugify_separator", "categories_slugify", "categories_slugify_separator"];
+    let unknown = [
+        "post_slugify",
+        "post_slugify_separator",
+        "categories_slugify",
+        "categories_slugify_separator",
+        "authors_profiles",
+    ];
     out.leave_out_named(
         "blog setting",
-        own_slugs.into_iter().filter(|key| options.key(key).exists()).map(str::to_owned),
+        unknown.into_iter().filter(|key| options.key(key).exists()).map(str::to_owned),
     );
     let categories =
         format!("{folder}/{}/", text("categories_url_format", "category/{slug}").replace("{slug}", ":slug"));
     out.set(
         "vars.taxonomy_pages",
-        list([Value::record([("name", "categories".into()), ("term_path", categories.into())])]),
+        list([Value::record([
+            ("name", "categories".into()),
+            ("term_path", categories.into()),
+            ("per_page", per_page),
+        ])]),
     );
-    out.leave_out("the blog's archive and later pages");
 }

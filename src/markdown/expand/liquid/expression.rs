@@ -173,18 +173,20 @@ impl Interpreter<'_, '_> {
             "nil" | "null" => Value::NULL,
             word @ ("true" | "false") => (word == "true").into(),
             name if let Some(value) = self.variables.get(name) => value.clone(),
-            "site" if input.take(".") => self.site_field(input.name().unwrap_or_default())?,
-            "site" if input.take("[") => {
+            "site" if input.take("[") || input.take(".[") => {
                 let name = text_of(&self.deeper(|this| this.value(input))?);
                 input.take("]");
                 self.site_field(&name)?
             }
+            "site" if input.take(".") => self.site_field(input.name().unwrap_or_default())?,
             "page" => self.expander.options.host.variable("page")?,
             "jekyll" => Value::record([("environment", "production".into())]),
             _ => Value::NULL,
         };
         loop {
-            if input.0.starts_with('.') && !input.0.starts_with("..") && input.take(".") {
+            if input.0.starts_with(".[") {
+                input.take(".");
+            } else if input.0.starts_with('.') && !input.0.starts_with("..") && input.take(".") {
                 value = field(&value, input.name().unwrap_or_default());
             } else if input.0.starts_with('[') && input.take("[") {
                 value = index(&value, &self.deeper(|this| this.value(input))?);

@@ -12,13 +12,16 @@ use super::Expander;
 use super::shortcodes::Call;
 use super::tags::{Arguments, Form};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::{exceeded, with_stack};
+use crate::limits::{budget, exceeded, with_stack};
 use crate::markdown::Place;
 use crate::markdown::host::Base;
 use crate::markdown::text::Text;
 use crate::value::Value;
 use expression::{Input, equals, items, text_of};
 use parse::{Node, Tag};
+
+/// What each piece of the output counts against the limit `size` besides its text: the note of its place.
+const WEIGHT_OF_PIECE: usize = 48;
 
 struct Interpreter<'e, 'a> {
     expander: &'e mut Expander<'a>,
@@ -108,7 +111,7 @@ impl Interpreter<'_, '_> {
                 Node::Block(branches) => flow = self.deeper(|this| this.block(branches, text, out))?,
             }
             if !matches!(node, Node::Block(_)) && out.len() > length {
-                self.expander.spend(out.len() - length, &self.place)?;
+                self.expander.count(out.len() - length + WEIGHT_OF_PIECE, &self.place)?;
             }
             if flow != Flow::Next {
                 return Ok(flow);
@@ -304,7 +307,7 @@ impl Interpreter<'_, '_> {
             self.expander.warn_unknown(name, &place);
             return Ok(());
         };
-        self.expander.spend(file.text.len(), &place)?;
+        self.step(file.text.len() / budget::BYTES_PER_STEP)?;
         let outer = self.variables.insert("include".to_owned(), arguments.named.into_iter().collect());
         self.deeper(|this| this.run(&Text::of_file(file.name, file.text, 0), out))?;
         self.variables.insert("include".to_owned(), outer.into());

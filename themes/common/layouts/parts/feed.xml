@@ -1,6 +1,6 @@
 {{ -- A feed of `posts`, newest first, at `path`, for the page at `home`. `format` is "atom" or "rss". }}
 {{ import "lib/fields.html" as fields }}
-{{ let entries = posts | take(vars.feed_length ?? 20) }}
+{{ let entries = (posts if vars.feed_undated ?? true else posts | filter("date")) | take(vars.feed_length ?? 20) }}
 {{ let name = (title ~ " · " if title else "") ~ fields.site_title() }}
 {{ let changed = post => post.updated ?? fields.published(post) }}
 {{ let tags = post => post.tags if defined(post.meta.terms) else post.terms.tags | map("name") }}
