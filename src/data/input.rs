@@ -17,6 +17,8 @@ pub(super) struct Input<'a> {
     pub limits: Limits,
     /// Whether an integer that does not fit keeps its digits as text, instead of being rounded.
     pub keeps_large_integers: bool,
+    /// Whether a key of YAML may be repeated. The last then wins.
+    pub allows_duplicates: bool,
     /// The top-level keys under which numbers keep their spelling.
     pub text_fields: &'static [&'static str],
     warnings: RefCell<Vec<(Doubt, Diagnostic)>>,
@@ -49,6 +51,7 @@ impl<'a> Input<'a> {
             text,
             limits,
             keeps_large_integers: false,
+            allows_duplicates: false,
             text_fields: &[],
             warnings: RefCell::default(),
         }

@@ -28,7 +28,7 @@ use std::ops::Range;
 
 use encoding_rs::Encoding;
 
-use crate::diagnostic::{Diagnostic, Result, Source, Span};
+use crate::diagnostic::{Cause, Diagnostic, Result, Source, Span};
 use crate::limits::Limits;
 use crate::value::Value;
 use input::Input;
@@ -48,7 +48,7 @@ pub(crate) struct Options {
     /// The encoding of files that are not Unicode.
     pub encoding: Option<&'static Encoding>,
     pub limits: Limits,
-    /// Whether a mistake in a page's front matter is a warning, and what can be read of it is used.
+    /// Whether a mistake in a page's front matter, or a repeated key in YAML, is only a warning.
     pub is_lenient: bool,
     /// Whether lines such as `Title: Home` at the top of a page are its front matter.
     pub has_bare_front_matter: bool,
@@ -61,12 +61,20 @@ pub(crate) fn parse(
     options: &Options,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Value> {
-    let input = Input::new(source, 0..source.text.len(), options.limits);
+    let mut input = Input::new(source, 0..source.text.len(), options.limits);
     if input.text().starts_with("```") {
         let error = input.error("this data is wrapped in a Markdown fence", 0..3);
         return Err(error.help("remove this line and the closing one"));
     }
-    let value = read(format, &input);
+    let value = read(format, &input).or_else(|error| {
+        if !options.is_lenient || format != Format::Yaml || error.is_caused_by(Cause::Limit) {
+            return Err(error);
+        }
+        input.allows_duplicates = true;
+        let value = read(format, &input)?;
+        warnings.push(error.into_warning("duplicate-key").note("the last of a name wins"));
+        Ok(value)
+    });
     warnings.extend(input.into_warnings());
     value
 }

@@ -259,7 +259,7 @@ impl<'a> Builder<'a> {
         if is_merge && entries.merge.is_some() {
             return Err(self.input.duplicate_key(&key, range).help("merge several maps with `<<: [*a, *b]`"));
         }
-        if !is_merge && entries.map.get(&key).is_some() {
+        if !is_merge && !self.input.allows_duplicates && entries.map.get(&key).is_some() {
             return Err(self.input.duplicate_key(&key, range));
         }
         entries.awaited = Some(if is_merge { Awaited::Merge(range) } else { Awaited::Key(key) });

@@ -10,6 +10,7 @@ pub(crate) const WARNING_NAMES: &[&str] = &[
     "csv-header",
     "csv-quotes",
     "damaged-image",
+    "duplicate-key",
     "edited-file",
     "ejs-console",
     "gps-position",

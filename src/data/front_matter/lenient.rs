@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::line::{Line, lines};
 use super::{FrontMatter, values};
+use crate::data::input::Input;
 use crate::data::{Format, Options};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::value::{Map, Value};
@@ -44,7 +45,9 @@ pub(super) fn salvaged(source: &Source, options: &Options, error: Diagnostic) ->
     let (format, range, body_start) = extent(source);
     let mut map = Map::default();
     for entry in entries(&source.text, range.clone(), format) {
-        let read = values::read(source, options, format, entry.clone()).ok();
+        let mut input = Input::new(source, entry.clone(), options.limits);
+        input.allows_duplicates = true;
+        let read = values::of_input(input, format).ok();
         let Some(values) = read.and_then(|(values, _)| values.entries()) else {
             if lines(&source.text, entry.clone()).any(|line| may_hide(&line)) {
                 return Err(error);

@@ -15,7 +15,10 @@ pub(super) fn read(
     format: Format,
     range: Range<usize>,
 ) -> Result<(Value, Vec<Diagnostic>)> {
-    let mut input = Input::new(source, range, options.limits);
+    of_input(Input::new(source, range, options.limits), format)
+}
+
+pub(super) fn of_input(mut input: Input, format: Format) -> Result<(Value, Vec<Diagnostic>)> {
     (input.keeps_large_integers, input.text_fields) = (true, &TEXT_FIELDS);
     let mut values = data::read(format, &input)?;
     if values.is_null() {

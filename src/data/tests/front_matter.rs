@@ -176,6 +176,7 @@ fn a_mistake_that_is_tolerated_never_loses_a_key_that_hides() {
             "+++\na = x\ndraft = true\n[p]\ndraft = false\n+++\n",
             r#"{"a":"x","draft":true,"p":{"draft":false}}"#,
         ),
+        ("---\na:\n  - b: 1\n    b: 2\n---\n", r#"{"a":[{"b":2}]}"#),
         ("+++\na = 1\n[[menu]]\nurl = \"/b\n+++\n", r#"{"a":1}"#),
     ] {
         assert_eq!(values(text).as_deref(), Some(expected), "{text}");

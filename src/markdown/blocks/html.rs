@@ -228,7 +228,9 @@ impl<'a> Rewriter<'a> {
             && content.starts_with('<')
             && match tokens.next() {
                 Some(Token::Open(element)) => {
-                    is_inline_element(element.name) && !element.is("a") || element.is("img")
+                    is_inline_element(element.name) && !element.is("a")
+                        || element.is("img")
+                        || element.is("br")
                 }
                 Some(Token::Comment(_)) => {
                     matches!(tokens.next(), Some(Token::Text(text)) if !text.trim().is_empty())

@@ -34,9 +34,12 @@ impl Writer<'_> {
         range: &Range<usize>,
     ) {
         let settings = self.options.settings;
+        let named =
+            split_language(code).filter(|_| settings.python_markdown && *kind == CodeBlockKind::Indented);
+        let code = named.map_or(code, |(_, code)| code);
         let mut fence = match kind {
             CodeBlockKind::Fenced(info) => Fence::parse(info, settings.fence_options),
-            CodeBlockKind::Indented => Fence::default(),
+            CodeBlockKind::Indented => Fence::parse(named.map_or("", |(info, _)| info), true),
         };
         // There `file=` is only an attribute.
         if settings.python_markdown && fence.options.iter().all(|(name, _)| name != "title") {
@@ -226,4 +229,14 @@ pub(super) fn mermaid_script(url: &str) -> String {
         "{classic}<script type=\"module\">{module}mermaid.initialize({{startOnLoad:false,theme:\
          matchMedia(\"(prefers-color-scheme: dark)\").matches?\"dark\":\"default\"}});mermaid.run();</script>\n"
     )
+}
+
+/// CodeHilite's first line of indented code, `:::python` or `#!python`, and the code after it.
+fn split_language(code: &str) -> Option<(&str, &str)> {
+    let (first, rest) = code.split_once('\n')?;
+    let info = first.strip_prefix("#!").or(first.strip_prefix("::"))?.trim_start_matches(':');
+    let language = info.split(" hl_lines=").next()?.trim_end();
+    let is_name =
+        !language.is_empty() && language.chars().all(|c| c.is_ascii_alphanumeric() || "+#.-".contains(c));
+    is_name.then_some((info, rest))
 }

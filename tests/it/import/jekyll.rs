@@ -147,9 +147,20 @@ fn a_key_of_the_config_may_have_a_name_that_gen_uses() {
         let project = foreign(&[
             ("_config.yml", &config),
             ("_includes/i.md", "{% assign k = 'q' %}{{ include.[k] }} {{ site.languages | size }}"),
-            ("index.md", "---\nimage: a.png\n---\n{% include i.md q='Q' %}"),
+            ("index.md", "---\nimage: a.png\n---\n{% include i.md r='\\'' q='Q' %}"),
         ]);
         assert_eq!(project.build().warnings, "");
         assert_has(&project.read("_site/index.html"), &["<p>Q "]);
     }
+}
+
+#[test]
+fn a_repeated_key_in_a_data_file_is_a_warning() {
+    let project = foreign(&[
+        ("_config.yml", ""),
+        ("_data/d.yml", "a: 1\na: 2"),
+        ("index.md", "---\n---\n{{ site.data.d.a }}"),
+    ]);
+    assert_has(&project.build().warnings, &["duplicate-key", "_data/d.yml:2"]);
+    assert_has(&project.read("_site/index.html"), &["<p>2</p>"]);
 }

@@ -33,6 +33,20 @@ impl<'t> Input<'t> {
         Some(text)
     }
 
+    /// A string in which a backslash escapes the quote, as in the parameters of `include` alone.
+    pub fn escaped(&mut self) -> Option<String> {
+        let rest = self.0.trim_start();
+        let quote = rest.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+        let mut is_escaped = false;
+        let length = rest[1..].find(|c| {
+            let is_end = c == quote && !is_escaped;
+            is_escaped = c == '\\' && !is_escaped;
+            is_end
+        })?;
+        self.0 = &rest[length + 2..];
+        Some(rest[1..length + 1].replace(&format!("\\{quote}"), &quote.to_string()))
+    }
+
     fn number(&mut self) -> Option<Value> {
         let rest = self.0.trim_start();
         let length = rest.find(|c: char| !c.is_ascii_digit() && c != '-' && c != '.').unwrap_or(rest.len());

@@ -26,6 +26,8 @@ const WEIGHT_OF_PIECE: usize = 48;
 struct Interpreter<'e, 'a> {
     expander: &'e mut Expander<'a>,
     variables: HashMap<String, Value>,
+    /// The fields of `site` that were asked for. Many take a walk over all pages.
+    site: HashMap<String, Value>,
     /// Of the tag at hand.
     place: Place,
     steps: usize,
@@ -48,6 +50,7 @@ pub(super) fn run(expander: &mut Expander, text: &Text) -> Result<Text<'static>>
     let mut interpreter = Interpreter {
         expander,
         variables: HashMap::default(),
+        site: HashMap::default(),
         place: Place::default(),
         steps: 0,
         depth: 0,
@@ -291,7 +294,8 @@ impl Interpreter<'_, '_> {
         let (path, rest) = self.split_path(tag.arguments, false)?;
         let (mut input, mut arguments, place) = (Input(rest), Arguments::default(), self.place.clone());
         while let Some(name) = input.name().filter(|_| input.take("=")) {
-            arguments.named.push((name.to_owned(), self.value(&mut input)?));
+            let value = input.escaped().map_or_else(|| self.value(&mut input), |text| Ok(text.into()))?;
+            arguments.named.push((name.to_owned(), value));
         }
         let name = path.rsplit_once('.').map_or(&*path, |(stem, _)| stem);
         if let Some(template) = self.expander.template_named(name) {

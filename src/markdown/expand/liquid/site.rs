@@ -9,6 +9,15 @@ use crate::value::Value;
 
 impl Interpreter<'_, '_> {
     pub(super) fn site_field(&mut self, name: &str) -> Result<Value> {
+        if let Some(known) = self.site.get(name) {
+            return Ok(known.clone());
+        }
+        let value = self.make_site_field(name)?;
+        self.site.insert(name.to_owned(), value.clone());
+        Ok(value)
+    }
+
+    fn make_site_field(&mut self, name: &str) -> Result<Value> {
         let host = self.expander.options.host;
         let site = host.variable("site")?;
         Ok(match name {
