@@ -78,6 +78,7 @@ fn markdown(out: &mut Translation, config: &Node) {
     let has = |name: &str| config.key("preprocessor").key(name).exists();
     let has_mathjax = html.key("mathjax-support").is_on();
     out.set("markdown.heading_ids", "mdbook");
+    out.keep_images();
     out.set("markdown.math", has_mathjax || has("katex"));
     out.set("markdown.math_brackets", has_mathjax.then_some(true));
     out.set("markdown.emoji", has("emojicodes"));

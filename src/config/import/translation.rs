@@ -190,6 +190,11 @@ impl<'a> Translation<'a> {
         }
     }
 
+    /// Makes no lossy versions of a manual's images, which are mostly screenshots with text.
+    pub fn keep_images(&mut self) {
+        self.set("markdown.image_widths", Vec::<Value>::new());
+    }
+
     /// Says which of gen's placeholders each one in a page's own path stands for.
     pub fn placeholders(&mut self, names: &[(&str, &str)]) {
         names.iter().for_each(|(written, own)| self.set_entry("pages.placeholders", written, *own));

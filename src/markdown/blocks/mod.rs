@@ -86,9 +86,12 @@ struct Rewriter<'a> {
 pub(super) fn rewrite(text: &Text, settings: &Settings, signs: Signs, notes: &mut Notes) -> Text<'static> {
     let last_closer = |sign: &str| {
         let is_closer = |&at: &usize| {
-            text[at + 3..].trim_start_matches([' ', '\t']).bytes().next().is_none_or(|byte| byte == b'\n')
+            let after = &text[at + 3..];
+            let rest = after.strip_prefix(&sign[..2]).or(after.strip_prefix(&sign[..1])).unwrap_or(after);
+            rest.trim_start_matches([' ', '\t']).bytes().next().is_none_or(|byte| byte == b'\n')
         };
-        memchr::memmem::rfind_iter(text.as_bytes(), sign).find(is_closer)
+        // Only the search from the start uses SIMD.
+        memchr::memmem::find_iter(text.as_bytes(), sign).filter(is_closer).last()
     };
     let mut rewriter = Rewriter {
         text,

@@ -1,132 +1,174 @@
-//! Runs a grammar over code, and turns its scopes into classes.
+//! syntect's grammars, in the form that the tokenizer runs.
+//!
+//! Each part is made on first use, and kept for as long as the process runs.
 
-use std::sync::LazyLock;
+use std::hash::Hash;
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
-use syntect::parsing::{BasicScopeStackOp, ParseState, Scope, ScopeStack, SyntaxSet};
+use foldhash::HashMap;
+use serde_json::json;
+use syntect::parsing::syntax_definition::{
+    Context, ContextReference, MatchOperation, MatchPattern, Pattern, context_iter,
+};
+use syntect::parsing::{Scope, SyntaxSet};
 
-use super::classes::{Class, Spans};
-use super::languages::{GEN, lead_in};
+use super::languages::GEN;
+use super::matcher::Matcher;
+use super::prefilter::SLOTS;
+use super::styles::Style;
 use super::textmate;
 
-/// The first prefix that fits a scope decides. A scope that none fits has the class of the one around it.
-const RULES: &[(&str, Class)] = &[
-    ("comment", Class::Comment),
-    ("string", Class::String),
-    ("constant", Class::Constant),
-    ("keyword.operator.word", Class::Keyword),
-    ("keyword.operator.new", Class::Keyword),
-    ("keyword.operator.expression", Class::Keyword),
-    ("keyword.operator.logical.python", Class::Keyword),
-    ("keyword.operator.logical.sql", Class::Keyword),
-    ("keyword.operator", Class::Plain),
-    ("keyword.other.unit", Class::Constant),
-    ("keyword", Class::Keyword),
-    ("storage.type.numeric", Class::Constant),
-    ("storage.type.go", Class::Type),
-    ("storage", Class::Keyword),
-    ("entity.name.function", Class::Function),
-    ("entity.name.tag.toml", Class::Attribute),
-    ("entity.name.tag.yaml", Class::Attribute),
-    ("entity.name.tag", Class::Tag),
-    ("entity.name.section", Class::Heading),
-    ("entity.name.table", Class::Heading),
-    ("entity.name.constant", Class::Constant),
-    ("entity.name", Class::Type),
-    ("entity.other.attribute-name", Class::Attribute),
-    ("entity.other.inherited-class", Class::Type),
-    ("support.function", Class::Function),
-    ("support.macro", Class::Function),
-    ("support.constant", Class::Constant),
-    ("support.type.property-name", Class::Attribute),
-    ("support.type", Class::Type),
-    ("support.class", Class::Type),
-    ("variable.function", Class::Function),
-    ("variable.language", Class::Keyword),
-    ("variable.annotation", Class::Attribute),
-    ("variable.parameter.option", Class::Attribute),
-    ("variable.other.readwrite.shell", Class::Variable),
-    ("variable.other.readwrite.assignment.shell", Class::Variable),
-    ("variable.other.readwrite.powershell", Class::Variable),
-    ("variable.other.readwrite.instance", Class::Variable),
-    ("variable.other.php", Class::Variable),
-    ("punctuation.section.embedded.gen", Class::Tag),
-    ("meta.group.expansion.parameter", Class::Variable),
-    ("meta.annotation", Class::Attribute),
-    ("meta.mapping.key.json", Class::Attribute),
-    ("meta.structure.dictionary.key", Class::Attribute),
-    ("meta.template.expression", Class::Plain),
-    ("meta.interpolation", Class::Plain),
-    ("meta.embedded", Class::Plain),
-    ("meta.diff.header", Class::Heading),
-    ("meta.diff.range", Class::Function),
-    ("markup.inserted", Class::Inserted),
-    ("markup.deleted", Class::Deleted),
-    ("markup.changed", Class::Constant),
-    ("markup.heading", Class::Heading),
-    ("markup.raw.inline", Class::String),
-    ("markup.underline.link", Class::Attribute),
-];
+/// What a list of scopes adds to the styles around it.
+pub(super) type Styles = Vec<Option<Style>>;
 
-/// Scopes whose class holds for all that is inside them.
-const SOLID: [&str; 3] = ["comment", "meta.mapping.key.json", "meta.structure.dictionary.key"];
-
-pub(super) struct Grammars {
-    /// Each grammar is unpacked, and each pattern compiled, on first use.
-    embedded: LazyLock<SyntaxSet>,
-    own: LazyLock<Option<SyntaxSet>>,
-    rules: Vec<(Scope, Style)>,
+/// One context of a grammar.
+pub(super) struct State {
+    set: &'static SyntaxSet,
+    pub context: &'static Context,
+    /// For all its text, and for the text between its delimiters.
+    pub outer: Styles,
+    pub inner: Styles,
+    /// Without and with those of the grammar's prototype.
+    rules: [OnceLock<Rules>; 2],
 }
 
-#[derive(Clone, Copy)]
-struct Style {
-    class: Class,
-    is_solid: bool,
+/// The rules of a context and of those that it includes, the strongest first.
+pub(super) struct Rules {
+    all: Vec<&'static Rule>,
+    by_slot: Vec<OnceLock<Vec<&'static Rule>>>,
 }
 
-const PLAIN: Style = Style { class: Class::Plain, is_solid: false };
+pub(super) struct Rule {
+    set: &'static SyntaxSet,
+    pub pattern: &'static MatchPattern,
+    pub matcher: &'static Matcher,
+    effect: OnceLock<Option<Effect>>,
+}
 
-impl Grammars {
-    pub fn load() -> Self {
-        let rules = RULES.iter().filter_map(|&(prefix, class)| {
-            Some((Scope::new(prefix).ok()?, Style { class, is_solid: SOLID.contains(&prefix) }))
-        });
-        Self {
-            embedded: LazyLock::new(two_face::syntax::extra_newlines),
-            own: LazyLock::new(textmate::load),
-            rules: rules.collect(),
-        }
+/// What a rule does when it matches.
+pub(super) struct Effect {
+    pub styles: Styles,
+    /// For each group that has any, by its number.
+    pub groups: Vec<(usize, Styles)>,
+    pub entered: Vec<&'static State>,
+    /// Its rules go before those of the entered contexts, and of all that they enter.
+    pub guard: Option<&'static State>,
+}
+
+/// Values that are made once for each key, and never dropped.
+struct Interner<K, V: 'static>(LazyLock<Mutex<HashMap<K, &'static V>>>);
+
+impl<K: Eq + Hash, V> Interner<K, V> {
+    const fn new() -> Self {
+        Self(LazyLock::new(Mutex::default))
     }
 
-    /// Gives `None` if the grammar fails on this code.
-    pub fn paint(&self, grammar: &str, code: &str, spans: &mut Spans) -> Option<()> {
-        let set = if grammar == GEN { self.own.as_ref()? } else { &*self.embedded };
-        let mut parser = ParseState::new(set.find_syntax_by_name(grammar)?);
-        let mut scopes = ScopeStack::new();
-        let mut styles = Vec::new();
-        let innermost = |styles: &[Style]| styles.last().copied().unwrap_or(PLAIN);
-        let unseen = lead_in(grammar).map(|line| (line, line.len()));
-        for (line, mut painted) in unseen.into_iter().chain(code.split_inclusive('\n').map(|line| (line, 0)))
-        {
-            for (at, change) in parser.parse_line(line, set).ok()? {
-                if at > painted {
-                    spans.push(innermost(&styles).class, line.get(painted..at)?);
-                    painted = at;
-                }
-                let follow = |change, _: &[Scope]| match change {
-                    BasicScopeStackOp::Push(scope) => styles.push(self.style(scope, innermost(&styles))),
-                    BasicScopeStackOp::Pop => _ = styles.pop(),
-                };
-                scopes.apply_with_hook(&change, follow).ok()?;
+    fn get(&self, key: K, make: impl FnOnce() -> V) -> &'static V {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        all.entry(key).or_insert_with(|| Box::leak(Box::new(make())))
+    }
+}
+
+/// The set that has the grammar of this name.
+pub(super) fn set_of(grammar: &str) -> Option<&'static SyntaxSet> {
+    static EMBEDDED: LazyLock<SyntaxSet> = LazyLock::new(two_face::syntax::extra_newlines);
+    static OWN: LazyLock<Option<SyntaxSet>> = LazyLock::new(textmate::load);
+    if grammar == GEN { OWN.as_ref() } else { Some(&EMBEDDED) }
+}
+
+/// The context in which a grammar starts.
+pub(super) fn start_of(grammar: &'static str) -> Option<&'static State> {
+    static STARTS: Interner<&str, OnceLock<Option<&State>>> = Interner::new();
+    *STARTS.get(grammar, OnceLock::new).get_or_init(|| {
+        let set = set_of(grammar)?;
+        let index = set.syntaxes().iter().rposition(|syntax| syntax.name == grammar)?;
+        // syntect does not name it, but gives it the grammar's scope and an empty pattern.
+        let is_start = |context: &&Context| {
+            context.meta_content_scope == [set.syntaxes()[index].scope]
+                && matches!(context.patterns.last(), Some(Pattern::Match(last)) if last.regex.regex_str().is_empty())
+        };
+        let mut contexts = (0..).map_while(|at| context_of(set, json!({"syntax_index": index, "context_index": at})));
+        Some(State::of(set, contexts.find(is_start)?))
+    })
+}
+
+/// syntect has no constructor for a reference, but can deserialize one.
+fn context_of(set: &SyntaxSet, id: serde_json::Value) -> Option<&Context> {
+    serde_json::from_value::<ContextReference>(json!({ "Direct": id })).ok()?.resolve(set).ok()
+}
+
+fn styles_of(scopes: &[Scope]) -> Styles {
+    scopes.iter().copied().map(Style::of).collect()
+}
+
+impl State {
+    fn of(set: &'static SyntaxSet, context: &'static Context) -> &'static State {
+        static STATES: Interner<usize, State> = Interner::new();
+        STATES.get(std::ptr::from_ref(context).addr(), || State {
+            set,
+            context,
+            outer: styles_of(&context.meta_scope),
+            inner: styles_of(&context.meta_content_scope),
+            rules: Default::default(),
+        })
+    }
+
+    pub fn rules(&self, with_prototype: bool) -> &Rules {
+        self.rules[usize::from(with_prototype)].get_or_init(|| {
+            let prototype = self.context.prototype.filter(|_| with_prototype);
+            let prototype = prototype.and_then(|id| context_of(self.set, json!(id)));
+            let patterns = prototype
+                .into_iter()
+                .chain([self.context])
+                .flat_map(|context| context_iter(self.set, context));
+            let all =
+                patterns.filter_map(|(context, at)| Some(Rule::of(self.set, context.match_at(at).ok()?)));
+            Rules { all: all.collect(), by_slot: vec![OnceLock::new(); SLOTS] }
+        })
+    }
+}
+
+impl Rules {
+    /// Those that can match before a character of this slot.
+    pub fn before(&self, slot: usize) -> &[&'static Rule] {
+        self.by_slot[slot].get_or_init(|| {
+            self.all.iter().copied().filter(|rule| rule.matcher.prefilter.allows_slot(slot)).collect()
+        })
+    }
+}
+
+impl Rule {
+    fn of(set: &'static SyntaxSet, pattern: &'static MatchPattern) -> &'static Rule {
+        static RULES: Interner<usize, Rule> = Interner::new();
+        static MATCHERS: Interner<&str, Matcher> = Interner::new();
+        RULES.get(std::ptr::from_ref(pattern).addr(), || {
+            let regex = pattern.regex.regex_str();
+            Rule {
+                set,
+                pattern,
+                matcher: MATCHERS.get(regex, || Matcher::new(regex.into())),
+                effect: OnceLock::new(),
             }
-            spans.push(innermost(&styles).class, &line[painted..]);
-        }
-        Some(())
+        })
     }
 
-    fn style(&self, scope: Scope, outer: Style) -> Style {
-        if outer.is_solid {
-            return outer;
-        }
-        self.rules.iter().find(|(prefix, _)| prefix.is_prefix_of(scope)).map_or(outer, |&(_, style)| style)
+    /// `None` if it names a context that is missing.
+    pub fn effect(&self) -> Option<&Effect> {
+        let make = || {
+            let state = |name: &ContextReference| Some(State::of(self.set, name.resolve(self.set).ok()?));
+            let entered = match &self.pattern.operation {
+                MatchOperation::Push(names) | MatchOperation::Set(names) => &names[..],
+                MatchOperation::Pop | MatchOperation::None => &[],
+            };
+            let groups =
+                self.pattern.captures.iter().flatten().map(|(group, scopes)| (*group, styles_of(scopes)));
+            Some(Effect {
+                styles: styles_of(&self.pattern.scope),
+                groups: groups.filter(|(_, styles)| styles.iter().any(Option::is_some)).collect(),
+                entered: entered.iter().map(state).collect::<Option<_>>()?,
+                guard: self.pattern.with_prototype.as_ref().and_then(state),
+            })
+        };
+        self.effect.get_or_init(make).as_ref()
     }
 }

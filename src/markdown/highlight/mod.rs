@@ -4,17 +4,20 @@ mod cache;
 mod classes;
 mod grammars;
 mod languages;
+mod matcher;
+mod prefilter;
 mod session;
+mod styles;
 #[cfg(test)]
 mod tests;
 mod textmate;
+mod tokenizer;
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::value::Digest;
 use cache::Cache;
 use classes::Spans;
-use grammars::Grammars;
 use languages::Language;
 
 pub(crate) use classes::highlight_stylesheet;
@@ -31,13 +34,12 @@ type Stored = Box<dyn Fn() -> Option<Vec<u8>> + Send + Sync>;
 pub(crate) struct Highlighter {
     stored: Stored,
     cache: OnceLock<Mutex<Cache>>,
-    grammars: OnceLock<Grammars>,
 }
 
 impl Highlighter {
     /// `stored` gives the bytes of an earlier [`export`](Self::export). It is called at most once.
     pub fn new(stored: Stored) -> Self {
-        Self { stored, cache: OnceLock::new(), grammars: OnceLock::new() }
+        Self { stored, cache: OnceLock::new() }
     }
 
     /// The most recently used blocks, or `None` if none is new since the last export.
@@ -56,13 +58,12 @@ impl Highlighter {
         if let Some(html) = self.cache().get(key) {
             return Some(html);
         }
-        let grammars = self.grammars.get_or_init(Grammars::load);
         let mut spans = Spans::for_code(code);
         match language {
             Language::Grammar(name) => {
-                grammars.paint(languages::grammar_for(name, code), code, &mut spans)?
+                tokenizer::paint(languages::grammar_for(name, code), code, &mut spans)?
             }
-            Language::ShellSession => session::paint(grammars, code, &mut spans)?,
+            Language::ShellSession => session::paint(code, &mut spans)?,
         }
         let html: Arc<str> = spans.finish().into();
         self.cache().insert(key, html.clone());

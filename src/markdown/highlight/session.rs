@@ -1,10 +1,10 @@
 //! Shell sessions: commands after a prompt, and their output.
 
 use super::classes::{Class, Spans};
-use super::grammars::Grammars;
 use super::languages::SHELL;
+use super::tokenizer;
 
-pub(super) fn paint(grammars: &Grammars, session: &str, spans: &mut Spans) -> Option<()> {
+pub(super) fn paint(session: &str, spans: &mut Spans) -> Option<()> {
     // Beside other prompts, `#` starts a comment and `>` is output.
     let has_user_prompt = session.lines().any(|line| prompt_length(line, &['$']).is_some());
     let signs: &[char] = if has_user_prompt { &['$'] } else { &['%', '#', '>', '❯'] };
@@ -18,7 +18,7 @@ pub(super) fn paint(grammars: &Grammars, session: &str, spans: &mut Spans) -> Op
         let last_break = rest.match_indices('\n').find(|&(at, _)| !rest[..at].ends_with('\\'));
         let (command, after) = rest.split_at(last_break.map_or(rest.len(), |(at, _)| at + 1));
         spans.push(Class::Prompt, &command[..prompt]);
-        grammars.paint(SHELL, &command[prompt..], spans)?;
+        tokenizer::paint(SHELL, &command[prompt..], spans)?;
         rest = after;
     }
     Some(())

@@ -57,7 +57,9 @@ pub(super) fn load() -> Option<SyntaxSet> {
     let is_anchored = |rule: &&Rule| rule.begin.as_ref().is_some_and(|begin| begin.starts_with(r"\A"));
     let mut first = contexts.translate(grammar.patterns.iter().filter(is_anchored))?;
     first.push(matching("", None, &Captures::new(), MatchOperation::Set(vec![reference(MAIN)?])));
-    contexts.add(START.to_owned(), None, first);
+    let start =
+        Context { meta_content_scope: vec![grammar.scope_name], patterns: first, ..Context::new(false) };
+    contexts.0.insert(START.to_owned(), start);
     let rest = contexts.translate(grammar.patterns.iter().filter(|rule| !is_anchored(rule)))?;
     contexts.add(MAIN.to_owned(), None, rest);
 

@@ -220,3 +220,11 @@ fn a_label_in_the_nav_loses_its_tags_and_wins_over_a_subheading() {
     project.build();
     assert_has(&project.read("site/a/index.html"), &["<h1>Key</h1>", ">Vec&lt;T&gt;</a>"]);
 }
+
+#[test]
+fn images_get_no_lossy_versions() {
+    assert_has(
+        &foreign(&[("mkdocs.yml", ""), ("docs/index.md", "")]).run(&["init", "--print"]).out,
+        &["image_widths = []"],
+    );
+}

@@ -29,6 +29,7 @@ pub(super) fn translate(out: &mut Translation, config: &Node) {
         out.set_entry("markdown", own, has(name));
     }
     out.set("markdown.shortcodes", false);
+    out.keep_images();
     for key in [
         "indented_html",
         "toc_marker",

@@ -1,5 +1,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+mod reference;
+
 use super::*;
 
 fn fresh() -> Highlighter {
@@ -71,12 +73,12 @@ fn gens_own_language_is_read_as_its_parser_reads_it() {
 
 #[test]
 fn each_built_in_template_ends_outside_any_tag() {
-    let (grammars, mut count) = (Grammars::load(), 0);
+    let mut count = 0;
     for entry in walkdir::WalkDir::new(concat!(env!("CARGO_MANIFEST_DIR"), "/themes")).into_iter().flatten() {
         if entry.path().extension().is_some_and(|extension| extension == "gen" || extension == "html") {
             let code = std::fs::read_to_string(entry.path()).unwrap() + "\n'text' {{ 1 }}";
             let mut spans = Spans::for_code(&code);
-            grammars.paint("gen", &code, &mut spans).unwrap();
+            tokenizer::paint("gen", &code, &mut spans).unwrap();
             let end =
                 r#"'text' <span class="nt">{{</span> <span class="m">1</span> <span class="nt">}}</span>"#;
             assert!(spans.finish().ends_with(end), "{}", entry.path().display());
@@ -125,7 +127,6 @@ fn unknown_languages_and_huge_blocks_start_nothing() {
     assert_eq!(highlighter.highlight("js", &"a\n".repeat(1 << 20)), None);
     assert_eq!(highlighter.highlight("ini", &" ".repeat(1000)), None);
     assert_eq!(highlighter.export(), None);
-    assert!(highlighter.grammars.get().is_none());
 }
 
 #[test]
@@ -143,7 +144,6 @@ fn stored_blocks_spare_the_grammars() {
     }));
     assert_eq!(calls.load(Ordering::Relaxed), 0);
     assert_eq!(second.highlight("rs", "fn a() {}\n"), html);
-    assert!(second.grammars.get().is_none());
     assert_eq!(second.export(), None);
     assert_ne!(second.highlight("toml", "fn a() {}\n"), html);
     assert!(second.export().is_some());

@@ -1,0 +1,101 @@
+//! One regular expression of a grammar, which is compiled when it is first tried.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use onig::{EncodedBytes, MatchParam, Regex, RegexOptions, Region, SearchOptions, Syntax};
+
+use super::prefilter::Prefilter;
+
+/// Oniguruma's `ONIG_OPTION_NOT_BEGIN_POSITION`, which the crate has no name for. With it, `\G` fails.
+const NOT_BEGIN_POSITION: SearchOptions = SearchOptions::from_bits_retain(1 << 24);
+
+/// The usual classes of Unicode, and what is left of each in ASCII. A pattern with any other needs Unicode.
+const ASCII_CLASSES: [(&str, &str); 5] = [
+    (r"\p{L}", r"\p{Alpha}"),
+    (r"\p{Lu}", r"\p{Upper}"),
+    (r"\p{Ll}", r"\p{Lower}"),
+    (r"\p{N}", r"\p{Digit}"),
+    (r"\p{Nd}", r"\p{Digit}"),
+];
+
+pub(super) struct Matcher {
+    source: Cow<'static, str>,
+    pub prefilter: Prefilter,
+    /// For lines of ASCII, if the pattern means the same there. Without Unicode's classes it compiles far faster.
+    ascii: OnceLock<Option<Regex>>,
+    unicode: OnceLock<Option<Regex>>,
+}
+
+/// A line of code with its line end.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'t> {
+    pub text: &'t str,
+    is_ascii: bool,
+}
+
+impl<'t> Line<'t> {
+    pub fn new(text: &'t str) -> Self {
+        Self { text, is_ascii: text.is_ascii() }
+    }
+}
+
+impl Matcher {
+    pub fn new(source: Cow<'static, str>) -> Self {
+        Self { prefilter: Prefilter::of(&source), source, ascii: OnceLock::new(), unicode: OnceLock::new() }
+    }
+
+    /// Whether it matches right at `at`. `is_adjacent` says that the last token ended there.
+    pub fn matches(&self, line: Line, at: usize, is_adjacent: bool, groups: &mut Region) -> bool {
+        let options = if is_adjacent { SearchOptions::SEARCH_OPTION_NONE } else { NOT_BEGIN_POSITION };
+        let limits = MatchParam::default();
+        let found = match line.is_ascii.then(|| self.for_ascii()).flatten() {
+            Some(regex) => regex.match_with_param(
+                EncodedBytes::ascii(line.text.as_bytes()),
+                at,
+                options,
+                Some(groups),
+                limits,
+            ),
+            None => {
+                let regex = self.unicode.get_or_init(|| compiled(&*self.source));
+                regex.as_ref().map_or(Ok(None), |regex| {
+                    regex.match_with_param(line.text, at, options, Some(groups), limits)
+                })
+            }
+        };
+        // An error says that it has backtracked too often.
+        matches!(found, Ok(Some(_)))
+    }
+
+    fn for_ascii(&self) -> Option<&Regex> {
+        let compile = || {
+            // Unicode counts `$` and `+` among the symbols, and POSIX among the punctuation.
+            let is_same = self.source.is_ascii() && !self.source.contains("unct");
+            let source = ASCII_CLASSES
+                .iter()
+                .fold(self.source.to_string(), |source, (name, own)| source.replace(name, own));
+            is_same.then(|| compiled(EncodedBytes::ascii(source.as_bytes())))?
+        };
+        self.ascii.get_or_init(compile).as_ref()
+    }
+
+    /// The source with each `\1` replaced by the text of that group.
+    pub fn with_groups(&self, groups: &[String]) -> String {
+        let (mut source, mut rest) = (String::new(), &*self.source);
+        while let Some((before, after)) = rest.split_once('\\') {
+            let (escaped, later) = after.split_at(after.chars().next().map_or(0, char::len_utf8));
+            source.push_str(before);
+            match escaped.parse::<usize>() {
+                Ok(group) => source.extend(groups.get(group).map(|text| regex::escape(text))),
+                Err(_) => source.extend(["\\", escaped]),
+            }
+            rest = later;
+        }
+        source + rest
+    }
+}
+
+fn compiled(source: impl onig::EncodedChars) -> Option<Regex> {
+    Regex::with_options_and_encoding(source, RegexOptions::REGEX_OPTION_CAPTURE_GROUP, Syntax::default()).ok()
+}
