@@ -5,6 +5,9 @@ use crate::markdown::text::lines;
 
 /// `[name]: https://example.org` right below a line of text.
 pub(super) fn link_definitions(text: &str, edits: &mut Vec<Edit>) {
+    if !text.contains("]:") {
+        return;
+    }
     let is_definition = |line: &str| {
         let Some((label, rest)) = line.strip_prefix('[').and_then(|rest| rest.split_once("]:")) else {
             return false;
@@ -27,6 +30,11 @@ pub(super) fn fences_in_items(text: &str, edits: &mut Vec<Edit>) {
     let (mut item, mut fence) = (None::<(usize, usize)>, None::<(&str, usize)>);
     let mut has_fence = false;
     for (start, line) in lines(text) {
+        if item.is_none()
+            && !line.starts_with(|first| matches!(first, '`' | '~' | '-' | '+' | '*' | '0'..='9'))
+        {
+            continue;
+        }
         let signs = &line[..line.len() - line.trim_start_matches(['`', '~']).len()];
         let is_in_fence = fence.is_some();
         match fence {
