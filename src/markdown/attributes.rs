@@ -3,36 +3,16 @@
 use pulldown_cmark::Tag;
 
 use super::event::{Event, Node, Spanned};
-use super::slug;
+use super::{Settings, slug};
 use crate::value::{Value, escape_html};
 
 /// No list is looked for beyond this many bytes.
 pub(super) const LONGEST_LIST: usize = 1024;
 
 /// Without a colon, an id or a class, braces are taken for attributes only if they set one of these.
-const USUAL_NAMES: [&str; 22] = [
-    "align",
-    "alt",
-    "cite",
-    "dir",
-    "download",
-    "height",
-    "lang",
-    "loading",
-    "rel",
-    "start",
-    "style",
-    "target",
-    "title",
-    "width",
-    "role",
-    "srcset",
-    "sizes",
-    "tabindex",
-    "decoding",
-    "hreflang",
-    "fetchpriority",
-    "onclick",
+const USUAL_NAMES: [&str; 14] = [
+    "align", "alt", "cite", "dir", "download", "height", "lang", "loading", "rel", "start", "style",
+    "target", "title", "width",
 ];
 
 #[derive(Clone, Default)]
@@ -45,13 +25,22 @@ pub(super) struct Attributes {
 impl Attributes {
     /// The list that `text` starts with, and its length.
     pub fn parse_start(text: &str) -> Option<(Attributes, usize)> {
+        Self::parse_braces(text, false)
+    }
+
+    /// The same for the list at `at` in running text. In Python-Markdown, any name makes one after a link.
+    pub fn parse_inline(text: &str, at: usize, settings: &Settings) -> Option<(Attributes, usize)> {
+        Self::parse_braces(&text[at..], settings.python_markdown && text[..at].ends_with(')'))
+    }
+
+    fn parse_braces(text: &str, takes_any_name: bool) -> Option<(Attributes, usize)> {
         let inner = super::text::head(text.strip_prefix('{')?, LONGEST_LIST);
         let mut quote = None;
         let end = inner.find(|c| {
             quote = if quote == Some(c) { None } else { quote.or(matches!(c, '"' | '\'').then_some(c)) };
             c == '\n' || matches!(c, '{' | '}') && quote.is_none()
         })?;
-        let list = inner[end..].starts_with('}').then(|| Self::parse(&inner[..end]))??;
+        let list = inner[end..].starts_with('}').then(|| Self::parse(&inner[..end], takes_any_name))??;
         Some((list, end + 2))
     }
 
@@ -60,7 +49,7 @@ impl Attributes {
         Self::parse_start(text).filter(|(_, length)| *length == text.len()).map(|(list, _)| list)
     }
 
-    fn parse(inner: &str) -> Option<Attributes> {
+    fn parse(inner: &str, takes_any_name: bool) -> Option<Attributes> {
         let (mut list, mut is_certain) = (Attributes::default(), false);
         let has_colon = inner.starts_with(':');
         for (name, value) in words(inner.strip_prefix(':').unwrap_or(inner), &[]) {
@@ -68,7 +57,10 @@ impl Attributes {
                 || name.starts_with("data-")
                 || name.starts_with("aria-")
                 || value.is_some()
-                    && (has_colon || ["id", "class"].contains(&name) || USUAL_NAMES.contains(&name));
+                    && (has_colon
+                        || takes_any_name
+                        || ["id", "class"].contains(&name)
+                        || USUAL_NAMES.contains(&name));
             // `{#if ready}` is a template's tag.
             let is_flag = value.is_none() && !name.starts_with(['#', '.']);
             if is_flag && !has_colon && !name.contains('-') && !["download", "hidden", "open"].contains(&name)

@@ -24,10 +24,9 @@ pub(super) fn with_fillers(
         }
         end = start + bytes[start..].iter().take_while(|&&byte| byte == bytes[start]).count();
         let mut closes_strong = false;
-        // One strong text ends and the next starts.
         if is_lenient
             && &text[start..end] == "****"
-            && last_opener.is_some_and(|opener| !text[opener..start].contains('\n'))
+            && last_opener.take().is_some_and(|opener| parts_strong_texts(text, opener, start))
         {
             places.extend([start, start + 2, end]);
             last_opener = Some(end);
@@ -55,6 +54,18 @@ pub(super) fn with_fillers(
     }
     let filler = (!places.is_empty()).then(|| placeholders.filler())?;
     Some(text.edited(places.into_iter().map(|at| (at..at, filler))))
+}
+
+/// Whether the `****` at `at` ends a strong text that starts at `opener`, and starts the next.
+fn parts_strong_texts(text: &str, opener: usize, at: usize) -> bool {
+    let is_strong = |inside: &str| {
+        let is_edge = |c: char| !c.is_whitespace() && c != '/';
+        inside.starts_with(is_edge)
+            && inside.ends_with(is_edge)
+            && inside.matches('`').count().is_multiple_of(2)
+            && !inside.contains("\n\n")
+    };
+    is_strong(&text[opener..at]) && text[at + 4..].split_once("**").is_some_and(|(next, _)| is_strong(next))
 }
 
 fn is_opening(c: char) -> bool {

@@ -290,7 +290,7 @@ impl Placement<'_> {
                 }
             }
         }
-        if self.settings().has_html_urls {
+        if self.settings().has_html_urls && self.settings().relative_aliases {
             let as_file =
                 |alias: &EcoString| Some(ecow::eco_format!("{}.html", alias.strip_suffix("/index.html")?));
             outputs.extend(Vec::from_iter(outputs.iter().filter_map(as_file).filter(|file| file != output)));

@@ -11,7 +11,7 @@ use crate::markdown::Heading;
 use crate::paths::composed;
 use crate::site::{Name, Page};
 use crate::template::functions::NAVIGATION_FIELD;
-use crate::value::{Key, Kind, Map, Object, Repr, Value};
+use crate::value::{Key, Kind, Object, Repr, Value};
 
 /// Fields that lead to other pages are not listed, so that walking a page comes to an end.
 const OTHER_LISTED_FIELDS: [&str; 7] =
@@ -31,6 +31,9 @@ const UNLISTED_FIELDS: [&str; 13] = [
     "translations",
     "is_fallback",
 ];
+
+/// The front matter laid over the cascades and the rules. No key of the front matter is spelled like that.
+pub(super) const VALUES_FIELD: &str = "values()";
 
 struct PageObject {
     world: World,
@@ -87,19 +90,6 @@ impl World {
     }
 }
 
-/// The fields of `page` that its front matter, a cascade or a rule can give.
-pub(super) fn given_values(page: &Value) -> Value {
-    let is_given = |key: &Key| {
-        !OTHER_LISTED_FIELDS.contains(&key.as_str()) && !["source", "output", "meta"].contains(&key.as_str())
-    };
-    page.keys()
-        .into_iter()
-        .filter(is_given)
-        .filter_map(|key| Some((key.clone(), page.field(&key).ok()?)))
-        .collect::<Map>()
-        .into()
-}
-
 impl PageObject {
     fn page(&self) -> &Page {
         &self.world.pages.all[self.id]
@@ -124,6 +114,7 @@ impl Object for PageObject {
             ("word_count", _) => Value::count(world.facts(id)?.word_count),
             ("reading_time", _) => Value::count(world.facts(id)?.reading_minutes),
             (NAVIGATION_FIELD, _) => world.navigation_of_page(id),
+            (VALUES_FIELD, _) => page.values.clone(),
             ("section", _) => other(page.parent),
             ("older", _) => other(page.older),
             ("newer", _) => other(page.newer),

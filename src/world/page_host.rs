@@ -206,7 +206,7 @@ impl markdown::Host for PageHost<'_> {
         match name {
             "page" | "pages" | "inherited" if self.is_shallow => Ok(Value::NULL),
             "page" => Ok(self.ask(Area::Page, self.name())),
-            "inherited" => Ok(super::page::given_values(&self.ask(Area::Page, self.name()))),
+            "inherited" => self.ask(Area::Page, self.name()).field(&Key::new(super::page::VALUES_FIELD)),
             "now" => self.world.now(None),
             "origin" => Ok(self.ask(Area::Rooted, "")),
             "base" => Ok(self.ask(Area::Rooted, "/").to_string().trim_end_matches('/').into()),

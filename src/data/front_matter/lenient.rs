@@ -9,9 +9,9 @@ use crate::data::{Format, Options};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::value::{Map, Value};
 
-/// Parts of the keys with which some generator hides a page.
-const HIDING_WORDS: [&str; 8] =
-    ["draft", "publish", "expir", "build", "render", "headless", "hidden", "unlisted"];
+/// The keys with which some generator hides a page.
+const HIDING_KEYS: &str = "draft published publish publishdate pubdate expirydate unpublishdate build _build \
+    render headless hidden unlisted private";
 
 /// Lines such as `Title: Home` at the very top, as in MultiMarkdown. An indented one goes on with a value.
 pub(super) fn bare(source: &Source) -> Option<FrontMatter> {
@@ -43,13 +43,14 @@ pub(super) fn bare(source: &Source) -> Option<FrontMatter> {
 /// the page is in doubt.
 pub(super) fn salvaged(source: &Source, options: &Options, error: Diagnostic) -> Result<FrontMatter> {
     let (format, range, body_start) = extent(source);
-    let mut map = Map::default();
+    let (mut map, mut hiding) = (Map::default(), foldhash::HashSet::default());
     for entry in entries(&source.text, range.clone(), format) {
+        let is_hiding = lines(&source.text, entry.clone()).any(|line| may_hide(&line));
         let mut input = Input::new(source, entry.clone(), options.limits);
-        input.allows_duplicates = true;
-        let read = values::of_input(input, format).ok();
-        let Some(values) = read.and_then(|(values, _)| values.entries()) else {
-            if lines(&source.text, entry.clone()).any(|line| may_hide(&line)) {
+        input.allows_duplicates = !is_hiding;
+        let Some(values) = values::of_input(input, format).ok().and_then(|(values, _)| values.entries())
+        else {
+            if is_hiding {
                 return Err(error);
             }
             let first = lines(&source.text, entry).next().filter(|line| !line.text.starts_with('['));
@@ -58,9 +59,10 @@ pub(super) fn salvaged(source: &Source, options: &Options, error: Diagnostic) ->
             continue;
         };
         for (key, value) in values {
-            if is_hiding(key.as_str()) && map.get_str(key.as_str()).is_some_and(|earlier| *earlier != value) {
+            if hiding.contains(&key) && map.get_str(&key) != Some(&value) {
                 return Err(error);
             }
+            hiding.extend(is_hiding.then(|| key.clone()));
             map.insert(key, value);
         }
     }
@@ -104,11 +106,15 @@ fn entries(text: &str, range: Range<usize>, format: Format) -> Vec<Range<usize>>
     starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
 
+/// Whether a line sets such a key, perhaps between braces or with a wrong sign after it.
 fn may_hide(line: &Line) -> bool {
-    line.text.split([',', '{']).any(|part| part.split_once([':', '=']).is_some_and(|(key, _)| is_hiding(key)))
-}
-
-fn is_hiding(key: &str) -> bool {
-    let key = key.trim_matches([' ', '\t', '-', '"', '\'']).to_lowercase();
-    !key.contains(' ') && HIDING_WORDS.iter().any(|word| key.contains(word))
+    let is_setting = |part: &str| {
+        let part = part.trim_start_matches([' ', '\t', '-', '"', '\'', '[']);
+        let (key, rest) =
+            part.split_at(part.find(|c: char| !c.is_ascii_alphabetic() && c != '_').unwrap_or(part.len()));
+        let is_sentence = rest.trim().starts_with(char::is_alphabetic) && rest.trim().contains(' ');
+        !is_sentence && HIDING_KEYS.split(' ').any(|known| known.eq_ignore_ascii_case(key))
+    };
+    let inner = line.text.split_once('{').into_iter().flat_map(|(_, inner)| inner.split([',', '{']));
+    [line.text].into_iter().chain(inner).any(is_setting)
 }

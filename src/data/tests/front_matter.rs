@@ -177,6 +177,7 @@ fn a_mistake_that_is_tolerated_never_loses_a_key_that_hides() {
             r#"{"a":"x","draft":true,"p":{"draft":false}}"#,
         ),
         ("---\na:\n  - b: 1\n    b: 2\n---\n", r#"{"a":[{"b":2}]}"#),
+        ("---\npublisher: a, build: b\n---\n", r#"{"publisher":"a,build:b"}"#),
         ("+++\na = 1\n[[menu]]\nurl = \"/b\n+++\n", r#"{"a":1}"#),
     ] {
         assert_eq!(values(text).as_deref(), Some(expected), "{text}");
@@ -185,6 +186,9 @@ fn a_mistake_that_is_tolerated_never_loses_a_key_that_hides() {
         "---\nbuild:\n  render: never\n\tlist: never\n---\n",
         "---\npublished: false # wip\n  x: 1\n---\n",
         "---\ndraft: true\ndraft: false\n---\n",
+        "---\n{draft: true, draft: false}\n---\n",
+        "---\ncascade:\n  draft: true\ncascade:\n  a: 1\n---\n",
+        "---\ntitle: a\ndraft true\n---\n",
         "---\na: {b: c: d, draft: true}\n---\n",
     ] {
         assert_eq!(values(text), None, "{text}");

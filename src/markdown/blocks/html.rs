@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::line::{HtmlEnd, Line, fence, run_length};
 use super::{Container, DEEPEST, Leaf, Rewriter};
 use crate::markdown::raw::{Scanner, Token};
-use crate::markdown::text::head;
+use crate::markdown::text::{head, lines};
 use crate::markdown::words::{is_block_element, is_inline_element};
 
 /// Elements whose content is one line of text, unless `markdown="block"` says otherwise.
@@ -66,8 +66,8 @@ pub(super) struct RawBlock {
     /// Blank lines before this offset are known to be inside the element.
     bridged: usize,
     is_in_comment: bool,
-    /// The shortest fences of backticks and of tildes that no later line closes.
-    unclosed: [Option<usize>; 2],
+    /// The [`longest_closers`] of backticks and of tildes.
+    closers: [Option<Vec<(usize, usize)>>; 2],
 }
 
 impl RawBlock {
@@ -112,6 +112,18 @@ fn end_tag(content: &str, name: &str, depth: &mut usize) -> Option<Range<usize>>
         }
         None
     })
+}
+
+/// The start and the length of each line of nothing but `sign` that is longer than all later ones.
+fn longest_closers(text: &str, sign: u8) -> Vec<(usize, usize)> {
+    let mut closers = Vec::<(usize, usize)>::new();
+    for (start, line) in lines(text).map(|(start, line)| (start, line.trim_matches([' ', '\t', '>']))) {
+        if run_length(line, sign) == line.len() {
+            closers.truncate(closers.partition_point(|(_, length)| *length > line.len()));
+            closers.push((start, line.len()));
+        }
+    }
+    closers
 }
 
 /// A start tag with the attribute `markdown`. Its ranges are those in the line's content.
@@ -290,17 +302,11 @@ impl<'a> Rewriter<'a> {
         let Some((sign, length)) = fence(line.content()).filter(|_| !self.raw.is_in_comment) else {
             return false;
         };
-        let unclosed = &mut self.raw.unclosed[usize::from(sign == b'~')];
-        let closes = |later: &str| {
-            let later = later.trim_matches([' ', '\t', '>']);
-            later.len() >= length && run_length(later, sign) == later.len()
-        };
-        if unclosed.is_some_and(|shortest| shortest <= length) {
-            return false;
-        }
-        let is_closed = self.text[line.end()..].lines().any(closes);
-        *unclosed = if is_closed { *unclosed } else { Some(length) };
-        is_closed
+        let closers = &mut self.raw.closers[usize::from(sign == b'~')];
+        let closers = closers.get_or_insert_with(|| longest_closers(self.text, sign));
+        closers
+            .get(closers.partition_point(|(start, _)| *start <= line.end()))
+            .is_some_and(|(_, run)| *run >= length)
     }
 
     /// Writes a filler for a blank line in an open element if indented lines follow, which CommonMark

@@ -47,25 +47,26 @@ impl Matcher {
 
     /// Whether it matches right at `at`. `is_adjacent` says that the last token ended there.
     pub fn matches(&self, line: Line, at: usize, is_adjacent: bool, groups: &mut Region) -> bool {
-        let options = if is_adjacent { SearchOptions::SEARCH_OPTION_NONE } else { NOT_BEGIN_POSITION };
-        let limits = MatchParam::default();
-        let found = match line.is_ascii.then(|| self.for_ascii()).flatten() {
-            Some(regex) => regex.match_with_param(
-                EncodedBytes::ascii(line.text.as_bytes()),
-                at,
-                options,
-                Some(groups),
-                limits,
-            ),
-            None => {
-                let regex = self.unicode.get_or_init(|| compiled(&*self.source));
-                regex.as_ref().map_or(Ok(None), |regex| {
-                    regex.match_with_param(line.text, at, options, Some(groups), limits)
-                })
-            }
-        };
+        let Some((regex, text)) = self.for_line(line) else { return false };
         // An error says that it has backtracked too often.
-        matches!(found, Ok(Some(_)))
+        matches!(
+            regex.match_with_param(text, at, options(is_adjacent), Some(groups), MatchParam::default()),
+            Ok(Some(_))
+        )
+    }
+
+    /// Where it next matches, from `at` on.
+    pub fn find(&self, line: Line, at: usize, is_adjacent: bool) -> Option<usize> {
+        let (regex, text) = self.for_line(line)?;
+        regex
+            .search_with_param(text, at, line.text.len(), options(is_adjacent), None, MatchParam::default())
+            .ok()?
+    }
+
+    fn for_line<'t>(&self, line: Line<'t>) -> Option<(&Regex, EncodedBytes<'t>)> {
+        let unicode = || self.unicode.get_or_init(|| compiled(&*self.source)).as_ref();
+        let regex = line.is_ascii.then(|| self.for_ascii()).flatten().or_else(unicode)?;
+        Some((regex, EncodedBytes::from_parts(line.text.as_bytes(), regex.encoding())))
     }
 
     fn for_ascii(&self) -> Option<&Regex> {
@@ -94,6 +95,10 @@ impl Matcher {
         }
         source + rest
     }
+}
+
+fn options(is_adjacent: bool) -> SearchOptions {
+    if is_adjacent { SearchOptions::SEARCH_OPTION_NONE } else { NOT_BEGIN_POSITION }
 }
 
 fn compiled(source: impl onig::EncodedChars) -> Option<Regex> {

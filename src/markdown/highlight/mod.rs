@@ -76,6 +76,10 @@ impl Highlighter {
     }
 }
 
+pub(super) fn is_language(name: &str) -> bool {
+    Language::named(name).is_some()
+}
+
 fn is_too_large(code: &str) -> bool {
     let has_long_gap =
         |line: &str| line.split(|c: char| !c.is_whitespace()).any(|gap| gap.len() > LONGEST_GAP);

@@ -52,7 +52,44 @@ struct Tokenizer {
     /// Those of the last match.
     groups: Region,
     /// The patterns into which groups were filled.
-    filled: HashMap<String, Matcher>,
+    filled: HashMap<String, Box<Matcher>>,
+    misses: Misses,
+}
+
+/// What the failed matches in one line tell.
+///
+/// A match that fails may read the rest of the line many times, and fail again at the next character. A search
+/// knows shortcuts, and need not be repeated, so it takes over once the failures may have read much.
+#[derive(Default)]
+struct Misses {
+    bytes: usize,
+    /// By a pattern's address, where it matches next.
+    next: HashMap<usize, usize>,
+}
+
+impl Misses {
+    const MOST_BYTES: usize = 2000;
+
+    fn matches(
+        &mut self,
+        matcher: &Matcher,
+        line: Line,
+        (start, at): (usize, usize),
+        groups: &mut Region,
+    ) -> bool {
+        if self.bytes > Self::MOST_BYTES {
+            let key = std::ptr::from_ref(matcher).addr();
+            let known = self.next.get(&key).copied().filter(|next| *next >= at);
+            let next = known.or_else(|| matcher.find(line, at, at == start)).unwrap_or(usize::MAX);
+            self.next.insert(key, next);
+            if next > at {
+                return false;
+            }
+        }
+        let is_match = matcher.matches(line, at, at == start, groups);
+        self.bytes += if is_match { 0 } else { line.text.len() - at };
+        is_match
+    }
 }
 
 /// Gives `None` if the grammar fails on this code.
@@ -60,7 +97,8 @@ pub(super) fn paint(grammar: &'static str, code: &str, spans: &mut Spans) -> Opt
     let state = start_of(grammar)?;
     let scopes = Scopes::default().with(&state.inner);
     let frames = vec![Frame { state, scopes, groups: None, guards: Vec::new(), inherited: 0 }];
-    let mut tokenizer = Tokenizer { frames, groups: Region::new(), filled: HashMap::default() };
+    let mut tokenizer =
+        Tokenizer { frames, groups: Region::new(), filled: HashMap::default(), misses: Misses::default() };
     if let Some(unseen) = lead_in(grammar) {
         tokenizer.line(Line::new(unseen), &mut Spans::for_code(unseen))?;
     }
@@ -90,6 +128,7 @@ impl Scopes {
 
 impl Tokenizer {
     fn line(&mut self, line: Line, spans: &mut Spans) -> Option<()> {
+        self.misses = Misses::default();
         // The depth that an empty token has just pushed to. An empty one that pops from there would loop.
         let (mut at, mut empty_tokens, mut pushed_to) = (0, 0, None);
         while let Some(token) = self.next_token(line, at, pushed_to == Some(self.frames.len())) {
@@ -129,13 +168,13 @@ impl Tokenizer {
                         continue;
                     }
                     let matcher = match groups.as_ref().filter(|_| rule.pattern.has_captures) {
-                        Some(groups) => &*self
+                        Some(groups) => &**self
                             .filled
                             .entry(rule.matcher.with_groups(groups))
-                            .or_insert_with_key(|source| Matcher::new(source.clone().into())),
+                            .or_insert_with_key(|source| Box::new(Matcher::new(source.clone().into()))),
                         None => rule.matcher,
                     };
-                    if !matcher.matches(line, at, at == start, &mut self.groups) {
+                    if !self.misses.matches(matcher, line, (start, at), &mut self.groups) {
                         continue;
                     }
                     let range = self.groups.pos(0).map(|(start, end)| start..end)?;

@@ -9,6 +9,7 @@ use super::{Part, Writer};
 use crate::diagnostic::Diagnostic;
 use crate::markdown::escape::escape_text;
 use crate::markdown::fence::Fence;
+use crate::markdown::highlight::is_language;
 use crate::value::Value;
 
 pub(super) const DIAGRAM: &str = "<pre class=\"mermaid\">";
@@ -235,8 +236,5 @@ pub(super) fn mermaid_script(url: &str) -> String {
 fn split_language(code: &str) -> Option<(&str, &str)> {
     let (first, rest) = code.split_once('\n')?;
     let info = first.strip_prefix("#!").or(first.strip_prefix("::"))?.trim_start_matches(':');
-    let language = info.split(" hl_lines=").next()?.trim_end();
-    let is_name =
-        !language.is_empty() && language.chars().all(|c| c.is_ascii_alphanumeric() || "+#.-".contains(c));
-    is_name.then_some((info, rest))
+    is_language(info.split(" hl_lines=").next()?.trim_end()).then_some((info, rest))
 }

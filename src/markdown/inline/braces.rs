@@ -13,7 +13,9 @@ const LEFTOVERS: [&str; 3] = ["{{<", "{{%", "{%"];
 
 impl Pass<'_, '_> {
     pub(super) fn attributes(&mut self, run: &Range<usize>, at: usize) -> bool {
-        let Some((list, length)) = Attributes::parse_start(&self.text[at..]) else { return false };
+        let Some((list, length)) = Attributes::parse_inline(self.text, at, self.options.settings) else {
+            return false;
+        };
         let before = run.start + self.text[run.start..at].trim_end().len();
         let owner = self.owner_of_list(run, at..at + length);
         let Some(start) = owner.filter(|_| self.take(run, before..at + length)) else { return false };

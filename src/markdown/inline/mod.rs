@@ -34,7 +34,7 @@ pub(super) fn may_start(text: &str, at: usize, settings: &Settings) -> bool {
         }
         [b'[', b'[', ..] => settings.wikilinks,
         [b'{', b'%', ..] | [b'{', b'{', b'<' | b'%', ..] => true,
-        [b'{', ..] => settings.attributes && Attributes::parse_start(&text[at..]).is_some(),
+        [b'{', ..] => settings.attributes && Attributes::parse_inline(text, at, settings).is_some(),
         [b'=', b'=', next, ..] => settings.marks && !b"= \n".contains(&next) && may_open_mark(text, at),
         [b'^', ..] => settings.wikilinks && block_id(text, at).is_some(),
         _ => false,

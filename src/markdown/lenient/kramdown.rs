@@ -25,7 +25,7 @@ pub(super) fn extensions(text: &str, edits: &mut Vec<Edit>) {
 /// A line `^` ends a block, `\\` breaks a line, and `{:name: .a}` defines the attributes of `{:name}`.
 pub(super) fn markers(text: &str, is_code: impl Fn(usize) -> bool, edits: &mut Vec<Edit>) {
     // Each use copies its list.
-    const LONGEST_LIST: usize = 256;
+    const LONGEST_NAMED_LIST: usize = 256;
     let mut named = foldhash::HashMap::default();
     // In a formula, `\\` is TeX's.
     let has_math = text.contains("$$") || text.contains("\\begin{");
@@ -37,7 +37,7 @@ pub(super) fn markers(text: &str, is_code: impl Fn(usize) -> bool, edits: &mut V
             edits.push((end - 1, end - 1..end, String::new()));
         } else if let Some((name, list)) = list_in(line).and_then(|list| list.split_once(':'))
             && is_name(name)
-            && list.len() <= LONGEST_LIST
+            && list.len() <= LONGEST_NAMED_LIST
             && !is_code(start)
         {
             named.insert(name, list);

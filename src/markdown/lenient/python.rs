@@ -31,6 +31,7 @@ pub(super) fn fences_in_items(text: &str, edits: &mut Vec<Edit>) {
     let mut has_fence = false;
     for (start, line) in lines(text) {
         if item.is_none()
+            && fence.is_none()
             && !line.starts_with(|first| matches!(first, '`' | '~' | '-' | '+' | '*' | '0'..='9'))
         {
             continue;
@@ -38,13 +39,18 @@ pub(super) fn fences_in_items(text: &str, edits: &mut Vec<Edit>) {
         let signs = &line[..line.len() - line.trim_start_matches(['`', '~']).len()];
         let is_in_fence = fence.is_some();
         match fence {
-            Some((opener, _)) if line.trim_end() == opener => fence = None,
+            Some((opener, _)) if closes(line, opener) => fence = None,
             Some(_) => {}
             None if signs.len() >= 3 && !line[signs.len()..].contains('`') => {
                 (fence, has_fence) = (Some((signs, edits.len())), true)
             }
             None if line.trim().is_empty() || line.starts_with('#') => item = None,
-            None if let Some(width) = marker_width(line) => (item, has_fence) = (Some((start, width)), false),
+            // A list cannot start right below a line of text.
+            None if let Some(width) = marker_width(line)
+                && (item.is_some() || start == 0 || text[..start].ends_with("\n\n")) =>
+            {
+                (item, has_fence) = (Some((start, width)), false)
+            }
             None => {}
         }
         let needs_margin = !line.is_empty() && (is_in_fence || has_fence && !line.starts_with([' ', '\t']));
@@ -53,6 +59,10 @@ pub(super) fn fences_in_items(text: &str, edits: &mut Vec<Edit>) {
         }
     }
     edits.truncate(fence.map_or(edits.len(), |(_, first)| first));
+}
+
+fn closes(line: &str, opener: &str) -> bool {
+    line.trim().strip_prefix(opener).is_some_and(|rest| rest.chars().all(|sign| opener.starts_with(sign)))
 }
 
 /// How far the text of an item is indented, if `line` starts one.

@@ -203,12 +203,12 @@ fn with_ugly_urls_an_alias_is_a_file_too() {
 
 #[test]
 fn a_manual_with_a_blog_keeps_its_values_dashes_and_order() {
-    let config = "disableKinds = ['rss']\nparams = {v = 'site', url = 'u'}\nindexes.topic = 'topics'\n\
+    let config = "disableKinds = ['rss']\nparams = {v = 'site', slug = 'u'}\nindexes.topic = 'topics'\n\
         markup.goldmark.extensions.typographer.enDash = '--'";
     let project = foreign(&[
         ("hugo.toml", config),
         ("content/docs/_index.md", "---\ncascade: {v: one, params: {w: two}}\n---\n"),
-        ("content/docs/a.md", "## --flag\n{{< param v >}} {{< param w >}} {{< param url >}}{{< param x >}}"),
+        ("content/docs/a.md", "## --flag\n{{< param v >}} {{< param w >}} {{< param slug >}}{{< param x >}}"),
         ("content/blog/a.md", "---\ntitle: Old\ndate: 2020-01-01\ntopics: [go]\n---\n"),
         ("content/blog/b.md", "---\ntitle: New\ndate: 2024-01-01\n---\n"),
     ]);

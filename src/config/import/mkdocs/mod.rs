@@ -205,7 +205,7 @@ fn is_page(path: &str) -> bool {
         || path.rsplit_once('.').is_some_and(|(_, end)| EXTENSIONS.contains(&end))
 }
 
-/// `Vec<T>` is kept, although a browser hides its `<T>`.
+/// A title with no sure sign of HTML, such as `Vec<T>`, stays as it is.
 fn without_tags(html: &str) -> String {
     if !["</", "/>", "<img", "<br"].iter().any(|sign| html.contains(sign)) {
         return html.to_owned();

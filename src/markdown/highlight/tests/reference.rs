@@ -49,6 +49,7 @@ fn guards_and_back_references_give_what_syntect_does() {
         ("markdown", "````rust\nfn a() {\n```\n````\n- *b* [c](d)\n\n      e\n"),
         ("rust", "let a = r##\"b\"# c\"##; /* /* d */ */ 'e\n"),
         ("python", &format!("{}f'{{a!r:>{{b}}}}'\n", "(".repeat(150))),
+        ("sh", &format!("{}\n", "<a".repeat(990))),
         ("yaml", "a: |\n  b: c\n\n  d\ne: [f, {g: 中}] # h"),
     ] {
         assert_same(language, code);
