@@ -221,7 +221,9 @@ impl Placement<'_> {
             "collection" => collection.trim_start_matches('_').to_owned(),
             "path" => {
                 parts.find(|part| *part == collection);
-                Vec::from_iter(parts.chain([self.name.stem])).join("/")
+                let above = terms(&page.values, "base_categories")?;
+                let above = above.as_list().unwrap_or_default().iter().filter_map(Value::as_str);
+                Vec::from_iter(above.chain(parts).chain([self.name.stem])).join("/")
             }
             "section" | "sectionslug" => {
                 settings.slugs.folder(self.name.folder.split('/').next().unwrap_or_default()).into_owned()

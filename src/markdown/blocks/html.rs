@@ -27,6 +27,9 @@ const TEXT_ELEMENTS: [&str; 15] = [
     "legend",
 ];
 
+/// How far the end of a table is looked for.
+const LONGEST_TABLE: usize = 32 << 10;
+
 const VOID_ELEMENTS: [&str; 7] = ["hr", "img", "br", "input", "link", "meta", "col"];
 /// Elements whose content is never Markdown unless they say so.
 const VERBATIM_ELEMENTS: [&str; 7] = ["pre", "script", "style", "iframe", "option", "title", "head"];
@@ -73,7 +76,13 @@ pub(super) struct RawBlock {
 impl RawBlock {
     pub fn start(&mut self, content: &str) {
         self.is_in_comment = false;
+        self.go_on(content);
+    }
+
+    /// Follows a line. Once an element has closed, the line may open the next.
+    fn go_on(&mut self, content: &str) {
         if self.depth == 0
+            && !self.is_in_comment
             && let Some((Token::Open(element), _)) = Scanner::default().tokens(content).next()
         {
             if VOID_ELEMENTS.iter().any(|void| element.is(void)) {
@@ -292,7 +301,7 @@ impl<'a> Rewriter<'a> {
         }
         let copied = self.begin_line(start, depth, line);
         if !self.open_element(copied, line) {
-            self.raw.follow(line.content());
+            self.raw.go_on(line.content());
             self.end_line(copied, line);
         }
     }
@@ -321,10 +330,12 @@ impl<'a> Rewriter<'a> {
             let gap = &following[..following.len() - following.trim_start().len()];
             let indent = gap.rsplit('\n').next().unwrap_or_default().replace('\t', "    ").len();
             let indent = indent.saturating_sub(self.margin(self.stack.len()).len());
-            if indent < 4 && !head(&following[gap.len()..], 1).starts_with('<') {
-                return false;
-            }
-            self.raw.bridged = line.end() + gap.len();
+            let goes_on = indent >= 4 || head(&following[gap.len()..], 1).starts_with('<');
+            // Text in a cell cannot stand apart from its table.
+            let table_end =
+                || (self.raw.name == "table").then(|| head(following, LONGEST_TABLE).find("</table>"))?;
+            let Some(length) = goes_on.then_some(gap.len()).or_else(table_end) else { return false };
+            self.raw.bridged = line.end() + length;
         }
         let filler = self.notes.placeholders.filler();
         self.write_line(filler, line.at);

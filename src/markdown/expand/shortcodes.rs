@@ -146,6 +146,10 @@ impl Expander<'_> {
 
     fn keep_unknown(&mut self, out: &mut Text, call: Call) -> Result<()> {
         self.warn_unknown(call.name, &call.place);
+        // Its body is a template of Hugo's.
+        if call.name.ends_with(".inline") {
+            return Ok(());
+        }
         if let Some(body) = call.body.as_ref().filter(|body| call.form != Form::Markdown && is_code(body)) {
             return self.write_code(out, "", body, &call.place);
         }

@@ -75,7 +75,7 @@ fn starts_block(line: &str) -> bool {
         || marker.starts_with('#') && marker.bytes().all(|byte| byte == b'#')
 }
 
-/// In kramdown, lines that start with `|` are a table with or without a header. Any number of rules of any
+/// In kramdown, lines that start with `|` are a table with or without a header, and others with one. Any number of rules of any
 /// width may stand between them, and the longest row gives the number of columns.
 pub(super) fn kramdown_rules(text: &str, edits: &mut Vec<Edit>) {
     if !text.contains('|') {
@@ -88,7 +88,14 @@ pub(super) fn kramdown_rules(text: &str, edits: &mut Vec<Edit>) {
         };
         let rows = Vec::from_iter(lines.iter().filter(|(_, line)| !is_rule(line)));
         let columns = rows.iter().map(|(_, row)| cell_count(row)).max().unwrap_or(0);
-        if columns < 2 || rows.iter().any(|(_, row)| !row.starts_with('|')) {
+        let has_rule = lines.get(1).is_some_and(|(_, line)| {
+            line.contains('|') && line.starts_with(['-', ':', '|']) && is_rule(line)
+        });
+        let is_row = |row: &str| {
+            row.starts_with('|')
+                || has_rule && row.contains('|') && !row.starts_with([' ', '\t', '>']) && !starts_block(row)
+        };
+        if columns < 2 || rows.iter().any(|(_, row)| !is_row(row)) {
             return;
         }
         let &(start, first) = rows[0];

@@ -92,6 +92,11 @@ fn kramdown_keeps_every_cell_and_hides_its_markers() {
             ("as ~/.a, and (~/.b) ~~c~~", "as ~/.a, and (~/.b) <del>c</del>"),
             ("<!--a\n-->[A](//a) *b*", "--><p><a href=\"//a\">A</a> <em>b</em></p>"),
             ("- {:#x} one\n\n- two", "<li id=\"x\"><p> one"),
+            ("a | b | c\n--- | ---\n1 | 2 | 3", "<th>c</th></tr></thead><tbody><tr><td>1</td>"),
+            (
+                "<p>x</p>\n<table>\n\n        <tr><td>a\n\n*z*</td></tr>\n</table>\n\n*b*",
+                "<tr><td>a*z*</td></tr></table><p><em>",
+            ),
             ("* x\n^\n* y", "</ul><!-- --><ul>"),
             ("a\\\\\nb", "a<br />b"),
             (

@@ -208,7 +208,10 @@ fn a_manual_with_a_blog_keeps_its_values_dashes_and_order() {
     let project = foreign(&[
         ("hugo.toml", config),
         ("content/docs/_index.md", "---\ncascade: {v: one, params: {w: two}}\n---\n"),
-        ("content/docs/a.md", "## --flag\n{{< param v >}} {{< param w >}} {{< param slug >}}{{< param x >}}"),
+        (
+            "content/docs/a.md",
+            "## --flag\n{{< param v >}} {{< param w >}} {{< param slug >}}{{< param x >}}{{< a.inline >}}{{ .Title }}{{< /a.inline >}}",
+        ),
         ("content/blog/a.md", "---\ntitle: Old\ndate: 2020-01-01\ntopics: [go]\n---\n"),
         ("content/blog/b.md", "---\ntitle: New\ndate: 2024-01-01\n---\n"),
     ]);

@@ -164,3 +164,34 @@ fn a_repeated_key_in_a_data_file_is_a_warning() {
     assert_has(&project.build().warnings, &["duplicate-key", "_data/d.yml:2"]);
     assert_has(&project.read("_site/index.html"), &["<p>2</p>"]);
 }
+
+#[test]
+fn posts_keep_their_folder_their_order_and_their_years() {
+    let body = "---\nlayout: own\n---\n{% assign years = site.posts | group_by_exp: 'p', \"p.date | date: '%Y'\" %}\
+        {% for year in years %}{{ year.name }}:{{ year.items | map: 'slug' | pop | join }} {% endfor %}\
+        {% if {{page.layout}} %}{{ page.layout }}{% endif %}";
+    let post = "---\n---\n";
+    let project = foreign(&[
+        ("_config.yml", "permalink: /:path"),
+        ("p.md", body),
+        ("_posts/2020-01-01-a.md", post),
+        ("_posts/2020-01-01-b.md", post),
+        ("fr/_posts/2021-01-01-a.md", post),
+    ]);
+    assert_builds(
+        &project,
+        "_site",
+        "2020-01-01-a.html 2020-01-01-b.html feed.xml fr/2021-01-01-a.html index.html p.html",
+    );
+    assert_has(&project.read("_site/p.html"), &["<p>2021: 2020:b own</p>"]);
+}
+
+#[test]
+fn with_a_collections_dir_no_other_folder_has_posts() {
+    let project = foreign(&[
+        ("_config.yml", "collections_dir: all"),
+        ("all/_posts/2020-01-01-a.md", "---\n---\n"),
+        ("test/_posts/2020-01-01-b.md", "---\n---\n"),
+    ]);
+    assert_builds(&project, "_site", "2020/01/01/a.html feed.xml index.html");
+}

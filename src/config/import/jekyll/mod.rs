@@ -118,7 +118,7 @@ impl Site<'_> {
 
     fn select_files(&self, out: &mut Translation) -> Result<()> {
         out.push("ignore", "content/**/[._#~]*");
-        out.push("ignore", "!content/**/{_posts,_drafts}");
+        out.push("ignore", format!("!{}/**/{{_posts,_drafts}}", globset::escape(&self.collections_folder)));
         for (name, _) in &self.collections {
             out.push("ignore", format!("!{}/_{}", self.collections_folder, globset::escape(name)));
         }

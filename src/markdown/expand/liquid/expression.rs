@@ -180,6 +180,12 @@ impl Interpreter<'_, '_> {
         if let Some(literal) = input.quoted().map(Value::from).or_else(|| input.number()) {
             return Ok(literal);
         }
+        // Liquid lets the braces of an output pass inside a tag.
+        if input.take("{{") {
+            let value = self.deeper(|this| this.filtered(input));
+            input.take("}}");
+            return value;
+        }
         if input.take("(") {
             return self.deeper(|this| this.range(input));
         }

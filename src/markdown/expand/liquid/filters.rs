@@ -43,7 +43,13 @@ impl Interpreter<'_, '_> {
                 markdown.insert(&text(), &self.place);
                 self.expander.render(markdown, &self.place)?.into()
             }
-            "where_exp" => self.where_expression(&value, &text_of(&argument(0)), &text_of(&argument(1)))?,
+            "where_exp" | "find_exp" => {
+                let test = |this: &mut Self, input: &mut Input| this.condition(input);
+                let tested = self.with_each(&value, arguments, test)?;
+                let mut kept = tested.into_iter().filter_map(|(is_kept, item)| is_kept.then_some(item));
+                if name == "find_exp" { kept.next().into() } else { kept.collect() }
+            }
+            "group_by_exp" => grouped(self.with_each(&value, arguments, Self::filtered)?),
             "date" if matches!(value.as_str(), Some("now" | "today")) => {
                 date_filter(name, &host.variable("now")?, &argument(0)).unwrap_or(value)
             }
@@ -66,16 +72,34 @@ impl Interpreter<'_, '_> {
         Ok(result)
     }
 
-    fn where_expression(&mut self, list: &Value, name: &str, condition: &str) -> Result<Value> {
-        let (shadowed, mut kept) = (self.variables.remove(name), Vec::new());
+    /// Each item with what `evaluate` makes of it. `arguments` are a name for the item, and an expression.
+    fn with_each<T>(
+        &mut self,
+        list: &Value,
+        arguments: &[Value],
+        evaluate: impl Fn(&mut Self, &mut Input) -> Result<T>,
+    ) -> Result<Vec<(T, Value)>> {
+        let [name, expression] = [0, 1].map(|at| arguments.get(at).map(text_of).unwrap_or_default());
+        let (shadowed, mut results) = (self.variables.remove(&name), Vec::new());
         for item in items(list) {
-            self.variables.insert(name.to_owned(), item.clone());
-            kept.extend(self.condition(&mut Input(condition))?.then_some(item));
+            self.step(0)?;
+            self.variables.insert(name.clone(), item.clone());
+            results.push((self.deeper(|this| evaluate(this, &mut Input(&expression)))?, item));
         }
-        self.variables.remove(name);
-        self.variables.extend(shadowed.map(|value| (name.to_owned(), value)));
-        Ok(kept.into())
+        self.variables.remove(&name);
+        self.variables.extend(shadowed.map(|value| (name, value)));
+        Ok(results)
     }
+}
+
+/// The items by their keys, in the order in which those first occur.
+fn grouped(keyed: impl IntoIterator<Item = (Value, Value)>) -> Value {
+    let mut groups = indexmap::IndexMap::<String, Vec<Value>>::new();
+    keyed.into_iter().for_each(|(key, item)| groups.entry(text_of(&key)).or_default().push(item));
+    let group = |(name, items): (String, Vec<Value>)| {
+        Value::record([("name", name.into()), ("size", Value::count(items.len())), ("items", items.into())])
+    };
+    groups.into_iter().map(group).collect()
 }
 
 fn list_filter(name: &str, value: &Value, first: &Value, second: &Value) -> Option<Value> {
@@ -88,6 +112,7 @@ fn list_filter(name: &str, value: &Value, first: &Value, second: &Value) -> Opti
         false => items(&property(item)).iter().any(|found| text_of(found) == text_of(second)),
     };
     let all = || items(value).into_iter();
+    let count = first.as_i64().map_or(1, |count| usize::try_from(count).unwrap_or(0));
     Some(match name {
         "size" => Some(field(value, name)).filter(|size| !size.is_nothing()).unwrap_or(0.into()),
         "first" | "last" => field(value, name),
@@ -99,6 +124,9 @@ fn list_filter(name: &str, value: &Value, first: &Value, second: &Value) -> Opti
         "compact" => all().filter(|item| !item.is_nothing()).collect(),
         "concat" => all().chain(items(first)).collect(),
         "push" => all().chain([first.clone()]).collect(),
+        "unshift" => [first.clone()].into_iter().chain(all()).collect(),
+        "shift" => all().skip(count).collect(),
+        "pop" => all().rev().skip(count).rev().collect(),
         "where" => all().filter(matches).collect(),
         "find" => all().find(matches).into(),
         "uniq" => {
@@ -111,18 +139,7 @@ fn list_filter(name: &str, value: &Value, first: &Value, second: &Value) -> Opti
             keyed.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
             keyed.into_iter().map(|(_, item)| item).collect()
         }
-        "group_by" => {
-            let mut groups = indexmap::IndexMap::<String, Vec<Value>>::new();
-            all().for_each(|item| groups.entry(text_of(&property(&item))).or_default().push(item));
-            let group = |(name, items): (String, Vec<Value>)| {
-                Value::record([
-                    ("name", name.into()),
-                    ("size", Value::count(items.len())),
-                    ("items", items.into()),
-                ])
-            };
-            groups.into_iter().map(group).collect()
-        }
+        "group_by" => grouped(all().map(|item| (property(&item), item))),
         "slice" if value.kind() == Kind::List => sliced(items(value), first, second).collect(),
         "array_to_sentence_string" => {
             let mut words: Vec<_> = all().map(|item| text_of(&item)).collect();

@@ -19,6 +19,7 @@ pub(super) fn field(page: &Value, name: &str) -> Option<Value> {
         "excerpt" | "name" | "dir" | "id" | "collection" | "next" | "previous" | "title" if is_written() => {
             return None;
         }
+        "layout" | "draft" if is_written() => page.get("meta")?.get(name)?,
         "excerpt" => page.get("summary")?,
         "name" => path()?.rsplit('/').next()?.into(),
         "dir" => url()?.trim_end_matches(|sign| sign != '/').into(),

@@ -25,7 +25,7 @@ impl Interpreter<'_, '_> {
             "time" => host.variable("now")?,
             "baseurl" => host.variable("base")?,
             "url" => host.variable("origin")?,
-            "posts" => self.pages_where(|source| source.contains("/_posts/"))?.into(),
+            "posts" => self.oldest_first(|source| source.contains("/_posts/"))?.into_iter().rev().collect(),
             "pages" | "html_pages" => self.pages_where(|source| !source.contains("/_"))?.into(),
             "documents" => self.oldest_first(|source| source.contains("/_"))?.into(),
             "static_files" | "html_files" | "related_posts" => {
