@@ -10,6 +10,7 @@ mod line;
 mod math;
 mod openers;
 mod output;
+mod raw_html;
 
 use std::ops::Range;
 
@@ -76,7 +77,7 @@ struct Rewriter<'a> {
     done: usize,
     /// Where the last `:::` and the last `///` stand that could close a block.
     last_closers: [Option<usize>; 2],
-    raw: html::RawBlock,
+    raw: raw_html::RawBlock,
     /// Whether the content of any block of HTML is Markdown.
     parses_all_html: bool,
     /// The depth at which the last block was one that a definition can follow, and whether it was HTML.
@@ -104,7 +105,7 @@ pub(super) fn rewrite(text: &Text, settings: &Settings, signs: Signs, notes: &mu
         follows_gap: true,
         done: 0,
         last_closers: [":::", "///"].map(last_closer),
-        raw: html::RawBlock::default(),
+        raw: raw_html::RawBlock::default(),
         parses_all_html: settings.parse_block_html,
         term: None,
     };

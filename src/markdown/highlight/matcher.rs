@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use foldhash::HashMap;
 use onig::{EncodedBytes, MatchParam, Regex, RegexOptions, Region, SearchOptions, Syntax};
 
 use super::prefilter::Prefilter;
@@ -56,7 +57,7 @@ impl Matcher {
     }
 
     /// Where it next matches, from `at` on.
-    pub fn find(&self, line: Line, at: usize, is_adjacent: bool) -> Option<usize> {
+    fn find(&self, line: Line, at: usize, is_adjacent: bool) -> Option<usize> {
         let (regex, text) = self.for_line(line)?;
         regex
             .search_with_param(text, at, line.text.len(), options(is_adjacent), None, MatchParam::default())
@@ -94,6 +95,43 @@ impl Matcher {
             rest = later;
         }
         source + rest
+    }
+}
+
+/// What the failed matches in one line tell.
+///
+/// A match that fails may read the rest of the line many times, and fail again at the next character. A search
+/// knows shortcuts, and need not be repeated, so it takes over once the failures may have read much.
+#[derive(Default)]
+pub(super) struct Misses {
+    bytes: usize,
+    /// By a pattern's address, where it matches next.
+    next: HashMap<usize, usize>,
+}
+
+impl Misses {
+    const MOST_BYTES: usize = 2000;
+
+    /// Whether `matcher` matches at `at`, where the last token ended at `start`.
+    pub fn matches(
+        &mut self,
+        matcher: &Matcher,
+        line: Line,
+        (start, at): (usize, usize),
+        groups: &mut Region,
+    ) -> bool {
+        if self.bytes > Self::MOST_BYTES {
+            let key = std::ptr::from_ref(matcher).addr();
+            let known = self.next.get(&key).copied().filter(|next| *next >= at);
+            let next = known.or_else(|| matcher.find(line, at, at == start)).unwrap_or(usize::MAX);
+            self.next.insert(key, next);
+            if next > at {
+                return false;
+            }
+        }
+        let is_match = matcher.matches(line, at, at == start, groups);
+        self.bytes += if is_match { 0 } else { line.text.len() - at };
+        is_match
     }
 }
 

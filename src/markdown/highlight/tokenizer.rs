@@ -17,7 +17,7 @@ use syntect::parsing::syntax_definition::MatchOperation;
 use super::classes::Spans;
 use super::grammars::{Effect, Rule, State, start_of};
 use super::languages::lead_in;
-use super::matcher::{Line, Matcher};
+use super::matcher::{Line, Matcher, Misses};
 use super::prefilter::{Position, slot};
 use super::styles::Style;
 
@@ -54,42 +54,6 @@ struct Tokenizer {
     /// The patterns into which groups were filled.
     filled: HashMap<String, Box<Matcher>>,
     misses: Misses,
-}
-
-/// What the failed matches in one line tell.
-///
-/// A match that fails may read the rest of the line many times, and fail again at the next character. A search
-/// knows shortcuts, and need not be repeated, so it takes over once the failures may have read much.
-#[derive(Default)]
-struct Misses {
-    bytes: usize,
-    /// By a pattern's address, where it matches next.
-    next: HashMap<usize, usize>,
-}
-
-impl Misses {
-    const MOST_BYTES: usize = 2000;
-
-    fn matches(
-        &mut self,
-        matcher: &Matcher,
-        line: Line,
-        (start, at): (usize, usize),
-        groups: &mut Region,
-    ) -> bool {
-        if self.bytes > Self::MOST_BYTES {
-            let key = std::ptr::from_ref(matcher).addr();
-            let known = self.next.get(&key).copied().filter(|next| *next >= at);
-            let next = known.or_else(|| matcher.find(line, at, at == start)).unwrap_or(usize::MAX);
-            self.next.insert(key, next);
-            if next > at {
-                return false;
-            }
-        }
-        let is_match = matcher.matches(line, at, at == start, groups);
-        self.bytes += if is_match { 0 } else { line.text.len() - at };
-        is_match
-    }
 }
 
 /// Gives `None` if the grammar fails on this code.
