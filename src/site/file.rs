@@ -59,7 +59,7 @@ impl Parser for PageParser {
 }
 
 impl PageParser {
-    const BYTES: usize = 18 << 20;
+    const BYTES: usize = 14 << 20;
 
     fn admits(&self, size: usize) -> bool {
         self.0.load(Ordering::Relaxed) < Self::BYTES

@@ -101,7 +101,7 @@ impl Matcher {
 /// What the failed matches in one line tell.
 ///
 /// A match that fails may read the rest of the line many times, and fail again at the next character. A search
-/// knows shortcuts, and need not be repeated, so it takes over once the failures may have read much.
+/// knows shortcuts, and need not be repeated. It takes over in a long line, or once the failures add up.
 #[derive(Default)]
 pub(super) struct Misses {
     bytes: usize,
@@ -111,6 +111,7 @@ pub(super) struct Misses {
 
 impl Misses {
     const MOST_BYTES: usize = 2000;
+    const LONGEST_LINE: usize = 150;
 
     /// Whether `matcher` matches at `at`, where the last token ended at `start`.
     pub fn matches(
@@ -120,7 +121,7 @@ impl Misses {
         (start, at): (usize, usize),
         groups: &mut Region,
     ) -> bool {
-        if self.bytes > Self::MOST_BYTES {
+        if self.bytes > Self::MOST_BYTES || line.text.len() > Self::LONGEST_LINE {
             let key = std::ptr::from_ref(matcher).addr();
             let known = self.next.get(&key).copied().filter(|next| *next >= at);
             let next = known.or_else(|| matcher.find(line, at, at == start)).unwrap_or(usize::MAX);

@@ -65,15 +65,18 @@ impl Pass<'_, '_> {
             && later.next().is_none_or(|(event, _)| !event.is_inline())
     }
 
-    /// Follows a block of raw HTML, and reports the first tag that shows in it.
-    pub(super) fn follow_html(&mut self, html: &str, range: &Range<usize>) {
-        let mut leftover = None;
+    /// Follows a block of raw HTML, and reports the first tag that shows in it. Returns where it has text.
+    pub(super) fn follow_html(&mut self, html: &str, range: &Range<usize>) -> Vec<Range<usize>> {
+        let (mut leftover, mut texts) = (None, Vec::new());
         self.context.follow_html(html, |text| {
-            leftover = leftover.or(LEFTOVERS.into_iter().find(|tag| text.contains(tag)))
+            leftover = leftover.or(LEFTOVERS.into_iter().find(|tag| text.contains(tag)));
+            let start = text.as_ptr().addr() - html.as_ptr().addr();
+            texts.push(start..start + text.len());
         });
         if let Some(tag) = leftover {
             self.warn_leftover(tag, range.start + self.text[range.clone()].find(tag).unwrap_or(0));
         }
+        texts
     }
 
     /// Reports a tag that nothing has run, and keeps it from becoming an HTML element.

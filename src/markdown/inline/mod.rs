@@ -109,9 +109,14 @@ impl<'s> Pass<'_, 's> {
         std::ptr::eq(written, &**text) || written == &**text
     }
 
-    fn push(&mut self, event: Event<'s>, range: Range<usize>) {
-        match &event {
-            Event::Html(html) => self.follow_html(html, &range),
+    fn push(&mut self, mut event: Event<'s>, range: Range<usize>) {
+        match &mut event {
+            Event::Html(html) => {
+                let texts = self.follow_html(html, &range);
+                if self.options.settings.kramdown_extensions && self.options.settings.emoji {
+                    *html = symbols::with_emoji(html, &texts).into();
+                }
+            }
             _ => self.context.follow(&event),
         }
         self.depth = super::event::depth_after(&event, self.depth);

@@ -108,6 +108,20 @@ pub(super) fn of_code(code: &str, settings: &Settings) -> Option<(String, &'stat
     Some((format!("<span class=\"icon\" data-icon=\"{code}\">{character}</span>"), ""))
 }
 
+/// Raw HTML with the codes in its `texts` replaced, as Jekyll's plugin does.
+pub(super) fn with_emoji(html: &str, texts: &[Range<usize>]) -> String {
+    let (mut out, mut copied) = (String::new(), 0);
+    for at in texts.iter().cloned().flatten().filter(|&at| html.as_bytes()[at] == b':') {
+        if let Some((code, emoji)) =
+            code_at(html, at).filter(|_| at >= copied).and_then(|code| Some((code, emoji(code)?)))
+        {
+            out.extend([&html[copied..at], emoji.as_str()]);
+            copied = at + code.len() + 2;
+        }
+    }
+    out + &html[copied..]
+}
+
 impl Pass<'_, '_> {
     pub(super) fn code(&mut self, run: &Range<usize>, at: usize) -> bool {
         let text = self.text;

@@ -97,6 +97,7 @@ fn kramdown_keeps_every_cell_and_hides_its_markers() {
                 "<p>x</p>\n<table>\n\n        <tr><td>a\n\n*z*</td></tr>\n</table>\n\n*b*",
                 "<tr><td>a*z*</td></tr></table><p><em>",
             ),
+            ("<div title=\":tada:\">\n:tada: <code>:tada:</code></div>", ":tada:\">🎉 <code>:tada:<"),
             ("* x\n^\n* y", "</ul><!-- --><ul>"),
             ("a\\\\\nb", "a<br />b"),
             (
